@@ -1,6 +1,9 @@
 """What the library raises and warns of."""
 
+import re
 from collections.abc import Iterable
+
+_LONGEST_SHOWN = 80  # characters
 
 
 class InputError(ValueError):
@@ -35,6 +38,17 @@ class LimitReached(Exception):
         self.reason = reason
 
 
+def shown(value: object) -> str:
+    """A user's value as a message names it: short, on one line, and with no object address."""
+    try:
+        text = " ".join(line.strip() for line in repr(value).splitlines())
+    except ValueError:  # Python refuses to print very long integers
+        text = f"a very large {type(value).__name__}"
+    if not isinstance(value, str):
+        text = re.sub(r" at 0x[0-9a-fA-F]+", "", text)
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[: _LONGEST_SHOWN - 3]}..."
+
+
 def unknown_name(kind: str, name: object, known: Iterable[object]) -> str:
     """Word the complaint about a name, with the nearest one that exists or the few there are."""
     from difflib import get_close_matches
@@ -42,7 +56,7 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> str:
     names = [str(other) for other in known]
     by_folded = {other.casefold(): other for other in names}
     nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
-    complaint = f"unknown {kind} {name!r}"
+    complaint = f"unknown {kind} {shown(name)}"
     if nearest:
         return f"{complaint}; did you mean {by_folded[nearest[0]]!r}?"
     if 0 < len(names) <= 12:
