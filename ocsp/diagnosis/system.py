@@ -1,5 +1,6 @@
 """Components wired together by named signals."""
 
+import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -64,6 +65,11 @@ class System:
     def __repr__(self) -> str:
         counts = f"{len(self._components)} components, {len(self._domains)} signals"
         return f"<System {self.name!r}: {counts}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What copies and pickles are made of: tables of their own, and nothing compiled."""
+        state = {key: copy.copy(value) for key, value in vars(self).items() if key != "_compiled"}
+        return state | {"_compiled": None}
 
     def input(self, signal: str) -> None:
         """Declare a signal that the environment sets."""

@@ -38,6 +38,9 @@ class Wiring:
         self.signals = {name: index for index, name in enumerate(system.signals)}
         self._derived: dict[Hashable, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_derived": {}}
+
     @staticmethod
     def of(system: System) -> "Wiring":
         wiring: Wiring = system._compiled or Wiring(system)
