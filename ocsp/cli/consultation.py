@@ -8,11 +8,11 @@ from ocsp.cli.batch import Name, stream
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import note, plain, show, stop_on_signals
 from ocsp.cluster.batches import Placement, diagnose_cases
-from ocsp.diagnosis.answers import Probe, percent
 from ocsp.diagnosis.cases import Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import Diagnoser
-from ocsp.diagnosis.observations import parse_readings
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.io.observations import parse_readings
+from ocsp.diagnosis.model.answers import Probe, percent
+from ocsp.diagnosis.model.system import System
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
 from ocsp.model.valuations import INFINITY

@@ -10,10 +10,10 @@ from typing import Any, TypeVar, Unpack
 
 from ocsp.cluster.pool import has_dask, open_pool
 from ocsp.control import INTERRUPT, Run
-from ocsp.diagnosis.answers import Report
 from ocsp.diagnosis.cases import Findings, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.model.answers import Report
+from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label

@@ -3,14 +3,14 @@
 The public interface is what this module exports.
 """
 
-from ocsp.diagnosis.answers import Diagnosis, Probe, Reading, Report
-from ocsp.diagnosis.components import ANY, BOOLEAN, ComponentType, Mode
 from ocsp.diagnosis.diagnoser import Diagnoser
-from ocsp.diagnosis.files import read_system
-from ocsp.diagnosis.gates import gate
-from ocsp.diagnosis.observations import read_observations
-from ocsp.diagnosis.plotting import plot
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.io.files import read_system
+from ocsp.diagnosis.io.observations import read_observations
+from ocsp.diagnosis.model.answers import Diagnosis, Probe, Reading, Report
+from ocsp.diagnosis.model.components import ANY, BOOLEAN, ComponentType, Mode
+from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.plot.drawing import plot
 
 __all__ = [
     "ANY",

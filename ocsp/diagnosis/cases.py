@@ -8,10 +8,10 @@ from itertools import islice
 from threading import Event
 from typing import Any
 
-from ocsp.diagnosis.answers import Probe, Report, report_document
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
-from ocsp.diagnosis.observations import parse_readings, read_observations, read_rows
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.io.observations import parse_readings, read_observations, read_rows
+from ocsp.diagnosis.model.answers import Probe, Report, report_document
+from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
 

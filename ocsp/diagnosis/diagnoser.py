@@ -7,15 +7,15 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 
 from ocsp.control import INTERRUPT, Run
-from ocsp.diagnosis.answers import Diagnosis, Probe, Report
-from ocsp.diagnosis.conflicts import clash, minimal_conflicts
-from ocsp.diagnosis.evidence import Evidence
-from ocsp.diagnosis.labels import name_of
-from ocsp.diagnosis.naming import Naming
-from ocsp.diagnosis.probes import Outlook
-from ocsp.diagnosis.ranking import ORDERS, Ranking
-from ocsp.diagnosis.system import System
-from ocsp.diagnosis.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
+from ocsp.diagnosis.model.labels import name_of
+from ocsp.diagnosis.model.naming import Naming
+from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
+from ocsp.diagnosis.search.evidence import Evidence
+from ocsp.diagnosis.search.probes import Outlook
+from ocsp.diagnosis.search.ranking import ORDERS, Ranking
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
 from ocsp.model.results import Status

@@ -9,10 +9,10 @@ from itertools import pairwise
 
 from ocsp.astar.search import TECHNIQUES, Search
 from ocsp.control import Board, Run, Weight
-from ocsp.diagnosis.components import ComponentType
-from ocsp.diagnosis.dominance import Dominance
-from ocsp.diagnosis.evidence import Evidence, Inquiry, inquiry
-from ocsp.diagnosis.wiring import Faults, Wiring
+from ocsp.diagnosis.compile.dominance import Dominance
+from ocsp.diagnosis.model.components import ComponentType
+from ocsp.diagnosis.model.wiring import Faults, Wiring
+from ocsp.diagnosis.search.evidence import Evidence, Inquiry, inquiry
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale

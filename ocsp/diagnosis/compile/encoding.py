@@ -1,67 +1,20 @@
 """A system as clauses: one description, from which a copy can be made for any observation.
 
-Components, modes, signals and values are indices here. All copies share the literals of the
-modes, which is what makes faults persistent.
+All copies share the literals of the modes, which is what makes faults persistent.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
 from ocsp.control import Run
-from ocsp.diagnosis.components import ComponentType
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.model.components import ComponentType
+from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
 from ocsp.encodings.cnf import TRUE, Cnf
 from ocsp.encodings.codes import Codebook, Direct
 from ocsp.encodings.relations import RelationEncoder
 from ocsp.encodings.tables import TableEncoder
 from ocsp.model.tables import Ints
-
-T = TypeVar("T")
-_KEPT = 8
-
-Observation: TypeAlias = Mapping[int, int]
-"""The value of each observed signal."""
-Faults: TypeAlias = tuple[tuple[int, int], ...]
-"""A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
-
-
-class Wiring:
-    """A snapshot of a system. Its clauses are made when first needed."""
-
-    def __init__(self, system: System) -> None:
-        system._require_complete()
-        self.components = list(system.components.values())
-        self.domains = list(system.signals.values())
-        self.signals = {name: index for index, name in enumerate(system.signals)}
-        self._derived: dict[Hashable, Any] = {}
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_derived": {}}
-
-    @staticmethod
-    def of(system: System) -> "Wiring":
-        wiring: Wiring = system._compiled or Wiring(system)
-        system._compiled = wiring
-        return wiring
-
-    def clauses(self, run: Run) -> "Clauses":
-        return self.derived(Clauses, lambda: Clauses(self, run))
-
-    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Something that depends only on the system and `key`. The latest few are kept."""
-        value: T = self._derived.pop(key, None) or make()
-        self._derived = dict([*self._derived.items(), (key, value)][-_KEPT:])
-        return value
-
-    @cached_property
-    def unknown_modes(self) -> list[list[int]]:
-        """For each component, its modes that have no behaviour."""
-        types = {component.type for component in self.components}
-        free = {t: [mode for mode, rule in enumerate(t._behaviours) if rule is None] for t in types}
-        return [free[component.type] for component in self.components]
 
 
 class Clauses:
@@ -87,6 +40,10 @@ class Clauses:
             firsts = (modes.first[indices], signals.first[np.array(ports, dtype=np.int64)])
             _instantiate(cnf, type, np.column_stack(firsts), run)
         self._own, self._body = cnf.top - self._shared, cnf.drain_flat()
+
+    @staticmethod
+    def of(wiring: Wiring, run: Run) -> "Clauses":
+        return wiring.derived(Clauses, lambda: Clauses(wiring, run))
 
     def new_cnf(self) -> Cnf:
         """Clauses that give every component one mode."""

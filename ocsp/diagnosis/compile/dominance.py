@@ -9,8 +9,8 @@ import math
 from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from ocsp.diagnosis.gates import Gate
-from ocsp.diagnosis.wiring import Wiring
+from ocsp.diagnosis.model.gates import Gate
+from ocsp.diagnosis.model.wiring import Wiring
 
 _OBSERVER = -1
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from ocsp.diagnosis.components import BOOLEAN, ComponentType
-from ocsp.diagnosis.gates import gate
-from ocsp.diagnosis.labels import name_of
+from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
+from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.labels import name_of
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
 

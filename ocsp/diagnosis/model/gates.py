@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ocsp.diagnosis.components import BOOLEAN, ComponentType, Mode
+from ocsp.diagnosis.model.components import BOOLEAN, ComponentType, Mode
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Expression, Relation, Variable, all_of, any_of
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ocsp.diagnosis.system import System, UndrivenError
+from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
 from ocsp.model.errors import InputError
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ocsp.diagnosis.answers import Report, percent
 from ocsp.diagnosis.diagnoser import Diagnoser
-from ocsp.diagnosis.layout import Layout, neighbourhood
+from ocsp.diagnosis.model.answers import Report, percent
+from ocsp.diagnosis.plot.layout import Layout, neighbourhood
 from ocsp.figures import new_figure, save_figure
 from ocsp.formats.source import Path
 

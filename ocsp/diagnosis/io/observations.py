@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import dropwhile, islice
 from typing import TypeAlias
 
-from ocsp.diagnosis.labels import name_of, value_of
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.model.labels import name_of, value_of
+from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path, Source, load
 from ocsp.model.errors import FormatError, InputError
 from ocsp.model.expressions import Label

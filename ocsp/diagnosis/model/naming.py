@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ocsp.diagnosis.answers import Diagnosis, Reading
-from ocsp.diagnosis.labels import name_of, value_of
-from ocsp.diagnosis.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.model.answers import Diagnosis, Reading
+from ocsp.diagnosis.model.labels import name_of, value_of
+from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
 

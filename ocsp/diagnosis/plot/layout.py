@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import TypeAlias
 
-from ocsp.diagnosis.system import Component, System
+from ocsp.diagnosis.model.system import Component, System
 
 Point: TypeAlias = tuple[float, float]
 

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Final
 
-from ocsp.diagnosis.labels import find_value, value_of
+from ocsp.diagnosis.model.labels import find_value, value_of
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label, Relation, Variable, all_of, any_of
 from ocsp.model.problem import Problem

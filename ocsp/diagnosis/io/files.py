@@ -2,10 +2,10 @@
 
 import re
 
-from ocsp.diagnosis.gates import gate
-from ocsp.diagnosis.modelfile import read_model
-from ocsp.diagnosis.netlist import read_netlist
-from ocsp.diagnosis.system import System
+from ocsp.diagnosis.io.modelfile import read_model
+from ocsp.diagnosis.io.netlist import read_netlist
+from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path, load
 
 _NETLIST_LINE = re.compile(rb"^\s*(?:input|output)\s*\(", re.IGNORECASE | re.MULTILINE)

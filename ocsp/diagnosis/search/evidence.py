@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 from ocsp.astar.oracle import SAT_SOLVERS, Model, Oracle
 from ocsp.control import Run
-from ocsp.diagnosis.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.compile.encoding import Clauses
+from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
 
 _COPY_AFTER = 3
 """Refutations, after which an observation is worth its own copy of the system in the search."""
@@ -33,7 +34,7 @@ class Examiner:
 
     def __init__(self, evidence: Evidence, run: Run) -> None:
         self.evidence, self.run = evidence, run
-        self.clauses = evidence.wiring.clauses(run)
+        self.clauses = Clauses.of(evidence.wiring, run)
         cnf = self.clauses.new_cnf()
         self.clauses.add_copy(cnf)
         self.oracle = Oracle(cnf, run, SAT_SOLVERS[0])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ocsp.astar.minimization import minimize
 from ocsp.astar.oracle import SAT_SOLVERS, Oracle
 from ocsp.control import Run
-from ocsp.diagnosis.evidence import Evidence, Examiner, Inquiry, inquiry
+from ocsp.diagnosis.search.evidence import Evidence, Examiner, Inquiry, inquiry
 from ocsp.encodings.cnf import FALSE
 
 

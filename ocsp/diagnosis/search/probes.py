@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocsp.control import Run
-from ocsp.diagnosis.evidence import Evidence, Examiner
-from ocsp.diagnosis.wiring import Faults
+from ocsp.diagnosis.model.wiring import Faults
+from ocsp.diagnosis.search.evidence import Evidence, Examiner
 from ocsp.model.errors import InputError
 
 

@@ -1,0 +1,1 @@
+"""From a system to what the search works on: clauses, and the gates that it may pass over."""

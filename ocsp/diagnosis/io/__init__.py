@@ -1,0 +1,1 @@
+"""Systems and observations from files, tables and typed text."""

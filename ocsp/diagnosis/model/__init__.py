@@ -1,0 +1,1 @@
+"""Systems, observations and answers as plain data."""

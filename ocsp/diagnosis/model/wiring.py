@@ -1,0 +1,48 @@
+"""A system in indexed form: components, modes, signals and values are numbers here."""
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
+
+from ocsp.diagnosis.model.system import System
+
+T = TypeVar("T")
+_KEPT = 8
+
+Observation: TypeAlias = Mapping[int, int]
+"""The value of each observed signal."""
+Faults: TypeAlias = tuple[tuple[int, int], ...]
+"""A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
+
+
+class Wiring:
+    """A snapshot of a system. What is compiled from it is kept in `derived`."""
+
+    def __init__(self, system: System) -> None:
+        system._require_complete()
+        self.components = list(system.components.values())
+        self.domains = list(system.signals.values())
+        self.signals = {name: index for index, name in enumerate(system.signals)}
+        self._derived: dict[Hashable, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_derived": {}}
+
+    @staticmethod
+    def of(system: System) -> "Wiring":
+        wiring: Wiring = system._compiled or Wiring(system)
+        system._compiled = wiring
+        return wiring
+
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Something that depends only on the system and `key`. The latest few are kept."""
+        value: T = self._derived.pop(key, None) or make()
+        self._derived = dict([*self._derived.items(), (key, value)][-_KEPT:])
+        return value
+
+    @cached_property
+    def unknown_modes(self) -> list[list[int]]:
+        """For each component, its modes that have no behaviour."""
+        types = {component.type for component in self.components}
+        free = {t: [mode for mode, rule in enumerate(t._behaviours) if rule is None] for t in types}
+        return [free[component.type] for component in self.components]

@@ -1,0 +1,1 @@
+"""Diagnoses, conflicts and probes, by conflict-directed A* and its oracle."""
