@@ -1,0 +1,44 @@
+"""`ocsp diagnose`."""
+
+import json
+
+import pytest
+from support import EXAMPLES
+from systems import POLYCELL
+
+
+def test_json(cli):
+    extras = ["--all", "--json", "--values", "--probe", "--conflicts", 9]
+    done = cli("diagnose", EXAMPLES / "polycell.bench", EXAMPLES / "polycell.csv", *extras)
+    report = json.loads(done.stdout)
+    assert (report["status"], report["complete"], report["exhaustive"]) == ("optimal", True, True)
+    assert sorted(sorted(d["faults"]) for d in report["diagnoses"]) == [["f"], ["g", "y"], ["x"]]
+    assert report["diagnoses"][0]["probability"] == pytest.approx(99 / 199)
+    assert report["diagnoses"][2]["values"]["y"] == 0
+    assert (len(report["conflicts"]), report["probe"]["signal"]) == (2, "x")
+
+
+def test_each_row_is_a_line_and_a_bad_one_does_not_end_the_rest(cli, write):
+    rows = write("a.csv", "c,d,f,g\n1,1,1,1\n1,1,7,1\n1,1,0,1\n")
+    done = cli("diagnose", POLYCELL, rows, "--each", "--top", 1, "--json", status=2)
+    healthy, bad, faulty = map(json.loads, done.stdout.splitlines())
+    assert healthy["diagnoses"][0]["faults"] == {}
+    assert "a.csv:3" in bad["error"]
+    assert faulty["diagnoses"][0]["faults"] == {"O1": "broken"}
+
+
+def test_health_and_clashes_are_said(cli):
+    assert "need no fault" in cli("diagnose", POLYCELL, "--observe", "c=1,x=true").stdout
+    feed = EXAMPLES / "feed.toml"
+    readings = ["--observe", "left_line=full", "--observe", "engine=low,supply=full"]
+    output = cli("diagnose", feed, *readings).stdout
+    assert "left_line=full (observation 1), engine=low (observation 1)" in output
+
+
+def test_interactive(cli):
+    arguments = ["diagnose", POLYCELL, EXAMPLES / "polycell.csv", "--interactive"]
+    done = cli(*arguments, stdin=b"maybe\n1\n1\n")
+    assert "'maybe' is not a value of x" in done.stderr
+    assert "y? " in done.stdout
+    assert "100.0%  A1 broken" in done.stdout.split("y? ")[-1]
+    assert "y? " in cli(*arguments, stdin=b"skip\n").stdout

@@ -1,0 +1,101 @@
+"""Random systems with plain Python twins, which diagnosis is compared with."""
+
+import math
+from collections import defaultdict
+from itertools import product
+
+from support import EXAMPLES
+
+from ocsp.diagnosis import (
+    ComponentType,
+    Mode,
+    System,
+)
+
+POLYCELL = EXAMPLES / "polycell.toml"
+FUNCTIONS = {
+    "and": all,
+    "nand": lambda bits: not all(bits),
+    "or": any,
+    "nor": lambda bits: not any(bits),
+    "xor": lambda bits: sum(bits) % 2,
+    "xnor": lambda bits: 1 - sum(bits) % 2,
+}
+
+
+class Brute:
+    """A random system. For each component, `modes` maps a name to its prior, cost and test."""
+
+    def __init__(self, rng):
+        self.rng = rng
+        self.domains = {"i0": (0, 1), "i1": (0, 1)}
+        self.system = System(inputs=self.domains)
+        self.modes, self.ports = {}, {}
+        add = self.add_gate if rng.random() < 0.5 else self.add_table
+        for number in range(rng.randint(1, 4)):
+            inputs = rng.choices(list(self.domains), k=rng.randint(1, 3))
+            self.ports[f"k{number}"] = [*inputs, f"s{number}"]
+            add(f"k{number}", inputs, f"s{number}")
+        self.observations = [
+            {s: rng.choice(labels) for s, labels in self.domains.items() if rng.random() < 0.65}
+            for _ in range(rng.choice([1, 1, 2, 6]))
+        ]
+        self.states = defaultdict(list)  # for each mode assignment, the signal values it allows
+        for labels in product(*self.domains.values()):
+            state = dict(zip(self.domains, labels))
+            fitting = [
+                [m for m, (_, _, test) in modes.items() if test([state[s] for s in self.ports[c]])]
+                for c, modes in self.modes.items()
+            ]
+            for assignment in product(*fitting):
+                faults = frozenset((c, m) for c, m in zip(self.modes, assignment) if m != "ok")
+                self.states[faults].append(state)
+
+    def add_gate(self, name, inputs, output):
+        kind, cost = self.rng.choice(list(FUNCTIONS)), self.rng.randint(1, 3)
+        broken, stuck = self.rng.choice([0, 0.01, 0.01, 0.1]), self.rng.choice([None, None, 0.05])
+        self.system.gate(name, kind, inputs, output, probability=broken, cost=cost, stuck_at=stuck)
+        self.domains[output] = (0, 1)
+        healthy = 1 - broken - 2 * (stuck or 0)
+        modes = self.modes[name] = {"ok": (healthy, 0, lambda r: r[-1] == FUNCTIONS[kind](r[:-1]))}
+        if broken:
+            modes["broken"] = (broken, cost, lambda row: True)
+        if stuck:
+            modes["stuck_at_0"] = (stuck, cost, lambda row: row[-1] == 0)
+            modes["stuck_at_1"] = (stuck, cost, lambda row: row[-1] == 1)
+
+    def add_table(self, name, inputs, output):
+        rng = self.rng
+        self.domains[output] = rng.choice([(0, 1), ("lo", "mid", "hi")])
+        rows = list(product(*(self.domains[signal] for signal in self.ports[name])))
+        priors = [rng.choice([0.02, 0.1, 0.45]) for _ in range(rng.randint(0, 2))]
+        self.modes[name], modes = {}, []
+        for number, prior in enumerate([1 - sum(priors), *priors]):
+            label, cost = (f"f{number}", rng.choice([0, 1, 2.5])) if number else ("ok", 0)
+            table = [row for row in rows if rng.random() < 0.6]
+            form = rng.choice([{"table": table}, {"predicate": lambda *r, t=table: r in t}])
+            if number and rng.random() < 0.4:
+                table, form = rows, {}
+            modes.append(Mode(label, probability=prior, cost=cost, **form))
+            self.modes[name][label] = (prior, cost, lambda row, t=table: tuple(row) in t)
+        ports = {f"p{place}": self.domains[signal] for place, signal in enumerate(inputs)}
+        kind = ComponentType(name, inputs=ports, outputs={"o": self.domains[output]}, modes=modes)
+        self.system.add(name, kind, inputs, output)
+
+    def fitting(self, faults, observation):
+        return [state for state in self.states[faults] if observation.items() <= state.items()]
+
+    def diagnoses(self, minimal, observations=None):
+        rows = self.observations if observations is None else observations
+        found = [f for f in self.states if all(self.fitting(f, row) for row in rows)]
+        return [f for f in found if not (minimal and any(other < f for other in found))]
+
+    def prior(self, faults):
+        return math.prod(modes[dict(faults).get(c, "ok")][0] for c, modes in self.modes.items())
+
+    def cost(self, faults):
+        return sum(self.modes[component][mode][1] for component, mode in faults)
+
+
+def faults_of(diagnoses):
+    return [frozenset(diagnosis.faults.items()) for diagnosis in diagnoses]
