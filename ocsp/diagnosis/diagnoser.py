@@ -8,13 +8,13 @@ from contextlib import closing
 
 from ocsp.control import INTERRUPT, Run
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.system import System
-from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
 from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
-from ocsp.diagnosis.search.probes import Outlook
+from ocsp.diagnosis.search.probes import Predictions
 from ocsp.diagnosis.search.ranking import ORDERS, Ranking
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
@@ -43,12 +43,12 @@ class Diagnoser:
     ) -> None:
         self.system = system
         self._options = Options(time_limit=time_limit, stop=stop)
-        self._wiring = Wiring.of(system)
-        self._naming = Naming(self._wiring)
+        self._description = SystemDescription.of(system)
+        self._naming = Naming(self._description)
         rows = [observations] if isinstance(observations, Mapping) else observations
         self._stated = [self._naming.observation(values) for values in rows]
         # With nothing observed the system must still be consistent in itself.
-        self._evidence = Evidence(self._wiring, self._stated or [{}])
+        self._evidence = Evidence(self._description, self._stated or [{}])
 
     @property
     def observations(self) -> list[dict[str, Label]]:
@@ -135,7 +135,7 @@ class Diagnoser:
 
     def conflicts(self) -> Generator[tuple[str, ...], None, None]:
         """Each minimal set of components that cannot all be healthy, found on demand."""
-        supervisor, components = self._supervisor(), self._wiring.components
+        supervisor, components = self._supervisor(), self._description.components
         found = supervisor.iterate(minimal_conflicts(self._evidence, supervisor.run))
         return (tuple(components[index].name for index in conflict) for conflict in found)
 
@@ -145,7 +145,7 @@ class Diagnoser:
         """The signal values that a diagnosis implies in one observation, the latest by default."""
         if not -len(self._evidence.observations) <= observation < len(self._evidence.observations):
             raise InputError(f"there is no observation {observation}")
-        return self._naming.labels(self._outlook([diagnosis], observation).predictions(0))
+        return self._naming.labels(self._predictions([diagnosis], observation).implied(0))
 
     def next_probe(
         self, leading: int | Report = LEADING, *, costs: Mapping[str, float] | None = None
@@ -164,23 +164,24 @@ class Diagnoser:
         if len(report.diagnoses) < 2:
             return None
         chances = [diagnosis.probability or 0 for diagnosis in report.diagnoses]
-        outcomes, gains = self._outlook(report.diagnoses, -1).outcomes(chances)
+        outcomes, gains = self._predictions(report.diagnoses, -1).outcomes(chances)
         worth = {
-            name: gains[index] / prices.get(name, 1) for name, index in self._wiring.signals.items()
+            name: gains[index] / prices.get(name, 1)
+            for name, index in self._description.signals.items()
         }
         name = max(worth, key=worth.__getitem__)
         if not worth[name]:
             return None
-        index = self._wiring.signals[name]
-        readings = dict(zip(self._wiring.domains[index], outcomes[index].tolist()))
+        index = self._description.signals[name]
+        readings = dict(zip(self._description.domains[index], outcomes[index].tolist()))
         return Probe(name, float(gains[index]), prices.get(name, 1), readings)
 
-    def _outlook(
+    def _predictions(
         self, diagnoses: Iterable[Diagnosis | Mapping[str, str]], observation: int
-    ) -> Outlook:
+    ) -> Predictions:
         faults = [self._naming.faults(diagnosis) for diagnosis in diagnoses]
         supervisor, evidence = self._supervisor(), self._evidence
-        return supervisor.call(lambda: Outlook(evidence, supervisor.run, faults, observation))
+        return supervisor.call(lambda: Predictions(evidence, supervisor.run, faults, observation))
 
     def _restate(self, observations: list[Observation]) -> None:
         """New evidence, since generators and other diagnosers may still be using the old."""
@@ -194,7 +195,7 @@ class Diagnoser:
         return other
 
     def _ranking(self, by: str) -> Ranking:
-        return Ranking.of(self._wiring, name_of("order", ORDERS, by))
+        return Ranking.of(self._description, name_of("order", ORDERS, by))
 
     def _supervisor(self) -> Supervisor:
         return Supervisor(Run(), self._options.time_limit, self._options.stop)

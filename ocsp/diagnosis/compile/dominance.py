@@ -9,8 +9,8 @@ import math
 from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from ocsp.diagnosis.model.description import SystemDescription
 from ocsp.diagnosis.model.gates import Gate
-from ocsp.diagnosis.model.wiring import Wiring
 
 _OBSERVER = -1
 
@@ -18,11 +18,11 @@ _OBSERVER = -1
 class Dominance:
     """Dominators take one pass on an acyclic graph, far less than importing a graph library."""
 
-    def __init__(self, wiring: Wiring, observed: Collection[int]) -> None:
-        self._wiring = wiring
+    def __init__(self, description: SystemDescription, observed: Collection[int]) -> None:
+        self._description = description
         self._parent: dict[int, int] = {}
         """The immediate dominator of each gate that reaches an observed signal, outputs first."""
-        self._applies = all(isinstance(c.type, Gate) for c in wiring.components)
+        self._applies = all(isinstance(c.type, Gate) for c in description.components)
         if self._applies:
             try:
                 self._find_parents(observed)
@@ -38,12 +38,12 @@ class Dominance:
         for gate, parent in self._parent.items():
             if min(weights[gate][1:], default=math.inf) < substitute[parent]:
                 needed.add(gate)
-            own = [weights[gate][mode] for mode in self._wiring.unknown_modes[gate]]
+            own = [weights[gate][mode] for mode in self._description.unknown_modes[gate]]
             substitute[gate] = min([substitute[parent], *own])
         return [gate for gate in range(len(weights)) if gate not in needed]
 
     def _find_parents(self, observed: Collection[int]) -> None:
-        gates = self._wiring.components
+        gates = self._description.components
         drivers = {gate.outputs[0]: index for index, gate in enumerate(gates)}
         readers: dict[int, list[int]] = {index: [] for index in range(len(gates))}
         for index, gate in enumerate(gates):
@@ -52,7 +52,7 @@ class Dominance:
                     readers[drivers[signal]].append(index)
         depth = {_OBSERVER: 0}
         for index in list(TopologicalSorter(readers).static_order()):
-            is_observed = self._wiring.signals[gates[index].outputs[0]] in observed
+            is_observed = self._description.signals[gates[index].outputs[0]] in observed
             onward = {_OBSERVER} if is_observed else {r for r in readers[index] if r in depth}
             while len(onward) > 1:  # climb to their nearest common dominator
                 onward.remove(deepest := max(onward, key=depth.__getitem__))

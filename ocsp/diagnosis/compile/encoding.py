@@ -9,7 +9,7 @@ import numpy as np
 
 from ocsp.control import Run
 from ocsp.diagnosis.model.components import ComponentType
-from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.encodings.cnf import TRUE, Cnf
 from ocsp.encodings.codes import Codebook, Direct
 from ocsp.encodings.relations import RelationEncoder
@@ -17,13 +17,13 @@ from ocsp.encodings.tables import TableEncoder
 from ocsp.model.tables import Ints
 
 
-class Clauses:
-    def __init__(self, wiring: Wiring, run: Run) -> None:
+class SystemEncoding:
+    def __init__(self, description: SystemDescription, run: Run) -> None:
         cnf = Cnf()
-        mode_counts = [len(component.type.modes) for component in wiring.components]
+        mode_counts = [len(component.type.modes) for component in description.components]
         modes = _codebook(cnf, mode_counts, run)
         self._shared, self._mode_clauses = cnf.top, cnf.drain_flat()
-        sizes = [len(domain) for domain in wiring.domains]
+        sizes = [len(domain) for domain in description.domains]
         signals = _codebook(cnf, sizes, run)
         self.mode_literals = _value_literals(modes, mode_counts)
         self.value_literals = _value_literals(signals, sizes)
@@ -32,18 +32,18 @@ class Clauses:
         self.modes = modes
 
         members: dict[ComponentType, list[int]] = {}
-        for index, component in enumerate(wiring.components):
+        for index, component in enumerate(description.components):
             members.setdefault(component.type, []).append(index)
         for type, indices in members.items():
-            wired = (wiring.components[index] for index in indices)
-            ports = [[wiring.signals[name] for name in c.inputs + c.outputs] for c in wired]
+            wired = (description.components[index] for index in indices)
+            ports = [[description.signals[name] for name in c.inputs + c.outputs] for c in wired]
             firsts = (modes.first[indices], signals.first[np.array(ports, dtype=np.int64)])
             _instantiate(cnf, type, np.column_stack(firsts), run)
         self._own, self._body = cnf.top - self._shared, cnf.drain_flat()
 
     @staticmethod
-    def of(wiring: Wiring, run: Run) -> "Clauses":
-        return wiring.derived(Clauses, lambda: Clauses(wiring, run))
+    def of(description: SystemDescription, run: Run) -> "SystemEncoding":
+        return description.derived(SystemEncoding, lambda: SystemEncoding(description, run))
 
     def new_cnf(self) -> Cnf:
         """Clauses that give every component one mode."""

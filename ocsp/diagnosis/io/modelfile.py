@@ -28,10 +28,10 @@ def read_model(source: Source) -> System:
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         source.fail(int(line[1]) if line else None, f"this is not valid TOML: {error}")
-    return _Reader(source, text, document).read()
+    return _ModelFile(source, text, document).read()
 
 
-class _Reader:
+class _ModelFile:
     def __init__(self, source: Source, text: str, document: dict[str, Any]) -> None:
         self.source, self.text, self.document = source, text, document
         self.domains: dict[str, Any] = {"boolean": BOOLEAN}

@@ -23,7 +23,7 @@ _COMPARISON = re.compile(r"\s*([^=!]+?)\s*(!=|==?)\s*([^=]+?)\s*")
 
 @dataclass(frozen=True)
 class Mode:
-    """One way for a component to be. With no behaviour it is the unknown fault: anything goes.
+    """A behavioural mode. With no behaviour it is the unknown fault: anything goes.
 
     A behaviour is a `predicate` of the ports' labels, a `table` of the rows that may occur, or
     `clauses` such as "command = open -> outflow = inflow". If several are given, all hold.

@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 
 from ocsp.diagnosis.model.answers import Diagnosis, Reading
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.labels import name_of, value_of
-from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
 
 
 class Naming:
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
-        self._signals = list(wiring.signals)
+    def __init__(self, description: SystemDescription) -> None:
+        self._description = description
+        self._signals = list(description.signals)
 
     def observation(
         self, values: Mapping[str, Label], known: Observation | None = None
@@ -23,11 +23,11 @@ class Naming:
         """The readings, added to those that are `known`. A value of None is no reading."""
         observation = dict(known or {})
         for given, label in values.items():
-            name = name_of("signal", self._wiring.signals, given)
+            name = name_of("signal", self._description.signals, given)
             if label is None:
                 continue
-            signal = self._wiring.signals[name]
-            domain = self._wiring.domains[signal]
+            signal = self._description.signals[name]
+            domain = self._description.domains[signal]
             value = value_of(name, domain, label)
             if observation.setdefault(signal, value) != value:
                 earlier = domain[observation[signal]]
@@ -35,13 +35,13 @@ class Naming:
         return observation
 
     def labels(self, observation: Observation) -> dict[str, Label]:
-        domains = self._wiring.domains
+        domains = self._description.domains
         return {self._signals[s]: domains[s][value] for s, value in observation.items()}
 
     def readings(
         self, places: Iterable[tuple[int, int]], observations: Sequence[Observation]
     ) -> tuple[Reading, ...]:
-        domains = self._wiring.domains
+        domains = self._description.domains
         return tuple(
             Reading(index, self._signals[signal], domains[signal][observations[index][signal]])
             for index, signal in places
@@ -52,12 +52,12 @@ class Naming:
         faults = {}
         for component, mode in named.items():
             index = self._components[name_of("component", self._components, component)]
-            modes = self._wiring.components[index].type.modes
+            modes = self._description.components[index].type.modes
             faults[index] = modes.index(name_of("mode", modes, mode))
         return tuple(sorted((index, mode) for index, mode in faults.items() if mode))
 
     def diagnosis(self, faults: Faults) -> Diagnosis:
-        chosen = [(self._wiring.components[index], mode) for index, mode in faults]
+        chosen = [(self._description.components[index], mode) for index, mode in faults]
         return Diagnosis(
             faults={component.name: component.type.modes[mode] for component, mode in chosen},
             cost=sum(component.type._costs[mode] for component, mode in chosen),
@@ -76,13 +76,17 @@ class Naming:
         )
 
     def _log_odds(self, faults: Faults) -> float:
-        priors = ((self._wiring.components[c].type._log_priors, mode) for c, mode in faults)
+        priors = ((self._description.components[c].type._log_priors, mode) for c, mode in faults)
         return math.fsum(logs[mode] - logs[0] for logs, mode in priors)
 
     @cached_property
     def _log_health(self) -> float:
-        return math.fsum(component.type._log_priors[0] for component in self._wiring.components)
+        return math.fsum(
+            component.type._log_priors[0] for component in self._description.components
+        )
 
     @cached_property
     def _components(self) -> dict[str, int]:
-        return {component.name: index for index, component in enumerate(self._wiring.components)}
+        return {
+            component.name: index for index, component in enumerate(self._description.components)
+        }

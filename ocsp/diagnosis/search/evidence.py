@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from ocsp.astar.oracle import SAT_SOLVERS, Model, Oracle
 from ocsp.control import Run
-from ocsp.diagnosis.compile.encoding import Clauses
-from ocsp.diagnosis.model.wiring import Faults, Observation, Wiring
+from ocsp.diagnosis.compile.encoding import SystemEncoding
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 
 _COPY_AFTER = 3
 """Refutations, after which an observation is worth its own copy of the system in the search."""
@@ -18,7 +18,7 @@ _COPY_AFTER = 3
 class Evidence:
     """Observations are only ever added or extended, so all that is learnt stays true."""
 
-    wiring: Wiring
+    description: SystemDescription
     observations: list[Observation] = field(default_factory=list)
     conflicts: list[Sequence[int]] = field(default_factory=list)
     """Clauses over the literals of the modes."""
@@ -26,27 +26,29 @@ class Evidence:
 
     def extended(self, observations: Sequence[Observation]) -> "Evidence":
         """Independent evidence that starts with what this has learnt."""
-        return Evidence(self.wiring, [*observations], [*self.conflicts], self.refutations.copy())
+        return Evidence(
+            self.description, [*observations], [*self.conflicts], self.refutations.copy()
+        )
 
 
-class Examiner:
+class ConsistencyTester:
     """One copy of the system, on which any observation and mode assignment can be assumed."""
 
     def __init__(self, evidence: Evidence, run: Run) -> None:
         self.evidence, self.run = evidence, run
-        self.clauses = Clauses.of(evidence.wiring, run)
-        cnf = self.clauses.new_cnf()
-        self.clauses.add_copy(cnf)
+        self.encoding = SystemEncoding.of(evidence.description, run)
+        cnf = self.encoding.new_cnf()
+        self.encoding.add_copy(cnf)
         self.oracle = Oracle(cnf, run, SAT_SOLVERS[0])
 
     def assumptions(self, faults: Faults) -> list[int]:
         """An unknown fault needs none, since it allows all that the other modes do."""
-        literals = self.clauses.healthy.copy()
+        literals = self.encoding.healthy.copy()
         for component, mode in reversed(faults):
-            if mode in self.evidence.wiring.unknown_modes[component]:
+            if mode in self.evidence.description.unknown_modes[component]:
                 del literals[component]
             else:
-                literals[component] = self.clauses.mode_literals[component][mode]
+                literals[component] = self.encoding.mode_literals[component][mode]
         return literals
 
     def refuter(self, faults: Faults, among: Sequence[int]) -> int | None:
@@ -54,7 +56,7 @@ class Examiner:
         evidence = self.evidence
         modes = self.assumptions(faults)
         for index in sorted(among, key=evidence.refutations.__getitem__, reverse=True):
-            readings = self.clauses.readings(evidence.observations[index])
+            readings = self.encoding.readings(evidence.observations[index])
             self.run.stats["observation_checks"] += 1
             if not self.oracle.check(readings + modes):
                 conflict = set(self.oracle.conflict()).difference(readings)
@@ -64,8 +66,8 @@ class Examiner:
         return None
 
 
-class Inquiry:
-    """The oracle over the modes that a question is put to, and the examiner that corrects it.
+class CandidateGenerator:
+    """The oracle over the modes that a question is put to, and the tester that corrects it.
 
     The oracle starts with the known conflicts. It gets a copy of the system only for an
     observation that stands alone, or that keeps refuting its candidates.
@@ -73,9 +75,9 @@ class Inquiry:
 
     def __init__(self, evidence: Evidence, run: Run) -> None:
         self.evidence = evidence
-        self.examiner = Examiner(evidence, run)
-        self.clauses = self.examiner.clauses
-        self.oracle = Oracle(self.clauses.new_cnf(), run, SAT_SOLVERS[0])
+        self.tester = ConsistencyTester(evidence, run)
+        self.encoding = self.tester.encoding
+        self.oracle = Oracle(self.encoding.new_cnf(), run, SAT_SOLVERS[0])
         self.oracle.cnf.clauses += evidence.conflicts
         self._outside = list(range(len(evidence.observations)))
         for index in list(self._outside):
@@ -84,7 +86,7 @@ class Inquiry:
 
     def accepts(self, faults: Faults) -> bool:
         """Whether a model of the oracle fits all observations. If not, it is a model no more."""
-        refuter = self.examiner.refuter(faults, self._outside)
+        refuter = self.tester.refuter(faults, self._outside)
         if refuter is None:
             return True
         self.oracle.cnf.add(self.evidence.conflicts[-1])
@@ -101,20 +103,20 @@ class Inquiry:
         return None
 
     def faults(self, model: Model) -> Faults:
-        return self.clauses.faults(self.clauses.modes.decode(model))
+        return self.encoding.faults(self.encoding.modes.decode(model))
 
     def _copy_in(self, index: int) -> None:
         self._outside.remove(index)
         self.oracle.run.stats["system_copies"] += 1
         cnf = self.oracle.cnf
-        shift = self.clauses.add_copy(cnf)
+        shift = self.encoding.add_copy(cnf)
         cnf.clauses += [
-            (n,) for n in self.clauses.readings(self.evidence.observations[index], shift)
+            (n,) for n in self.encoding.readings(self.evidence.observations[index], shift)
         ]
 
 
 @contextmanager
-def inquiry(evidence: Evidence, run: Run) -> Iterator[Inquiry]:
-    opened = Inquiry(evidence, run)
-    with opened.oracle, opened.examiner.oracle:
+def candidate_generator(evidence: Evidence, run: Run) -> Iterator[CandidateGenerator]:
+    opened = CandidateGenerator(evidence, run)
+    with opened.oracle, opened.tester.oracle:
         yield opened

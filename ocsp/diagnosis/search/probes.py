@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocsp.control import Run
-from ocsp.diagnosis.model.wiring import Faults
-from ocsp.diagnosis.search.evidence import Evidence, Examiner
+from ocsp.diagnosis.model.description import Faults
+from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
 from ocsp.model.errors import InputError
 
 
-class Outlook:
+class Predictions:
     """For each of some diagnoses, the values that each signal can take in one observation.
 
     One model of the clauses shows only that its values are possible. A diagnosis *predicts* a
@@ -22,17 +22,17 @@ class Outlook:
     def __init__(
         self, evidence: Evidence, run: Run, diagnoses: Sequence[Faults], observation: int
     ) -> None:
-        examiner = Examiner(evidence, run)
-        value_literals = examiner.clauses.value_literals
+        tester = ConsistencyTester(evidence, run)
+        value_literals = tester.encoding.value_literals
         self._literals = np.fromiter(chain.from_iterable(value_literals), np.int64)
         self._cuts = np.cumsum([0, *map(len, value_literals)])
-        readings = examiner.clauses.readings(evidence.observations[observation])
-        with examiner.oracle:
-            rows = [self._possible(examiner, readings + examiner.assumptions(f)) for f in diagnoses]
+        readings = tester.encoding.readings(evidence.observations[observation])
+        with tester.oracle:
+            rows = [self._possible(tester, readings + tester.assumptions(f)) for f in diagnoses]
         self._possibles = np.array(rows).reshape(len(diagnoses), len(self._literals))
 
-    def _possible(self, examiner: Examiner, assumptions: list[int]) -> NDArray[np.bool_]:
-        oracle, literals = examiner.oracle, self._literals
+    def _possible(self, tester: ConsistencyTester, assumptions: list[int]) -> NDArray[np.bool_]:
+        oracle, literals = tester.oracle, self._literals
         possible = np.zeros(len(literals), dtype=bool)
         if not oracle.check(assumptions):
             raise InputError("that diagnosis does not fit the observation")
@@ -46,7 +46,7 @@ class Outlook:
                 oracle.cnf.add((-something_new,))
                 return possible
 
-    def predictions(self, diagnosis: int) -> dict[int, int]:
+    def implied(self, diagnosis: int) -> dict[int, int]:
         """The value of each signal that has only one."""
         parts = np.split(self._possibles[diagnosis], self._cuts[1:-1])
         return {signal: int(p.argmax()) for signal, p in enumerate(parts) if p.sum() == 1}

@@ -11,8 +11,8 @@ from ocsp.astar.search import TECHNIQUES, Search
 from ocsp.control import Board, Run, Weight
 from ocsp.diagnosis.compile.dominance import Dominance
 from ocsp.diagnosis.model.components import ComponentType
-from ocsp.diagnosis.model.wiring import Faults, Wiring
-from ocsp.diagnosis.search.evidence import Evidence, Inquiry, inquiry
+from ocsp.diagnosis.model.description import Faults, SystemDescription
+from ocsp.diagnosis.search.evidence import CandidateGenerator, Evidence, candidate_generator
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
@@ -31,8 +31,8 @@ class Ranking:
         self._positive = all(weight > 0 for modes in weights for weight in modes[1:])
 
     @staticmethod
-    def of(wiring: Wiring, by: str) -> "Ranking":
-        return wiring.derived(by, lambda: Ranking(_weights(wiring, by)))
+    def of(description: SystemDescription, by: str) -> "Ranking":
+        return description.derived(by, lambda: Ranking(_weights(description, by)))
 
     def after_cardinality(self) -> "Ranking":
         """Fewer faults first, and this order among as many."""
@@ -67,9 +67,9 @@ class Ranking:
     def _dispensable(self, evidence: Evidence) -> list[int]:
         if not self._positive:
             return []
-        wiring, observed = evidence.wiring, frozenset[int]().union(*evidence.observations)
-        dominance = wiring.derived(observed, lambda: Dominance(wiring, observed))
-        return wiring.derived((observed, self), lambda: dominance.dispensable(self._weights))
+        description, observed = evidence.description, frozenset[int]().union(*evidence.observations)
+        dominance = description.derived(observed, lambda: Dominance(description, observed))
+        return description.derived((observed, self), lambda: dominance.dispensable(self._weights))
 
     def _search(
         self,
@@ -84,17 +84,17 @@ class Ranking:
 
         They weigh less than the `ceiling` for the first one given.
         """
-        with inquiry(evidence, run) as asked:
-            cnf, clauses = asked.oracle.cnf, asked.clauses
-            cnf.clauses += [(clauses.healthy[component],) for component in held]
+        with candidate_generator(evidence, run) as generator:
+            cnf, encoding = generator.oracle.cnf, generator.encoding
+            cnf.clauses += [(encoding.healthy[component],) for component in held]
             for faults in given:
-                cnf.add(_exclusion(asked, faults, minimal))
+                cnf.add(_exclusion(generator, faults, minimal))
             search = Search(
-                asked.oracle,
-                self._objective(asked, set(held)),
+                generator.oracle,
+                self._objective(generator, set(held)),
                 set(TECHNIQUES) - {"hardening", "at_most_one"},
                 Options().capacity,
-                clauses.modes.decode,
+                encoding.modes.decode,
             )
             # Minimal diagnoses found ahead of their turn, beneath a lighter one that is not.
             early: list[tuple[int, Faults]] = []
@@ -102,21 +102,21 @@ class Ranking:
                 search.best(board := Board(ceiling(given[0]) if given else math.inf))
                 if board.best is None:
                     break
-                faults, weight = clauses.faults(board.best), int(board.ceiling)
-                if asked.accepts(faults):
+                faults, weight = encoding.faults(board.best), int(board.ceiling)
+                if generator.accepts(faults):
                     if minimal and not self._positive:
-                        faults = _shrink(asked, faults)
-                    cnf.add(_exclusion(asked, faults, minimal))
+                        faults = _shrink(generator, faults)
+                    cnf.add(_exclusion(generator, faults, minimal))
                     heapq.heappush(early, (self.weight(faults), faults))
                     while early and early[0][0] <= weight:
                         given.append(heapq.heappop(early)[1])
                         yield given[-1]
             yield from (faults for _, faults in sorted(early))
 
-    def _objective(self, asked: Inquiry, held: set[int]) -> Weights:
+    def _objective(self, generator: CandidateGenerator, held: set[int]) -> Weights:
         """For each component a ladder: some fault, some fault at least this heavy, and so on."""
-        objective, cnf = Weights(Scale(int, int)), asked.oracle.cnf
-        for component, literals in enumerate(asked.clauses.mode_literals):
+        objective, cnf = Weights(Scale(int, int)), generator.oracle.cnf
+        for component, literals in enumerate(generator.encoding.mode_literals):
             weights = self._weights[component]
             if component in held:
                 continue
@@ -136,8 +136,8 @@ class Ranking:
         return objective
 
 
-def _weights(wiring: Wiring, by: str) -> list[list[int]]:
-    types = {component.type for component in wiring.components}
+def _weights(description: SystemDescription, by: str) -> list[list[int]]:
+    types = {component.type for component in description.components}
     unit = math.lcm(*(_exact(cost).denominator for type in types for cost in type._costs))
 
     def weigh(type: ComponentType) -> list[int]:
@@ -148,33 +148,33 @@ def _weights(wiring: Wiring, by: str) -> list[list[int]]:
         return [round((type._log_priors[0] - log) * _PER_NAT) for log in type._log_priors]
 
     by_type = {type: weigh(type) for type in types}
-    return [by_type[component.type] for component in wiring.components]
+    return [by_type[component.type] for component in description.components]
 
 
 def _exact(cost: float) -> Fraction:
     return Fraction(str(cost))  # 0.1 as it was typed
 
 
-def _exclusion(asked: Inquiry, faults: Faults, minimal: bool) -> list[int]:
+def _exclusion(generator: CandidateGenerator, faults: Faults, minimal: bool) -> list[int]:
     """The clause against a diagnosis and, if `minimal`, against all that add faults to it."""
-    literals = asked.clauses.mode_literals
+    literals = generator.encoding.mode_literals
     clause = [FALSE, *(-literals[component][mode] for component, mode in faults)]
-    return clause if minimal else clause + [-literal for literal in _healthy(asked, faults)]
+    return clause if minimal else clause + [-literal for literal in _healthy(generator, faults)]
 
 
-def _healthy(asked: Inquiry, faults: Faults) -> list[int]:
+def _healthy(generator: CandidateGenerator, faults: Faults) -> list[int]:
     faulty = dict(faults)
-    return [n for component, n in enumerate(asked.clauses.healthy) if component not in faulty]
+    return [n for component, n in enumerate(generator.encoding.healthy) if component not in faulty]
 
 
-def _shrink(asked: Inquiry, faults: Faults) -> Faults:
+def _shrink(generator: CandidateGenerator, faults: Faults) -> Faults:
     """A minimal diagnosis among the subsets of one. Any number of faults may have to go at once."""
-    cnf, literals = asked.oracle.cnf, asked.clauses.mode_literals
+    cnf, literals = generator.oracle.cnf, generator.encoding.mode_literals
     while True:
         fewer = cnf.new()
         cnf.add((-fewer, *(literals[component][0] for component, _ in faults)))
         cnf.clauses += [(-fewer, literals[c][0], literals[c][mode]) for c, mode in faults]
-        smaller = asked.diagnosis([fewer, *_healthy(asked, faults)])
+        smaller = generator.diagnosis([fewer, *_healthy(generator, faults)])
         cnf.add((-fewer,))
         if smaller is None:
             return faults

@@ -15,7 +15,7 @@ Faults: TypeAlias = tuple[tuple[int, int], ...]
 """A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
 
 
-class Wiring:
+class SystemDescription:
     """A snapshot of a system. What is compiled from it is kept in `derived`."""
 
     def __init__(self, system: System) -> None:
@@ -29,10 +29,10 @@ class Wiring:
         return vars(self) | {"_derived": {}}
 
     @staticmethod
-    def of(system: System) -> "Wiring":
-        wiring: Wiring = system._compiled or Wiring(system)
-        system._compiled = wiring
-        return wiring
+    def of(system: System) -> "SystemDescription":
+        description: SystemDescription = system._compiled or SystemDescription(system)
+        system._compiled = description
+        return description
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """Something that depends only on the system and `key`. The latest few are kept."""
