@@ -5,7 +5,7 @@
 #include <cmath>
 #include <deque>
 
-#include "elimination.hpp"
+#include "cte.hpp"
 #include "tree_search.hpp"
 
 namespace ocsp {

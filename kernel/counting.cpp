@@ -38,7 +38,7 @@ bool can_match(const Sets& slots_of, int slots, Monitor& monitor) {
 
 }  // namespace
 
-bool is_overfull(const Network& network, Monitor& monitor) {
+bool is_refuted_by_counting(const Network& network, Monitor& monitor) {
     const Cost slack = monitor.ceiling() - network.constant;
     std::vector<int> first(network.count() + 1);  // values are numbered through all variables
     std::partial_sum(network.sizes.begin(), network.sizes.end(), first.begin() + 1);

@@ -9,6 +9,6 @@
 namespace ocsp {
 
 // Whether some demands have too few slots for any solution to be under the ceiling.
-bool is_overfull(const Network& network, Monitor& monitor);
+bool is_refuted_by_counting(const Network& network, Monitor& monitor);
 
 }  // namespace ocsp

@@ -12,13 +12,13 @@
 #include "annealing.hpp"
 #include "branch_and_bound.hpp"
 #include "counting.hpp"
-#include "elimination.hpp"
+#include "cte.hpp"
 #include "packing.hpp"
 #include "scan.hpp"
-#include "shifting.hpp"
 #include "simplify.hpp"
 #include "symmetry.hpp"
 #include "tree_search.hpp"
+#include "virtual_arc_consistency.hpp"
 
 namespace nb = nanobind;
 using namespace ocsp;
@@ -49,10 +49,13 @@ auto scan_integers(const nb::bytes& text, const nb::bytes& mark, int64_t marked,
     return std::pair(to_array(std::move(numbers)), others);
 }
 
-nb::object listed_cells(Input<int64_t> tuples, const std::vector<int64_t>& shape, int64_t otherwise, int64_t limit) {
+nb::object listed_cells(Input<int64_t> tuples, const std::vector<int64_t>& shape, int64_t otherwise,
+                        int64_t limit) {
     std::vector<int64_t> levels;
     std::vector<int32_t> codes;
-    if (!fill_table(tuples.data(), tuples.size() / (shape.size() + 1), shape, otherwise, limit, levels, codes)) return nb::none();
+    if (!fill_table(tuples.data(), tuples.size() / (shape.size() + 1), shape, otherwise, limit,
+                    levels, codes))
+        return nb::none();
     return nb::make_tuple(levels, to_array(std::move(codes)));
 }
 
@@ -199,7 +202,7 @@ void bind_networks(nb::module_& module) {
                 return std::pair(pairs, std::move(network));
             },
             Unlocked())
-        .def("is_overfull", is_overfull, Unlocked())
+        .def("is_refuted_by_counting", is_refuted_by_counting, Unlocked())
         .def("split", split, Unlocked())
         .def(
             "decompose",
@@ -215,17 +218,17 @@ void bind_networks(nb::module_& module) {
         });
     module.def(
         "simplify",
-        [](const Network& network, int degree, double cells, bool substitution, bool dominance,
+        [](const Network& network, int degree, double cells, bool substitution, bool dead_ends,
            Monitor& monitor) {
-            return Simplified(network, {degree, cells, substitution, dominance}, monitor);
+            return Simplified(network, {degree, cells, substitution, dead_ends}, monitor);
         },
         Unlocked());
 
-    nb::class_<Shifting>(module, "Shifting")
+    nb::class_<VirtualArcConsistency>(module, "VirtualArcConsistency")
         .def(nb::init<const Network&>(), nb::keep_alive<1, 2>())
-        .def("ascend", &Shifting::ascend, Unlocked())
-        .def_prop_ro("bound", &Shifting::bound)
-        .def("shifted", &Shifting::shifted, Unlocked());
+        .def("ascend", &VirtualArcConsistency::ascend, Unlocked())
+        .def_prop_ro("bound", &VirtualArcConsistency::bound)
+        .def("shifted", &VirtualArcConsistency::shifted, Unlocked());
 
     nb::class_<Decomposition>(module, "Decomposition")
         .def_ro("core", &Decomposition::core)
@@ -253,7 +256,7 @@ void bind_engines(nb::module_& module) {
         .def_static("of", &Packing::of)
         .def("solve", &Packing::solve, Unlocked());
     module.def("cell_bytes", cell_bytes);
-    module.def("eliminate", eliminate, Unlocked());
+    module.def("cte", cte, Unlocked());
     module.def("btd", btd, Unlocked());
     module.def("aobb", aobb, Unlocked());
     module.def("anneal", anneal, Unlocked());

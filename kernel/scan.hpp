@@ -43,8 +43,9 @@ inline void scan(std::string_view text, std::string_view mark, int64_t marked, i
 
 // Fills a dense table from `count` tuples, each its values and then its cost, with the costs in
 // `levels` and for each cell the index of its own. Returns false if a number is out of range.
-inline bool fill_table(const int64_t* tuples, size_t count, const std::vector<int64_t>& shape, int64_t otherwise, int64_t limit,
-                       std::vector<int64_t>& levels, std::vector<int32_t>& codes) {
+inline bool fill_table(const int64_t* tuples, size_t count, const std::vector<int64_t>& shape,
+                       int64_t otherwise, int64_t limit, std::vector<int64_t>& levels,
+                       std::vector<int32_t>& codes) {
     size_t size = 1;
     for (int64_t length : shape) size *= length;
     std::vector<int64_t> costs(size, std::min(otherwise, limit));

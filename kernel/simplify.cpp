@@ -219,7 +219,7 @@ private:
         const auto is_sparse = [&](int index) { return net_.functions[index].sparse; };
         if (std::any_of(functions.begin(), functions.end(), is_sparse)) return;
         if (settings_.substitution && substitute(x, functions)) return;
-        if (settings_.dominance) remove_dominated(x, functions);
+        if (settings_.dead_ends) remove_dead_ends(x, functions);
     }
 
     bool eliminate(int x, const std::vector<int>& functions) {
@@ -265,7 +265,7 @@ private:
     }
 
     // Dead-end elimination: b goes if changing it to a never raises the cost.
-    void remove_dominated(int x, const std::vector<int>& functions) {
+    void remove_dead_ends(int x, const std::vector<int>& functions) {
         const std::vector<Cost>& unary = net_.unary[x];
         std::vector<int> values = domain(x);
         std::stable_sort(values.begin(), values.end(),

@@ -9,7 +9,7 @@ struct Simplification {
     int degree = 0;             // eliminate variables with so many neighbours or fewer...
     double cells = 0;           // ...if that takes a table no larger than this
     bool substitution = false;  // replace a variable that is a function of another
-    bool dominance = false;     // remove a value if another is never worse
+    bool dead_ends = false;     // remove a value if another is never worse
 };
 
 // Unless it eliminates, substitutes or removes dominated values, it keeps every solution under the

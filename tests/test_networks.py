@@ -13,7 +13,7 @@ import ocsp
 from ocsp.control import Board, Run
 from ocsp.experiments.instances import max_csp
 from ocsp.model.scaling import scale_of
-from ocsp.networks import branching, engines, trees
+from ocsp.networks import branch_and_bound, engines, trees
 from ocsp.networks.boards import Whole, monitor
 from ocsp.networks.building import build
 from ocsp.networks.settings import TECHNIQUES, Settings
@@ -55,9 +55,9 @@ def test_against_brute_force(engine, rng):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("ocsp.model.tables._ALWAYS_DENSE", rng.choice([0, 256]))
         # With these, small problems reach what only large ones otherwise would.
-        patch.setattr(branching, "_FIRST_WORK", rng.choice([1, 10**6]))
-        patch.setattr(branching, "_FIRST_WORK_PER_CELL", 0)
-        patch.setattr(branching, "_WORTHWHILE", rng.choice([-100, 0.3]))
+        patch.setattr(branch_and_bound, "_FIRST_WORK", rng.choice([1, 10**6]))
+        patch.setattr(branch_and_bound, "_FIRST_WORK_PER_CELL", 0)
+        patch.setattr(branch_and_bound, "_WORTHWHILE", rng.choice([-100, 0.3]))
         patch.setattr(trees, "_LARGEST_SEPARATOR", rng.choice([1, 8, 10**6]))
         patch.setattr(trees, "_FIRST_AND_OR_WORK", rng.choice([1000, 10**9]))
         patch.setattr(trees, "_WORK_PER_MINI_BUCKET_CELL", rng.choice([10, 10**7, 10**9]))
@@ -189,8 +189,8 @@ def test_interchangeable_variables(rng):
         flaw = np.eye(3, k=1, dtype=int) * (rng.random() < 0.03)
         problem.costs([xs[i], xs[j]], tables[kinds[i], kinds[j]] + 20 * flaw)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(branching, "_FIRST_WORK", 0)
-        patch.setattr(branching, "_FIRST_WORK_PER_CELL", 1)
+        patch.setattr(branch_and_bound, "_FIRST_WORK", 0)
+        patch.setattr(branch_and_bound, "_FIRST_WORK_PER_CELL", 1)
         result = ocsp.solve(
             problem, engine="bb", disable=["annealing", "virtual_arc_consistency", "dead_ends"]
         )
@@ -240,5 +240,5 @@ def test_counting_never_refutes_what_has_a_solution(rng):
     problem.hard(ocsp.forbidden(xs, [rng.choices(range(size), k=count)]))
     built = build(problem, scale_of(problem), np.inf, 10**9, Run(), is_alone=True)
     with monitor(Whole(Board(), 0, built.ceiling), Run(), "counting") as link:
-        is_refuted = built.network.is_overfull(link)
+        is_refuted = built.network.is_refuted_by_counting(link)
     assert not is_refuted or ocsp.solve(problem, engine="cda", explain=False).status == "infeasible"

@@ -18,7 +18,7 @@ from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
 from ocsp.model.valuations import Additive
-from ocsp.networks import branching, engines
+from ocsp.networks import branch_and_bound, engines
 from ocsp.networks.boards import Components, Whole
 from ocsp.networks.building import DoesNotFit
 from ocsp.networks.settings import Settings
@@ -95,7 +95,7 @@ def _on_tables(pool: Workers, gauge: Gauge, board: Board, options: Options, run:
     settings = Settings(run, options.disable, options.capacity)
     built = tables_of(gauge, board, options, run)
     parts = Components(*engines.simplify(built, board, settings)).parts
-    prepared = [(part, branching.prepare(part, settings)) for part in parts]
+    prepared = [(part, branch_and_bound.prepare(part, settings)) for part in parts]
     for part, (network, grain) in sorted(prepared, key=lambda entry: len(entry[0].variables)):
         explorer = TableExplorer(network, grain)
         coordinate(part, part.floor, part.best, explorer, pool, options.capacity, run)

@@ -10,7 +10,7 @@ import _ocsp_kernel as kernel
 from ocsp.control import Board
 from ocsp.networks import trees
 from ocsp.networks.boards import Components, Part, Whole, monitor
-from ocsp.networks.branching import branch_and_bound
+from ocsp.networks.branch_and_bound import branch_and_bound
 from ocsp.networks.building import Built, DoesNotFit
 from ocsp.networks.settings import Settings
 
@@ -55,7 +55,7 @@ def adaptive(part: Part, settings: Settings) -> Iterator[int]:
 def _count(part: Part, settings: Settings) -> None:
     """Close the component if counting shows that nothing is under its ceiling."""
     with monitor(part, settings.run, "counting") as link:
-        if part.network.is_overfull(link):
+        if part.network.is_refuted_by_counting(link):
             part.raise_floor(link.ceiling, "counting")
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ocsp.control import MEMORY_LIMIT, Board
 from ocsp.model.errors import LimitReached
 from ocsp.model.tables import Ints
-from ocsp.networks.branching import Search
+from ocsp.networks.branch_and_bound import Search
 from ocsp.networks.building import Built
 from ocsp.networks.engines import simplify
 from ocsp.networks.settings import Settings

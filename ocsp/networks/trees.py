@@ -52,7 +52,7 @@ def eliminate(part: Part, tree: kernel.Decomposition, settings: Settings) -> Non
     stats = settings.run.stats
     stats["width"] = max(stats["width"], tree.width)
     with monitor(part, settings.run, "cte") as link:
-        kernel.eliminate(part.network, tree, link)
+        kernel.cte(part.network, tree, link)
 
 
 def cluster_tree_elimination(part: Part, settings: Settings) -> Iterator[int]:

@@ -24,10 +24,10 @@ std::vector<std::vector<Table<Cell>>> buckets_of(const Network& network,
     return buckets;
 }
 
-// The bytes that `eliminate` takes for each cell, under this ceiling.
+// The bytes that `cte` takes for each cell, under this ceiling.
 int cell_bytes(Cost ceiling);
 
 // Offers an optimum, if there is one under the ceiling. The decomposition must have no core.
-void eliminate(const Network& network, const Decomposition& tree, Monitor& monitor);
+void cte(const Network& network, const Decomposition& tree, Monitor& monitor);
 
 }  // namespace ocsp

@@ -1,4 +1,4 @@
-#include "shifting.hpp"
+#include "virtual_arc_consistency.hpp"
 
 #include <cmath>
 #include <utility>
@@ -15,7 +15,7 @@ std::vector<double> as_doubles(const std::vector<Cost>& costs) {
 
 }  // namespace
 
-Shifting::Shifting(const Network& network)
+VirtualArcConsistency::VirtualArcConsistency(const Network& network)
     : network_(network),
       links_(network.count()),
       moved_(network.functions.size()),
@@ -35,8 +35,8 @@ Shifting::Shifting(const Network& network)
 
 // The least that a table has left for each value of one variable, not counting what has moved to
 // that variable. With `known`, the variables before it have those values.
-const std::vector<double>& Shifting::least(const Link& link, const Values* known,
-                                           Monitor& monitor) {
+const std::vector<double>& VirtualArcConsistency::least(const Link& link, const Values* known,
+                                                        Monitor& monitor) {
     const std::vector<int>& scope = network_.functions[link.function].scope;
     const std::vector<std::vector<double>>& moved = moved_[link.function];
     const double* cells = cells_[link.function].data();
@@ -75,7 +75,7 @@ const std::vector<double>& Shifting::least(const Link& link, const Values* known
     return scratch_;
 }
 
-void Shifting::visit(int x, bool is_forward, Monitor& monitor) {
+void VirtualArcConsistency::visit(int x, bool is_forward, Monitor& monitor) {
     std::vector<double>& unary = unary_[x];
     const auto has_earlier = [&](const Link& link) { return link.position > 0; };
     const auto has_later = [&](const Link& link) {
@@ -111,7 +111,7 @@ void Shifting::visit(int x, bool is_forward, Monitor& monitor) {
         if (cost < INFINITY) cost *= std::max(0.0, 1 - ahead * share);
 }
 
-void Shifting::choose(int x, Values& values, Monitor& monitor) {
+void VirtualArcConsistency::choose(int x, Values& values, Monitor& monitor) {
     std::vector<double> costs = unary_[x];
     for (const Link& link : links_[x]) {
         const std::vector<double>& available = least(link, &values, monitor);
@@ -121,7 +121,7 @@ void Shifting::choose(int x, Values& values, Monitor& monitor) {
     values[x] = int(std::min_element(costs.begin(), costs.end()) - costs.begin());
 }
 
-bool Shifting::ascend(Monitor& monitor, int64_t work, double stalled) {
+bool VirtualArcConsistency::ascend(Monitor& monitor, int64_t work, double stalled) {
     Values values(network_.count());
     for (const int64_t until = monitor.work() + work; monitor.work() < until;) {
         const double before = bound_;
@@ -138,7 +138,7 @@ bool Shifting::ascend(Monitor& monitor, int64_t work, double stalled) {
     return true;
 }
 
-Network Shifting::shifted(Cost grain) const {
+Network VirtualArcConsistency::shifted(Cost grain) const {
     Network result = network_;
     const auto scale = [&](Cost& cost) { cost = cost < LARGEST / grain ? cost * grain : TOP; };
     scale(result.constant);

@@ -1,11 +1,11 @@
-#include "elimination.hpp"
+#include "cte.hpp"
 
 namespace ocsp {
 
 namespace {
 
 template <class Cell>
-void eliminate_as(const Network& network, const Decomposition& tree, Monitor& monitor) {
+void cte_with(const Network& network, const Decomposition& tree, Monitor& monitor) {
     const Cost top = monitor.ceiling();
     auto buckets = buckets_of<Cell>(network, tree.rank, top);
     Cost floor = network.constant;
@@ -38,12 +38,12 @@ int cell_bytes(Cost ceiling) {
                                       : 8;
 }
 
-void eliminate(const Network& network, const Decomposition& tree, Monitor& monitor) {
+void cte(const Network& network, const Decomposition& tree, Monitor& monitor) {
     switch (cell_bytes(monitor.ceiling())) {
-        case 1: return eliminate_as<uint8_t>(network, tree, monitor);
-        case 2: return eliminate_as<int16_t>(network, tree, monitor);
-        case 4: return eliminate_as<int32_t>(network, tree, monitor);
-        default: return eliminate_as<int64_t>(network, tree, monitor);
+        case 1: return cte_with<uint8_t>(network, tree, monitor);
+        case 2: return cte_with<int16_t>(network, tree, monitor);
+        case 4: return cte_with<int32_t>(network, tree, monitor);
+        default: return cte_with<int64_t>(network, tree, monitor);
     }
 }
 

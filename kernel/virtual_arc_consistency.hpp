@@ -10,9 +10,9 @@
 
 namespace ocsp {
 
-class Shifting {
+class VirtualArcConsistency {
 public:
-    explicit Shifting(const Network& network);  // which must outlive it
+    explicit VirtualArcConsistency(const Network& network);  // which must outlive it
 
     // Sweeps for about `work`, offering solutions. Returns whether to go on: not once four sweeps
     // have closed less than the share `stalled` of the gap to the ceiling.

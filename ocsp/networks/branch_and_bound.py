@@ -84,23 +84,25 @@ def _turns(part: Part, settings: Settings) -> Iterator[tuple[Search, int, bool]]
             pairs, ordered = network.without_symmetries(link)
         run.stats["symmetry"] += pairs
         search = Search(ordered, 1, settings) if pairs else search
-    shifting = kernel.Shifting(network) if settings.uses("virtual_arc_consistency") else None
+    vac = (
+        kernel.VirtualArcConsistency(network) if settings.uses("virtual_arc_consistency") else None
+    )
     while not part.closed:
         work = min(2 * work, _LONGEST_TURN)
-        if shifting:
+        if vac:
             run.stats["virtual_arc_consistency"] += 1
             with monitor(part, run, "bb") as link:
-                is_rising = shifting.ascend(link, 2 * work, _STALLED)
+                is_rising = vac.ascend(link, 2 * work, _STALLED)
             if not is_rising:
-                search, shifting = _shifted(shifting, part, settings) or search, None
-        yield search, search.work(part, run, work // 2 if shifting else work), not shifting
+                search, vac = _shifted(vac, part, settings) or search, None
+        yield search, search.work(part, run, work // 2 if vac else work), not vac
         anneal(part, settings, work // _ANNEALING_SHARE)
 
 
-def _shifted(shifting: kernel.Shifting, part: Part, settings: Settings) -> Search | None:
+def _shifted(vac: kernel.VirtualArcConsistency, part: Part, settings: Settings) -> Search | None:
     """A new search on the shifted costs, if their bound is much better than the floor."""
     floor, ceiling = part.floor, part.ceiling
-    if part.closed or shifting.bound - floor < _WORTHWHILE * (ceiling - floor):
+    if part.closed or vac.bound - floor < _WORTHWHILE * (ceiling - floor):
         return None
     grain = max(1, min(_FINEST_GRAIN, kernel.LARGEST // 64 // ceiling))
-    return Search(shifting.shifted(grain), grain, settings)
+    return Search(vac.shifted(grain), grain, settings)
