@@ -11,6 +11,7 @@ _Scopes: TypeAlias = Sequence[Sequence[int]]
 
 TOP: int
 LARGEST: int
+TECHNIQUES: tuple[str, ...]
 
 class Halted(Exception): ...
 class OverBudget(Exception): ...
@@ -19,6 +20,7 @@ class Monitor:
     budget: int
     work: int
     ceiling: int
+    counters: dict[str, int]
     def __init__(
         self, ceiling: int, exchange: Callable[[int, int, int, list[int]], int], /
     ) -> None: ...
@@ -66,7 +68,8 @@ class Packing:
     def solve(self, monitor: Monitor, /) -> None: ...
 
 class Techniques:
-    def __init__(self, *switches: bool) -> None: ...
+    disabled: list[str]
+    def __init__(self, disabled: Sequence[str] = ...) -> None: ...
 
 class Frontier:
     def __init__(self, capacity: float, /) -> None: ...
@@ -90,13 +93,7 @@ def listed_cells(
     tuples: _Ints, shape: Sequence[int], otherwise: int, limit: int, /
 ) -> tuple[list[int], _Ints] | None: ...
 def simplify(
-    network: Network,
-    degree: int,
-    cells: float,
-    substitution: bool,
-    dead_ends: bool,
-    monitor: Monitor,
-    /,
+    network: Network, techniques: Techniques, degree: int, cells: float, monitor: Monitor, /
 ) -> Simplified: ...
 def min_fill(
     sizes: Sequence[int], scopes: _Scopes, most: float, seed: int, monitor: Monitor, /
@@ -104,7 +101,13 @@ def min_fill(
 def cell_bytes(ceiling: int, /) -> int: ...
 def cte(network: Network, tree: Decomposition, monitor: Monitor, /) -> None: ...
 def btd(
-    network: Network, tree: Decomposition, separator: float, capacity: float, monitor: Monitor, /
+    network: Network,
+    tree: Decomposition,
+    techniques: Techniques,
+    separator: float,
+    capacity: float,
+    monitor: Monitor,
+    /,
 ) -> None: ...
 def aobb(
     network: Network, tree: Decomposition, cells: float, capacity: float, monitor: Monitor, /

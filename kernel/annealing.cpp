@@ -106,6 +106,7 @@ private:
 
 void anneal(const Network& network, int64_t work, unsigned seed, Monitor& monitor) {
     if (!network.count()) return;
+    monitor.count(Technique::annealing);
     Walk walk(network);
     std::mt19937_64 random(seed);
     std::vector<double> gaps, chances;

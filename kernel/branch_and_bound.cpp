@@ -65,11 +65,15 @@ void BranchAndBound::run(Monitor& monitor, int64_t work, const Listener& all) {
 
 bool BranchAndBound::propagate(Monitor& monitor) {
     ++nodes_;
-    do {
-        if (!state_.propagate(ceiling(monitor), monitor)) return false;
-    } while ((techniques_.elimination && state_.eliminate_low_degrees()) ||
-             (techniques_.dead_ends && state_.remove_dead_ends()));
-    return true;
+    while (state_.propagate(ceiling(monitor), monitor)) {
+        if (techniques_.uses(Technique::elimination) && state_.eliminate_low_degrees())
+            monitor.count(Technique::elimination);
+        else if (techniques_.uses(Technique::dead_ends) && state_.remove_dead_ends())
+            monitor.count(Technique::dead_ends);
+        else
+            return true;
+    }
+    return false;
 }
 
 std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Monitor& monitor,
@@ -90,7 +94,7 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
     std::vector<std::pair<size_t, Cost>> choices;
     std::vector<Frontier::Node> rest;
     std::shared_ptr<const std::vector<Decision>> last_path;  // set once the dive is to end
-    const bool may_stop = techniques_.best_first && !frontier_.is_full();
+    const bool may_stop = techniques_.uses(Technique::best_first) && !frontier_.is_full();
     const auto take = [&](const Decision& decision) {
         return branching_.take(state_, decision, ceiling(monitor),
                                [&] { return propagate(monitor); });
@@ -111,7 +115,7 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
             }
             choices.emplace_back(path.size(), bound);
             state_.push();
-            is_alive = take(path.emplace_back(branching_.decision(state_, x)));
+            is_alive = take(path.emplace_back(branching_.decision(state_, x, monitor)));
             continue;
         }
         if (may_stop && !last_path && (++backtracks > backtrack_limit_ || monitor.work() > until))
@@ -123,6 +127,7 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
         if (bound >= ceiling(monitor)) continue;
         is_alive = take(path.back() = path.back().opposite());
         if (is_alive && last_path) {
+            monitor.count(Technique::best_first);
             rest.push_back({std::max(bound, state_.bound()), path.size(), last_path});
             is_alive = false;
         }

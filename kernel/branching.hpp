@@ -8,15 +8,6 @@
 
 namespace ocsp {
 
-struct Techniques {
-    bool weighted_degree = true;
-    bool last_conflict = true;
-    bool domain_splitting = true;
-    bool elimination = true;
-    bool dead_ends = true;
-    bool best_first = true;
-};
-
 class Branching {
 public:
     Branching(int count, const Techniques& techniques) : techniques_(techniques), promise_(count) {
@@ -29,22 +20,28 @@ public:
         std::pair<double, Cost> best_merit;
         for (int x : state.free_variables()) {
             if (x >= limit) continue;
-            const double degree = techniques_.weighted_degree ? 100 + state.weighted_degree(x) : 1;
+            const double degree =
+                techniques_.uses(Technique::weighted_degree) ? 100 + state.weighted_degree(x) : 1;
             const double bonus = x == conflict_ ? LAST_CONFLICT_BONUS : 1;
             const double promise = promise_[x][size_class(state.domain(x).size())];
             const std::pair<double, Cost> merit{degree * promise * bonus, state.worst(x)};
             if (best < 0 || merit > best_merit) best = x, best_merit = merit;
         }
         monitor.spend(6 * state.free_variables().size());
+        if (best < 0) return best;
+        if (best == conflict_) monitor.count(Technique::last_conflict);
+        if (techniques_.uses(Technique::weighted_degree) && state.has_caused_failure(best))
+            monitor.count(Technique::weighted_degree);
         return best;
     }
 
     // The more promising side: that of the best solution so far, or else of the support.
-    Decision decision(const Propagator& state, int x) const {
+    Decision decision(const Propagator& state, int x, Monitor& monitor) const {
         const int a = !guide.empty() && state.contains(x, guide[x]) ? guide[x] : state.support(x);
         const Propagator::Range domain = state.domain(x);
-        if (!techniques_.domain_splitting || domain.size() <= LARGEST_UNSPLIT)
+        if (!techniques_.uses(Technique::domain_splitting) || domain.size() <= LARGEST_UNSPLIT)
             return {x, a, a, true};
+        monitor.count(Technique::domain_splitting);
         const auto [low, high] = std::minmax_element(domain.begin(), domain.end());
         const int middle = (*low + *high) / 2;
         return {x, 0, middle, a <= middle};
@@ -61,7 +58,7 @@ public:
         const double share =
             is_alive ? double(state.bound() - before) / double(ceiling - before) : 1;
         promise *= std::pow(std::sqrt(share + 0.02) / promise, 0.02);
-        if (techniques_.last_conflict && (!is_alive || x == conflict_))
+        if (techniques_.uses(Technique::last_conflict) && (!is_alive || x == conflict_))
             conflict_ = is_alive ? -1 : x;
         return is_alive;
     }

@@ -11,10 +11,11 @@ namespace {
 
 class ArcConsistency : public Bounding {
 public:
-    ArcConsistency(const Network& network, const std::vector<Cluster>& clusters, double capacity,
-                   Monitor& monitor)
+    ArcConsistency(const Network& network, const std::vector<Cluster>& clusters,
+                   const Techniques& techniques, double capacity, Monitor& monitor)
         : network_(network),
           clusters_(clusters),
+          techniques_(techniques),
           monitor_(monitor),
           room_(capacity),
           subtrees_(clusters.size()) {}
@@ -38,11 +39,12 @@ public:
 private:
     // Its variables are the cluster's own, then those below, and last the separator's.
     struct Subtree {
-        explicit Subtree(Network part) : network(std::move(part)), state(network) {}
+        Subtree(Network part, const Techniques& techniques)
+            : network(std::move(part)), state(network), branching(network.count(), techniques) {}
 
         Network network;
         Propagator state;
-        Branching branching{network.count(), Techniques()};
+        Branching branching;
         bool is_feasible = false;
     };
 
@@ -65,7 +67,8 @@ private:
             monitor_.spend(int64_t(500 + 3 * function.costs.size()));
             if ((room_ -= double(600 + 16 * function.costs.size())) < 0) throw std::bad_alloc();
         }
-        Subtree& subtree = *(subtrees_[index] = std::make_unique<Subtree>(std::move(part)));
+        Subtree& subtree =
+            *(subtrees_[index] = std::make_unique<Subtree>(std::move(part), techniques_));
         subtree.is_feasible = subtree.state.propagate(monitor_.ceiling(), monitor_);
         return subtree;
     }
@@ -90,7 +93,7 @@ private:
                                           [&] { return state.propagate(ceiling, monitor_); });
         };
         for (int x; (x = subtree.branching.variable(state, int(own.size()), monitor_)) >= 0;) {
-            const Decision decision = subtree.branching.decision(state, x);
+            const Decision decision = subtree.branching.decision(state, x, monitor_);
             state.push();
             if (take(decision)) branch(index, values, ceiling, visit);
             state.pop();
@@ -102,6 +105,7 @@ private:
 
     const Network& network_;
     const std::vector<Cluster>& clusters_;
+    const Techniques techniques_;
     Monitor& monitor_;
     double room_;
     std::vector<std::unique_ptr<Subtree>> subtrees_;
@@ -109,10 +113,10 @@ private:
 
 }  // namespace
 
-void btd(const Network& network, const Decomposition& tree, double largest_separator,
-         double capacity, Monitor& monitor) {
+void btd(const Network& network, const Decomposition& tree, const Techniques& techniques,
+         double largest_separator, double capacity, Monitor& monitor) {
     const std::vector<Cluster> clusters = clusters_of(network, tree, largest_separator);
-    ArcConsistency bounding(network, clusters, capacity / 2, monitor);
+    ArcConsistency bounding(network, clusters, techniques, capacity / 2, monitor);
     search_tree(network, clusters, bounding, capacity / 2, monitor);
 }
 

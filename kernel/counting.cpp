@@ -96,7 +96,9 @@ bool is_refuted_by_counting(const Network& network, Monitor& monitor) {
         }
         ++slots;
     }
-    return !can_match(slots_of, slots, monitor);
+    if (can_match(slots_of, slots, monitor)) return false;
+    monitor.count(Technique::counting);
+    return true;
 }
 
 }  // namespace ocsp

@@ -4,6 +4,7 @@
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -170,6 +171,29 @@ Nodes drain_nodes(Frontier& frontier) {
     return nodes;
 }
 
+// Only those that have fired.
+nb::dict counters_of(const Monitor& monitor) {
+    nb::dict counters;
+    for (size_t index = 0; index < TECHNIQUE_NAMES.size(); ++index)
+        if (const int64_t count = monitor.counters()[index])
+            counters[TECHNIQUE_NAMES[index]] = count;
+    return counters;
+}
+
+void bind_techniques(nb::module_& module) {
+    using Names = std::vector<std::string>;
+    module.attr("TECHNIQUES") =
+        nb::tuple(nb::cast(Names(TECHNIQUE_NAMES.begin(), TECHNIQUE_NAMES.end())));
+    nb::class_<Techniques>(module, "Techniques")
+        .def(nb::init<const Names&>(), nb::arg("disabled") = Names())
+        .def_prop_ro("disabled", &Techniques::disabled)
+        .def("__getstate__",
+             [](const Techniques& techniques) { return std::tuple(techniques.disabled()); })
+        .def("__setstate__", [](Techniques& techniques, const std::tuple<Names>& state) {
+            new (&techniques) Techniques(std::get<0>(state));
+        });
+}
+
 void bind_networks(nb::module_& module) {
     nb::class_<Network>(module, "Network")
         .def(nb::init<std::vector<int>>())
@@ -218,10 +242,8 @@ void bind_networks(nb::module_& module) {
         });
     module.def(
         "simplify",
-        [](const Network& network, int degree, double cells, bool substitution, bool dead_ends,
-           Monitor& monitor) {
-            return Simplified(network, {degree, cells, substitution, dead_ends}, monitor);
-        },
+        [](const Network& network, const Techniques& techniques, int degree, double cells,
+           Monitor& monitor) { return Simplified(network, {techniques, degree, cells}, monitor); },
         Unlocked());
 
     nb::class_<VirtualArcConsistency>(module, "VirtualArcConsistency")
@@ -239,9 +261,6 @@ void bind_networks(nb::module_& module) {
 }
 
 void bind_engines(nb::module_& module) {
-    nb::class_<Techniques>(module, "Techniques")
-        .def(nb::init<>())
-        .def(nb::init<bool, bool, bool, bool, bool, bool>());
     nb::class_<Frontier>(module, "Frontier")
         .def(nb::init<double>())
         .def("assign", assign_nodes)
@@ -278,8 +297,10 @@ NB_MODULE(_ocsp_kernel, module) {
         .def_rw("budget", &Monitor::budget)
         .def_prop_ro("work", &Monitor::work)
         .def_prop_ro("ceiling", &Monitor::ceiling)
+        .def_prop_ro("counters", counters_of)
         .def("report", &Monitor::report)
         .def("halt", &Monitor::halt);
+    bind_techniques(module);
     bind_networks(module);
     bind_engines(module);
 }

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "network.hpp"
+#include "techniques.hpp"
 
 namespace ocsp {
 
@@ -53,6 +54,10 @@ public:
         due_ = work_ + PERIOD;
     }
 
+    // Notes that a technique has fired.
+    void count(Technique technique, int64_t times = 1) { counters_[size_t(technique)] += times; }
+    const auto& counters() const { return counters_; }
+
     // The one method that another thread may call.
     void halt() { halted_ = true; }
 
@@ -65,6 +70,7 @@ private:
     Values values_;
     Exchange exchange_;
     int64_t work_ = 0, reported_ = 0, due_ = PERIOD;
+    std::array<int64_t, TECHNIQUE_NAMES.size()> counters_{};
     std::atomic<bool> halted_ = false;
 };
 

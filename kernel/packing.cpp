@@ -104,6 +104,7 @@ void Packing::cover(const Set& candidates, Cost enough, std::vector<std::pair<in
 }
 
 void Packing::branch(Set candidates, Cost cost, Monitor& monitor) {
+    monitor.count(Technique::packing);
     std::vector<std::pair<int, Cost>> beyond;
     cover(candidates, cost - monitor.ceiling(), beyond, monitor);
     if (beyond.empty()) monitor.offer(cost, values_);

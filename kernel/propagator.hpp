@@ -63,6 +63,7 @@ public:
     double weighted_degree(int x) const {
         return double(variables_[x].load + variables_[x].wide_load) * variables_[x].blame;
     }
+    bool has_caused_failure(int x) const { return variables_[x].blame > 1; }
     // Once no variable is free.
     Values solution() const;
 

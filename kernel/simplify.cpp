@@ -215,11 +215,12 @@ private:
 
     void reduce(int x) {
         const std::vector<int> functions = around(x);
-        if (eliminate(x, functions)) return;
+        const Techniques& techniques = settings_.techniques;
+        if (techniques.uses(Technique::elimination) && eliminate(x, functions)) return;
         const auto is_sparse = [&](int index) { return net_.functions[index].sparse; };
         if (std::any_of(functions.begin(), functions.end(), is_sparse)) return;
-        if (settings_.substitution && substitute(x, functions)) return;
-        if (settings_.dead_ends) remove_dead_ends(x, functions);
+        if (techniques.uses(Technique::substitution) && substitute(x, functions)) return;
+        if (techniques.uses(Technique::dead_ends)) remove_dead_ends(x, functions);
     }
 
     bool eliminate(int x, const std::vector<int>& functions) {
@@ -234,6 +235,7 @@ private:
         for (int index : functions) tables.push_back(take_table(index));
         add_without(x, pointers(tables));
         retire(x, std::move(tables));
+        monitor_.count(Technique::elimination);
         return true;
     }
 
@@ -261,6 +263,7 @@ private:
             for (Cost& cost : table.cells) cost = cost < TOP ? 0 : TOP;
         for (const Table<Cost>& table : others) add_without(x, {&table, &link[0], &link[1]});
         retire(x, std::move(link));
+        monitor_.count(Technique::substitution);
         return true;
     }
 
@@ -279,8 +282,10 @@ private:
         for (size_t better = 0; better < std::min<size_t>(values.size(), 3); ++better)
             for (int b : values)
                 if (const int a = values[better];
-                    a != b && unary[a] < TOP && unary[b] < TOP && dominates(a, b))
+                    a != b && unary[a] < TOP && unary[b] < TOP && dominates(a, b)) {
                     remove(x, b);
+                    monitor_.count(Technique::dead_ends);
+                }
     }
 
     // The most that a function gains, at least 0, if x goes from b to a; or anything over `limit`.

@@ -6,10 +6,9 @@
 namespace ocsp {
 
 struct Simplification {
-    int degree = 0;             // eliminate variables with so many neighbours or fewer...
-    double cells = 0;           // ...if that takes a table no larger than this
-    bool substitution = false;  // replace a variable that is a function of another
-    bool dead_ends = false;     // remove a value if another is never worse
+    Techniques techniques;  // of which elimination, substitution and dead ends apply
+    int degree;             // eliminate variables with so many neighbours or fewer...
+    double cells;           // ...if that leaves a table no larger than this
 };
 
 // Unless it eliminates, substitutes or removes dominated values, it keeps every solution under the

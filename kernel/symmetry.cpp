@@ -53,6 +53,7 @@ int break_symmetries(Network& network, Monitor& monitor) {
                 for (int a = 0; a < size; ++a) std::fill_n(&costs[a * size], a, TOP);
             }
     }
+    monitor.count(Technique::symmetry, ordered);
     return ordered;
 }
 

@@ -40,8 +40,8 @@ void search_tree(const Network& network, const std::vector<Cluster>& clusters, B
                  double capacity, Monitor& monitor);
 
 // Backtracking with tree decomposition: soft arc consistency on each cluster's subtree.
-void btd(const Network& network, const Decomposition& tree, double largest_separator,
-         double capacity, Monitor& monitor);
+void btd(const Network& network, const Decomposition& tree, const Techniques& techniques,
+         double largest_separator, double capacity, Monitor& monitor);
 // AND/OR branch and bound: mini-bucket bounds, with tables of up to `cells`.
 void aobb(const Network& network, const Decomposition& tree, double cells, double capacity,
           Monitor& monitor);

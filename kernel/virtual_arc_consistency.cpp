@@ -126,6 +126,7 @@ bool VirtualArcConsistency::ascend(Monitor& monitor, int64_t work, double stalle
     for (const int64_t until = monitor.work() + work; monitor.work() < until;) {
         const double before = bound_;
         for (int sweep = 0; sweep < 4; ++sweep) {
+            monitor.count(Technique::virtual_arc_consistency);
             for (int x = 0; x < network_.count() && bound_ < INFINITY; ++x) visit(x, true, monitor);
             for (int x = network_.count(); x-- && bound_ < INFINITY;) visit(x, false, monitor);
         }

@@ -7,6 +7,6 @@ from ocsp.networks.settings import Settings
 
 def anneal(part: Part, settings: Settings, work: int) -> None:
     if settings.uses("annealing") and not part.closed:
-        settings.run.stats["annealing"] += 1
+        seed = 1 + settings.run.stats["annealing"]
         with monitor(part, settings.run, "annealing") as link:
-            kernel.anneal(part.network, work, settings.run.stats["annealing"], link)
+            kernel.anneal(part.network, work, seed, link)

@@ -105,7 +105,10 @@ class Part:
 
 @contextmanager
 def monitor(view: View, run: Run, by: str, budget: int | None = None) -> Iterator[kernel.Monitor]:
-    """Connects kernel calls to a view and a run. Going over `budget` just ends the block."""
+    """Connects kernel calls to a view and a run. Going over `budget` just ends the block.
+
+    However the block ends, the counters of the techniques that fired are added to `run.stats`.
+    """
 
     def exchange(work: int, floor: int, cost: int, values: list[int]) -> int:
         if cost < kernel.TOP:
@@ -117,7 +120,10 @@ def monitor(view: View, run: Run, by: str, budget: int | None = None) -> Iterato
     link = kernel.Monitor(max(view.ceiling, 0), exchange)
     if budget is not None:
         link.budget = budget
-    with run.interrupting(link.halt), suppress(kernel.Halted, kernel.OverBudget):
-        run.check()
-        yield link
+    try:
+        with run.interrupting(link.halt), suppress(kernel.Halted, kernel.OverBudget):
+            run.check()
+            yield link
+    finally:
+        run.stats.update(link.counters)
     link.report()

@@ -9,15 +9,6 @@ from ocsp.networks.annealing import anneal
 from ocsp.networks.boards import Part, View, monitor
 from ocsp.networks.settings import Settings
 
-_SWITCHES = (
-    "weighted_degree",
-    "last_conflict",
-    "domain_splitting",
-    "elimination",
-    "dead_ends",
-    "best_first",
-)
-
 _FIRST_WORK = 3_000_000
 _FIRST_WORK_PER_CELL = 20
 _LONGEST_TURN = 500_000_000
@@ -43,7 +34,7 @@ class Search:
         """Returns the work done, which is less if the frontier has nothing to give."""
         searcher = self._searchers.get(id(run))
         if searcher is None:
-            techniques = kernel.Techniques(*map(self._settings.uses, _SWITCHES))
+            techniques = self._settings.techniques
             searcher = kernel.BranchAndBound(self.network, self.grain, self._frontier, techniques)
             self._searchers[id(run)] = searcher
         if isinstance(view, Part) and view.best is not None:
@@ -82,7 +73,6 @@ def _turns(part: Part, settings: Settings) -> Iterator[tuple[Search, int, bool]]
     if settings.uses("symmetry") and not part.closed:
         with monitor(part, run, "bb") as link:
             pairs, ordered = network.without_symmetries(link)
-        run.stats["symmetry"] += pairs
         search = Search(ordered, 1, settings) if pairs else search
     vac = (
         kernel.VirtualArcConsistency(network) if settings.uses("virtual_arc_consistency") else None
@@ -90,7 +80,6 @@ def _turns(part: Part, settings: Settings) -> Iterator[tuple[Search, int, bool]]
     while not part.closed:
         work = min(2 * work, _LONGEST_TURN)
         if vac:
-            run.stats["virtual_arc_consistency"] += 1
             with monitor(part, run, "bb") as link:
                 is_rising = vac.ascend(link, 2 * work, _STALLED)
             if not is_rising:

@@ -79,12 +79,9 @@ ENGINES: dict[str, Engine] = {
 def simplify(built: Built, board: Board, settings: Settings) -> tuple[kernel.Network, Whole]:
     """A smaller network with the same optimum, and its view of the board."""
     view = built.view(board)
-    cells = _CELLS if settings.uses("elimination") else 0
-    switches = settings.uses("substitution"), settings.uses("dead_ends")
     with monitor(view, settings.run, "simplification") as link:
-        simplified = kernel.simplify(built.network, _DEGREE, cells, *switches, link)
+        simplified = kernel.simplify(built.network, settings.techniques, _DEGREE, _CELLS, link)
     network, view = simplified.network, replace(view, lift=simplified.lift)
-    settings.run.stats["elimination"] += len(built.network.sizes) - len(network.sizes)
     if not network.sizes:
         view.offer(network.constant, [], "simplification")
     view.raise_floor(network.constant, "simplification")

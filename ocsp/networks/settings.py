@@ -4,23 +4,10 @@ import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+import _ocsp_kernel as kernel
 from ocsp.control import Run
 
-TECHNIQUES = (
-    "annealing",
-    "best_first",
-    "counting",
-    "dead_ends",
-    "domain_splitting",
-    "elimination",
-    "last_conflict",
-    "packing",
-    "substitution",
-    "symmetry",
-    "virtual_arc_consistency",
-    "weighted_degree",
-)
-
+TECHNIQUES = kernel.TECHNIQUES
 
 _NAP = 0.01  # seconds
 _SHIFT = 50_000_000
@@ -63,3 +50,8 @@ class Settings:
     def uses(self, technique: str) -> bool:
         assert technique in TECHNIQUES
         return technique not in self.disabled
+
+    @property
+    def techniques(self) -> kernel.Techniques:
+        """The switches as the kernel takes them. It does not know those of other engines."""
+        return kernel.Techniques(disabled=[name for name in TECHNIQUES if name in self.disabled])

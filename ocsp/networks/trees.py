@@ -73,7 +73,9 @@ def backtrack_on_tree(part: Part, settings: Settings) -> Iterator[int]:
     tree = _prepare(part, settings)
     yield 0
     with monitor(part, settings.run, "btd") as link:
-        kernel.btd(part.network, tree, _LARGEST_SEPARATOR, settings.capacity, link)
+        kernel.btd(
+            part.network, tree, settings.techniques, _LARGEST_SEPARATOR, settings.capacity, link
+        )
 
 
 def and_or_search(part: Part, settings: Settings) -> Iterator[int]:
