@@ -36,6 +36,7 @@ class Decomposition:
 class Network:
     sizes: list[int]
     constant: int
+    function_count: int
     cells: int
     cells_if_dense: float
     def __init__(self, sizes: Sequence[int], /) -> None: ...

@@ -199,6 +199,8 @@ void bind_networks(nb::module_& module) {
         .def(nb::init<std::vector<int>>())
         .def_ro("sizes", &Network::sizes)
         .def_ro("constant", &Network::constant)
+        .def_prop_ro("function_count",
+                     [](const Network& network) { return network.functions.size(); })
         .def_prop_ro("cells",
                      [](const Network& network) {
                          size_t cells = network.count();

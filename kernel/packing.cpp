@@ -8,9 +8,6 @@ namespace ocsp {
 
 namespace {
 
-constexpr int MOST_ITEMS = 4000;
-constexpr double LEAST_DENSITY = 0.04;
-
 void flip(uint64_t* set, int item) { set[item / 64] ^= uint64_t(1) << item % 64; }
 bool has(const uint64_t* set, int item) { return set[item / 64] >> item % 64 & 1; }
 
@@ -18,10 +15,8 @@ bool has(const uint64_t* set, int item) { return set[item / 64] >> item % 64 & 1
 
 std::optional<Packing> Packing::of(const Network& network) {
     const int count = network.count();
-    if (count > MOST_ITEMS || std::count(network.sizes.begin(), network.sizes.end(), 2) < count)
-        return {};
-    // Among few rivals, elimination and soft arc consistency do better.
-    if (double(network.functions.size()) < LEAST_DENSITY * count * count / 2) return {};
+    if (std::count(network.sizes.begin(), network.sizes.end(), 2) < count) return {};
+
     Packing packing;
     packing.cost_of_none_ = network.constant;
     std::vector<Cost> worth;

@@ -14,6 +14,7 @@ namespace ocsp {
 class Packing {
 public:
     // Nothing, unless each variable has two values, and each table only forbids the cheaper ones.
+    // Its memory is quadratic in the number of variables, and its search recurses for each.
     static std::optional<Packing> of(const Network& network);
 
     void solve(Monitor& monitor);

@@ -24,6 +24,10 @@ _EASY = 15_000_000  # work within which branch and bound is left alone
 _WORK_PER_CELL = 2
 _WIDEST_WORTH_A_LOOK = 2.0**45
 _NARROW = 0.25  # the width, as a share of the variables
+_MOST_PACKING_ITEMS = 4000
+# The share of all pairs of items that exclude each other. Among fewer rivals, elimination and
+# soft arc consistency do better.
+_LEAST_PACKING_DENSITY = 0.04
 
 
 def adaptive(part: Part, settings: Settings) -> Iterator[int]:
@@ -88,11 +92,19 @@ def simplify(built: Built, board: Board, settings: Settings) -> tuple[kernel.Net
     return network, view
 
 
+def _suits_packing(network: kernel.Network) -> bool:
+    """Whether it is small and dense enough, should it be a packing problem."""
+    items = len(network.sizes)
+    is_dense = network.function_count >= _LEAST_PACKING_DENSITY * items * items / 2
+    return is_dense and items <= _MOST_PACKING_ITEMS
+
+
 def search(built: Built, board: Board, engine: Engine, settings: Settings) -> None:
     """Search until the board is closed, giving each component its turns."""
     if (
         engine is adaptive
         and settings.uses("packing")
+        and _suits_packing(built.network)
         and (packing := kernel.Packing.of(built.network))
     ):
         with monitor(built.view(board), settings.run, "packing") as link:
