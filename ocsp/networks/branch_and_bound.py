@@ -13,8 +13,8 @@ _FIRST_WORK = 3_000_000
 _FIRST_WORK_PER_CELL = 20
 _LONGEST_TURN = 500_000_000
 _ANNEALING_SHARE = 8  # one part in so many
-# Shifting is kept if it closes this share of the gap that search has left. Else the fractions
-# that it spreads over the tables slow propagation down for nothing.
+# Shifted costs are kept if they close this share of the gap that search has left. Else the
+# fractions spread over the tables slow propagation down for nothing.
 _WORTHWHILE = 0.1
 _FINEST_GRAIN = 1 << 12
 _STALLED = 0.02  # of the gap, in four sweeps

@@ -1,0 +1,93 @@
+"""The kernel's techniques: each is switched and counted under its one name."""
+
+import pickle
+import random
+from itertools import combinations, pairwise
+
+import pytest
+
+import _ocsp_kernel as kernel
+import ocsp
+from ocsp.experiments.instances import max_csp
+
+
+def dense():
+    return max_csp(22, 5, 140, 15)
+
+
+def large_domains():
+    return max_csp(10, 12, 40, 110)
+
+
+def pigeons():
+    problem = ocsp.Problem()
+    for x, y in combinations(problem.array("x", 9, range(8)), 2):
+        problem.hard(x != y)
+    return problem
+
+
+def rivals():
+    rng, problem = random.Random(0), ocsp.Problem()
+    items = problem.array("x", 60)
+    for item in items:
+        problem.costs(item, [rng.randint(1, 9), 0])
+    for one, other in combinations(items, 2):
+        if rng.random() < 0.5:
+            problem.costs([one, other], [[0, 0], [0, ocsp.INFINITY]])
+    return problem
+
+
+def copies():
+    """Each variable has a twin that equals it, and too many neighbours to be eliminated."""
+    problem = ocsp.Problem()
+    xs = problem.array("x", 8, range(3))
+    for x, y in combinations(xs, 2):
+        problem.soft(x != y, 1)
+    for x, y in list(pairwise(xs))[::2]:
+        problem.hard(x == y)
+    return problem
+
+
+CASES = [
+    ("annealing", "bb", dense),
+    ("best_first", "bb", dense),
+    ("counting", "auto", pigeons),
+    ("dead_ends", "bb", dense),
+    ("domain_splitting", "bb", large_domains),
+    ("domain_splitting", "btd", large_domains),
+    ("elimination", "bb", dense),
+    ("last_conflict", "bb", dense),
+    ("last_conflict", "btd", large_domains),
+    ("packing", "auto", rivals),
+    ("substitution", "bb", copies),
+    ("symmetry", "bb", pigeons),
+    ("virtual_arc_consistency", "bb", dense),
+    ("weighted_degree", "bb", dense),
+    ("weighted_degree", "btd", large_domains),
+]
+
+
+def test_every_technique_has_a_case():
+    assert {name for name, _, _ in CASES} == set(kernel.TECHNIQUES)
+
+
+@pytest.mark.parametrize(("name", "engine", "make"), CASES)
+def test_a_technique_fires_unless_disabled(name, engine, make):
+    problem = make()
+    used, unused = (
+        ocsp.solve(problem, engine=engine, disable=disable, jobs=1, explain=False)
+        for disable in ([], [name])
+    )
+    assert used.stats[name] > 0
+    assert unused.stats.get(name, 0) == 0
+    assert (used.status, used.cost) == (unused.status, unused.cost)
+
+
+def test_an_unknown_name_is_an_error():
+    with pytest.raises(ValueError, match="no technique 'dead_end'"):
+        kernel.Techniques(disabled=["dead_end"])
+
+
+@pytest.mark.parametrize("disabled", [[], ["best_first", "weighted_degree"]])
+def test_switches_survive_pickling(disabled):
+    assert pickle.loads(pickle.dumps(kernel.Techniques(disabled))).disabled == disabled
