@@ -4,8 +4,8 @@ from importlib.util import find_spec
 from pathlib import PurePath
 from typing import Any
 
+from ocsp.formats.destination import replacing
 from ocsp.formats.source import Path
-from ocsp.formats.writing import replacing
 from ocsp.model.errors import InputError
 
 ADVICE = 'drawing needs matplotlib: install ocsp with its extra, as ".[plot]"'

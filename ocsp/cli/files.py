@@ -20,7 +20,7 @@ from ocsp.cli.terminal import show
 from ocsp.control import Run
 from ocsp.export.answers import check_file
 from ocsp.export.files import WRITERS, write
-from ocsp.formats.writing import require_other
+from ocsp.formats.destination import require_other
 from ocsp.model.documents import to_json
 from ocsp.model.summary import summarize
 from ocsp.networks.width import width

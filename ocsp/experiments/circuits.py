@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 
-from ocsp.formats.writing import replacing
+from ocsp.formats.destination import replacing
 from ocsp.model.errors import InputError
 
 URL = "https://www.cs.ubc.ca/~hoos/SATLIB/Benchmarks/SAT/DIMACS/SSA/ssa.tar.gz"

@@ -8,8 +8,8 @@ from pathlib import PurePath
 from ocsp.encodings.choice import STYLES
 from ocsp.export.clausal import wcnf
 from ocsp.export.networks import cfn, wcsp
+from ocsp.formats.destination import replacing
 from ocsp.formats.source import COMPRESSED_SUFFIXES, Path
-from ocsp.formats.writing import replacing
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.problem import Problem
