@@ -3,9 +3,9 @@
 The public interface is what this module exports. All other modules may change.
 """
 
-from ocsp.export.files import write
 from ocsp.formats.limits import Limits
 from ocsp.formats.reading import read
+from ocsp.formats.writing import write
 from ocsp.model.checker import check
 from ocsp.model.errors import FormatError, FormatWarning, InputError, LimitReached
 from ocsp.model.expressions import (

@@ -15,8 +15,8 @@ from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
 from ocsp.encodings.choice import STYLES
-from ocsp.export import tabular
-from ocsp.export.mapping import read_map
+from ocsp.formats.conversion import tabular
+from ocsp.formats.conversion.mapping import read_map
 
 FORMATS = ["wcsp", "cfn", "wcnf"]
 

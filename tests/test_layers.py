@@ -11,7 +11,6 @@ LAYERS = [
     "translation",
     "encodings",
     "formats",
-    "export",
     "figures",
     "astar",
     "networks",

@@ -18,9 +18,9 @@ from ocsp.cli.arguments import (
 )
 from ocsp.cli.terminal import show
 from ocsp.control import Run
-from ocsp.export.answers import check_file
-from ocsp.export.files import WRITERS, write
+from ocsp.formats.answers import check_file
 from ocsp.formats.destination import require_other
+from ocsp.formats.writing import WRITERS, write
 from ocsp.model.documents import to_json
 from ocsp.model.summary import summarize
 from ocsp.networks.width import width

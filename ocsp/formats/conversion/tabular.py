@@ -12,8 +12,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ocsp.export.clausal import encode
-from ocsp.export.mapping import Spelling
+from ocsp.formats.conversion.clausal import encode
+from ocsp.formats.conversion.mapping import Spelling
 from ocsp.model.constraints import Constraint, CostTable, Single
 from ocsp.model.expressions import NotPositive, Values
 from ocsp.model.problem import Problem

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import PurePath
 
 from ocsp.encodings.choice import STYLES
-from ocsp.export.clausal import wcnf
-from ocsp.export.networks import cfn, wcsp
+from ocsp.formats.conversion.clausal import wcnf
+from ocsp.formats.conversion.networks import cfn, wcsp
 from ocsp.formats.destination import replacing
 from ocsp.formats.source import COMPRESSED_SUFFIXES, Path
 from ocsp.model.documents import to_json

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ocsp.export.mapping import Map
-from ocsp.export.tabular import Tabular, finite
+from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.tabular import Tabular, finite
 from ocsp.model.problem import Problem
 from ocsp.model.tables import SparseTable, Table
 from ocsp.model.valuations import INFINITY, Scale

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ocsp.export.mapping import read_map
+from ocsp.formats.conversion.mapping import read_map
 from ocsp.formats.source import Path, Source, load
 from ocsp.model.checker import check
 from ocsp.model.errors import FormatError, InputError

@@ -9,7 +9,7 @@ from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
-from ocsp.export.mapping import Map
+from ocsp.formats.conversion.mapping import Map
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale

@@ -1,1 +1,0 @@
-"""Writing problems for other solvers, and checking the answers that come back."""
