@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +10,9 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
+from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.names import namer, safe_name
+from ocsp.formats.conversion.tabular import Tabular, listing
 from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words
@@ -18,7 +21,7 @@ from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem, fresh_name
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, Table, listed_table, palette, tidy
-from ocsp.model.valuations import INFINITY, Cost, Weighted
+from ocsp.model.valuations import INFINITY, Cost, Scale, Weighted
 
 T = TypeVar("T")
 
@@ -281,3 +284,58 @@ class _Parameters(Parameters):
 
     def value(self, variable: Variable) -> int:
         return self._reader.value(variable.index, self.word(), self._words.position - 1)
+
+
+def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+    """Valid JSON. Decimal costs and their direction are kept; others become integer weights."""
+    network = Tabular(problem, scale, style)
+    unit = scale.unit or Fraction(0)
+    is_decimal = abs(unit.numerator) == 1 and str(unit.denominator).rstrip("0") == "1"
+    sign, digits = (unit.numerator, len(str(unit.denominator)) - 1) if is_decimal else (1, 0)
+
+    def cost(weight: int) -> str:
+        return '"inf"' if weight is INFINITY else f"{Decimal(f'{sign * weight}e-{digits}'):f}"
+
+    def variables() -> Iterator[str]:
+        name = namer()
+        for variable, size in zip(problem.variables, network.sizes):
+            labels, label = variable.domain if size == len(variable.domain) else range(1), namer()
+            values = (
+                len(labels)
+                if labels == range(len(labels))
+                else _array(f'"{label(n)}"' for n in labels)
+            )
+            yield f'"{name(variable.name)}": {values}'
+        yield from (f'"{name("aux")}": 2' for _ in network.sizes[len(problem.variables) :])
+
+    def functions() -> Iterator[str]:
+        name = namer()
+        for its_name, scope, table in network.functions:
+            costs = list(map(cost, table.levels))
+            default, rows = listing(table, costs)
+            fields = f'"defaultcost": {default}, "costs": {_array(n for row in rows for n in row)}'
+            if not scope:
+                fields = f'"costs": [{default}]'
+            yield f'"{name(its_name)}": {{"scope": {_array(scope)}, {fields}}}'
+        for knapsack in network.knapsacks:
+            triples = _array(_array((*pair, weight)) for pair, weight in knapsack.weights.items())
+            params = f'{{"capacity": {knapsack.capacity}, "weightedvalues": {triples}}}'
+            fields = f'"type": "knapsackv", "params": {params}'
+            yield f'"{name(knapsack.name)}": {{"scope": {_array(knapsack.scope)}, {fields}}}'
+
+    def lines() -> Iterator[str]:
+        bound = f"{'<' if sign > 0 else '>'}{cost(network.bound)}"
+        yield f'{{\n"problem": {{"name": "{safe_name(problem.name)}", "mustbe": "{bound}"}}'
+        for section, entries in (("variables", variables()), ("functions", functions())):
+            yield f',\n"{section}": {{'
+            yield from (f"{',' * bool(number)}\n  {entry}" for number, entry in enumerate(entries))
+            yield "\n}"
+        yield "\n}\n"
+
+    return lines(), Map(
+        network.spellings, network.sizes, 0, Fraction(1) if is_decimal else scale.unit
+    )
+
+
+def _array(items: Iterable[object]) -> str:
+    return f"[{', '.join(map(str, items))}]"

@@ -1,17 +1,22 @@
 """DIMACS .cnf, and .wcnf in the dialects from before and after 2022."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
+from ocsp.encodings.cnf import FALSE, TRUE
+from ocsp.formats.conversion.clausal import encode, require_below
+from ocsp.formats.conversion.mapping import Map
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import Clauses
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem
 from ocsp.model.tables import Ints
-from ocsp.model.valuations import INFINITY, Cost
+from ocsp.model.valuations import INFINITY, Cost, Scale
 
 _PREAMBLE = re.compile(rb"(?:\s*+[cC][^\n]*+)*+\s*+")
 _HEADER = re.compile(rb"p\s+(?:(cnf)|wcnf)\s+(\d{1,30})\s+(\d{1,30})(?(1)|(?:\s+(\d{1,4000}))?)\s*")
@@ -158,3 +163,30 @@ def _compare(source: Source, header: _Header, variables: int, clauses: int) -> N
         source.warn(
             header.line, f"the header says {header.clauses} clauses, but there are {clauses}"
         )
+
+
+def write_wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+    """The dialect with a header, which all solvers read. Soft clauses are units."""
+    encoding, objective = encode(problem, scale, style)
+    cnf, weights = encoding.cnf, dict(objective.weights)
+    if problem.upper_bound is not None:
+        require_below(cnf, objective, scale.weight(problem.upper_bound))
+    if objective.constant > 0:
+        weights[TRUE] = objective.constant
+    top = sum(weights.values()) + 1
+    hard = ["".join(_hard_lines(batch, top)) for batch in cnf.drain()]
+    count = 1 + sum(text.count("\n") for text in hard) + len(weights)
+    soft = (f"{weight} {-literal} 0\n" for literal, weight in weights.items())
+    lines = chain([f"p wcnf {cnf.top} {count} {top}\n{top} {TRUE} 0\n"], hard, soft)
+
+    codes = map(encoding.codebook.__getitem__, range(len(problem.variables)))
+    spellings = [[(n - 1, place) for n, place in zip(c.literals, c.places(c.size))] for c in codes]
+    return lines, Map(spellings, [2] * cnf.top, min(objective.constant, 0), scale.unit)
+
+
+def _hard_lines(clauses: Iterable[Sequence[int]], top: int) -> Iterator[str]:
+    """Without constants, which would hide structure from other solvers, and never empty."""
+    for clause in clauses:
+        if TRUE not in clause:
+            literals = [literal for literal in dict.fromkeys(clause) if literal != FALSE]
+            yield f"{top} {' '.join(map(str, literals or [FALSE]))} 0\n"

@@ -1,13 +1,16 @@
 """The .wcsp format of toolbar and toulbar2."""
 
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import NoReturn, TypeVar
 
 import numpy as np
 
 from _ocsp_kernel import listed_cells
+from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.names import safe_name
+from ocsp.formats.conversion.tabular import Tabular, finite, listing
 from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
@@ -15,7 +18,7 @@ from ocsp.model.constraints import CostTables
 from ocsp.model.expressions import numbered
 from ocsp.model.problem import Problem
 from ocsp.model.tables import DenseTable, Table, is_best_dense, listed_table
-from ocsp.model.valuations import INFINITY
+from ocsp.model.valuations import INFINITY, Scale
 
 T = TypeVar("T")
 
@@ -213,3 +216,32 @@ class _Parameters(Parameters):
 
     def list_sizes(self, count: int) -> list[int | None]:
         return [self._tokens.integer("the length of a list", least=0) for _ in range(count)]
+
+
+def write_wcsp(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+    """Costs cannot be negative there, so a table that has such is shifted up."""
+    network = Tabular(problem, scale, style)
+    shifts = [min(0, *finite(function.table)) for function in network.functions]
+    bound = max(network.bound - sum(shifts), 0)
+
+    def lines() -> Iterator[str]:
+        sizes, count = network.sizes, len(network.functions) + len(network.knapsacks)
+        yield _line(
+            safe_name(problem.name or "problem"), len(sizes), max(sizes, default=0), count, bound
+        )
+        yield _line(*sizes)
+        for (_, scope, table), shift in zip(network.functions, shifts):
+            costs = [bound if w is INFINITY else min(w - shift, bound) for w in table.levels]
+            default, rows = listing(table, costs)
+            yield _line(len(scope), *scope, default, len(rows))
+            yield "".join(_line(*row) for row in rows)
+        for knapsack in network.knapsacks:
+            triples = [(*pair, weight) for pair, weight in knapsack.weights.items()]
+            head = (len(knapsack.scope), *knapsack.scope, -1, "knapsackv", knapsack.capacity)
+            yield _line(*head, len(triples), *(n for triple in triples for n in triple))
+
+    return lines(), Map(network.spellings, network.sizes, sum(shifts), scale.unit)
+
+
+def _line(*words: object) -> str:
+    return " ".join(map(str, words)) + "\n"

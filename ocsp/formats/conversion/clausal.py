@@ -1,15 +1,12 @@
-"""A problem as weighted clauses, and those as a .wcnf file."""
+"""A problem as weighted clauses."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
 
 from ocsp.control import Run
-from ocsp.encodings.cnf import FALSE, TRUE, Cnf
+from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
-from ocsp.formats.conversion.mapping import Map
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
@@ -23,34 +20,7 @@ def encode(problem: Problem, scale: Scale, style: str) -> tuple[Encoding, Weight
     return Encoding(translate(problem), Cnf(), objective, Run(), style), objective
 
 
-def wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
-    """The dialect with a header, which all solvers read. Soft clauses are units."""
-    encoding, objective = encode(problem, scale, style)
-    cnf, weights = encoding.cnf, dict(objective.weights)
-    if problem.upper_bound is not None:
-        _require_below(cnf, objective, scale.weight(problem.upper_bound))
-    if objective.constant > 0:
-        weights[TRUE] = objective.constant
-    top = sum(weights.values()) + 1
-    hard = ["".join(_hard_lines(batch, top)) for batch in cnf.drain()]
-    count = 1 + sum(text.count("\n") for text in hard) + len(weights)
-    soft = (f"{weight} {-literal} 0\n" for literal, weight in weights.items())
-    lines = chain([f"p wcnf {cnf.top} {count} {top}\n{top} {TRUE} 0\n"], hard, soft)
-
-    codes = map(encoding.codebook.__getitem__, range(len(problem.variables)))
-    spellings = [[(n - 1, place) for n, place in zip(c.literals, c.places(c.size))] for c in codes]
-    return lines, Map(spellings, [2] * cnf.top, min(objective.constant, 0), scale.unit)
-
-
-def _hard_lines(clauses: Iterable[Sequence[int]], top: int) -> Iterator[str]:
-    """Without constants, which would hide structure from other solvers, and never empty."""
-    for clause in clauses:
-        if TRUE not in clause:
-            literals = [literal for literal in dict.fromkeys(clause) if literal != FALSE]
-            yield f"{top} {' '.join(map(str, literals or [FALSE]))} 0\n"
-
-
-def _require_below(cnf: Cnf, objective: Weights, limit: int) -> None:
+def require_below(cnf: Cnf, objective: Weights, limit: int) -> None:
     """The format has no upper bound, so it takes clauses."""
     weights, room = objective.weights, limit - objective.constant
     if sum(weights.values()) < room:

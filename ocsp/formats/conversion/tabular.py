@@ -17,7 +17,7 @@ from ocsp.formats.conversion.mapping import Spelling
 from ocsp.model.constraints import Constraint, CostTable, Single
 from ocsp.model.expressions import NotPositive, Values
 from ocsp.model.problem import Problem
-from ocsp.model.tables import DenseTable, Table, listed_table, mapped
+from ocsp.model.tables import DenseTable, SparseTable, Table, listed_table, mapped
 from ocsp.model.tabulation import pieces, tabulate
 from ocsp.model.valuations import INFINITY, Scale
 
@@ -138,6 +138,16 @@ def _compact(style: str, rest: Problem) -> str:
 def finite(table: Table) -> list[int]:
     """The weights that do not forbid, or 0 if all do."""
     return [level for level in table.levels if level is not INFINITY] or [0]
+
+
+def listing(table: Table, costs: Sequence[object]) -> tuple[object, list[list[object]]]:
+    """A default cost, and for each other tuple its values and cost."""
+    if isinstance(table, SparseTable):
+        default, rows, codes = 0, table.rows, table.codes
+    else:
+        default = int(np.bincount(table.codes.ravel()).argmax())
+        rows, codes = np.argwhere(table.codes != default), table.codes[table.codes != default]
+    return costs[default], [[*row, costs[code]] for row, code in zip(rows.tolist(), codes.tolist())]
 
 
 def _as_knapsack(constraint: Single) -> Knapsack | None:
