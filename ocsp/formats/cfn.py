@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
-from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import namer, safe_name
 from ocsp.formats.conversion.tabular import Tabular, listing
 from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
@@ -286,7 +286,7 @@ class _Parameters(Parameters):
         return self._reader.value(variable.index, self.word(), self._words.position - 1)
 
 
-def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], ConversionMap]:
     """Valid JSON. Decimal costs and their direction are kept; others become integer weights."""
     network = Tabular(problem, scale, style)
     unit = scale.unit or Fraction(0)
@@ -332,7 +332,7 @@ def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str]
             yield "\n}"
         yield "\n}\n"
 
-    return lines(), Map(
+    return lines(), ConversionMap(
         network.spellings, network.sizes, 0, Fraction(1) if is_decimal else scale.unit
     )
 

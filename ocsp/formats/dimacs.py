@@ -9,7 +9,7 @@ import numpy as np
 
 from ocsp.encodings.cnf import FALSE, TRUE
 from ocsp.formats.conversion.clausal import encode, require_below
-from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import Clauses
@@ -165,7 +165,7 @@ def _compare(source: Source, header: _Header, variables: int, clauses: int) -> N
         )
 
 
-def write_wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+def write_wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], ConversionMap]:
     """The dialect with a header, which all solvers read. Soft clauses are units."""
     encoding, objective = encode(problem, scale, style)
     cnf, weights = encoding.cnf, dict(objective.weights)
@@ -181,7 +181,7 @@ def write_wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str
 
     codes = map(encoding.codebook.__getitem__, range(len(problem.variables)))
     spellings = [[(n - 1, place) for n, place in zip(c.literals, c.places(c.size))] for c in codes]
-    return lines, Map(spellings, [2] * cnf.top, min(objective.constant, 0), scale.unit)
+    return lines, ConversionMap(spellings, [2] * cnf.top, min(objective.constant, 0), scale.unit)
 
 
 def _hard_lines(clauses: Iterable[Sequence[int]], top: int) -> Iterator[str]:

@@ -88,7 +88,7 @@ class Parameters(ABC):
 
 
 @dataclass
-class _Function:
+class CostFunction:
     required: Relation = field(default_factory=all_of)
     units: Term = 0
 
@@ -103,12 +103,16 @@ def read_function(name: str, keyword: str, given: Parameters) -> Constraint | Pe
     return Penalty(name, total(function.units), given.unit, valuation, function.required)
 
 
-def _priced(cost: int | None, violation: Term) -> _Function:
-    return _Function(total(violation) <= 0) if cost is None else _Function(units=cost * violation)
+def _priced(cost: int | None, violation: Term) -> CostFunction:
+    return (
+        CostFunction(total(violation) <= 0)
+        if cost is None
+        else CostFunction(units=cost * violation)
+    )
 
 
-def _sum(functions: Sequence[_Function]) -> _Function:
-    return _Function(all_of(f.required for f in functions), total(f.units for f in functions))
+def _sum(functions: Sequence[CostFunction]) -> CostFunction:
+    return CostFunction(all_of(f.required for f in functions), total(f.units for f in functions))
 
 
 def _takes(variable: Variable, *values: int) -> Relation:
@@ -129,42 +133,42 @@ def _tolerance(given: Parameters) -> int:
     return tolerance
 
 
-def _comparison(gap: Callable[[Term, Term], Term], given: Parameters) -> _Function:
+def _comparison(gap: Callable[[Term, Term], Term], given: Parameters) -> CostFunction:
     """The cost is the gap, if that is positive, and forbids beyond a tolerance."""
     x, y = _pair(given)
     excess, tolerance = total(gap(x, y + given.integer())), _tolerance(given)
-    return _Function(excess <= tolerance, maximum(0, excess) if tolerance else 0)
+    return CostFunction(excess <= tolerance, maximum(0, excess) if tolerance else 0)
 
 
-def _equality(given: Parameters) -> _Function:
+def _equality(given: Parameters) -> CostFunction:
     x, y = _pair(given)
     difference, tolerance = y + given.integer() - x, _tolerance(given)
     within = (difference <= tolerance) & (difference >= -tolerance)
-    return _Function(within, abs(difference) if tolerance else 0)
+    return CostFunction(within, abs(difference) if tolerance else 0)
 
 
-def _disjunction(given: Parameters) -> _Function:
+def _disjunction(given: Parameters) -> CostFunction:
     x, y = _pair(given)
     apart = (y >= x + given.integer()) | (x >= y + given.integer())
     cost = given.cost()
-    return _Function(apart) if cost is None else _Function(units=cost * ~apart)
+    return CostFunction(apart) if cost is None else CostFunction(units=cost * ~apart)
 
 
-def _special_disjunction(given: Parameters) -> _Function:
+def _special_disjunction(given: Parameters) -> CostFunction:
     """A task at its limit is dropped: that costs something, and frees it from the other."""
     x, y = _pair(given)
     apart = (y >= x + given.integer()) | (x >= y + given.integer())
     limits = [(x, given.integer()), (y, given.integer())]
     dropped = [variable >= limit for variable, limit in limits]
     required = all_of(variable <= limit for variable, limit in limits) & any_of(apart, dropped)
-    return _sum([_Function(required), *(_priced(given.cost(), each) for each in dropped)])
+    return _sum([CostFunction(required), *(_priced(given.cost(), each) for each in dropped)])
 
 
-def _soft_all_different(given: Parameters) -> _Function:
+def _soft_all_different(given: Parameters) -> CostFunction:
     metric, cost = given.choice("metric", "var", "dec", "decbi"), given.cost("cost")
     relation = AllDifferent(tuple(given.scope))
     if cost is None:
-        return _Function(relation)
+        return CostFunction(relation)
     if metric == "var":
         given.afford(sum(len(variable.domain) for variable in given.scope))
         return _priced(cost, relation.violation())
@@ -184,10 +188,10 @@ def _saved_state(given: Parameters) -> None:
         given.fail("this function holds costs that toulbar2 moved; save the problem unprocessed")
 
 
-def _all_different(given: Parameters) -> _Function:
+def _all_different(given: Parameters) -> CostFunction:
     excepted = given.items("exceptedvalues", given.integer)
     _saved_state(given)
-    return _Function(AllDifferent(tuple(given.scope), frozenset(excepted)))
+    return CostFunction(AllDifferent(tuple(given.scope), frozenset(excepted)))
 
 
 def _occurrences(given: Parameters) -> tuple[Term, int, int]:
@@ -196,7 +200,7 @@ def _occurrences(given: Parameters) -> tuple[Term, int, int]:
     return total(_takes(x, value) for x in given.scope), given.integer(), given.integer()
 
 
-def _cardinalities(given: Parameters) -> _Function:
+def _cardinalities(given: Parameters) -> CostFunction:
     def entry() -> Relation:
         with given.group():
             count, low, high = _occurrences(given)
@@ -204,10 +208,10 @@ def _cardinalities(given: Parameters) -> _Function:
 
     required = all_of(given.items("bounds", entry))
     _saved_state(given)
-    return _Function(required)
+    return CostFunction(required)
 
 
-def _soft_cardinalities(given: Parameters) -> _Function:
+def _soft_cardinalities(given: Parameters) -> CostFunction:
     metric, cost = given.choice("metric", "var", "dec", "wdec"), given.cost("cost")
 
     def entry() -> list[tuple[int | None, Term]]:
@@ -223,7 +227,7 @@ def _soft_cardinalities(given: Parameters) -> _Function:
     return _priced(cost, maximum(total(gaps[side][1] for gaps in entries) for side in range(2)))
 
 
-def _among(given: Parameters) -> _Function:
+def _among(given: Parameters) -> CostFunction:
     given.choice("metric", "var")
     cost, low, high = given.cost("cost"), given.integer("min"), given.integer("max")
     values = given.items("values", given.integer)
@@ -231,7 +235,7 @@ def _among(given: Parameters) -> _Function:
     return _priced(cost, maximum(0, low - count, count - high))
 
 
-def _regular(given: Parameters) -> _Function:
+def _regular(given: Parameters) -> CostFunction:
     edits, cost = given.choice("metric", "var", "edit") == "edit", given.cost("cost")
     states = given.integer("nb_states")
 
@@ -248,11 +252,11 @@ def _regular(given: Parameters) -> _Function:
     automaton = Automaton(tuple(starts), tuple(ends), tuple(given.items("transitions", transition)))
     scope = tuple(given.scope)
     if cost is None or not automaton.has_word(None if edits else len(scope)):
-        return _Function(Regular(scope, automaton))
+        return CostFunction(Regular(scope, automaton))
     return _priced(cost, Distance(scope, automaton, edits))
 
 
-def _same(given: Parameters) -> _Function:
+def _same(given: Parameters) -> CostFunction:
     cost, sizes = given.cost("cost"), given.list_sizes(2)
     one, other = (given.items(f"vars{n}", given.variable, size) for n, size in enumerate(sizes, 1))
     if len(one) != len(other):
@@ -263,7 +267,7 @@ def _same(given: Parameters) -> _Function:
     return _priced(cost, total(maximum(0, count) for count in surplus))
 
 
-def _maximum(given: Parameters) -> _Function:
+def _maximum(given: Parameters) -> CostFunction:
     default = given.cost("defaultcost")
     listed: dict[Variable, dict[int, int | None]] = {variable: {} for variable in given.scope}
 
@@ -282,31 +286,31 @@ def _maximum(given: Parameters) -> _Function:
         for variable, costs in listed.items()
     ]
     worst = maximum(unary.units for unary in unaries) if unaries else 0
-    return _Function(all_of(unary.required for unary in unaries), worst)
+    return CostFunction(all_of(unary.required for unary in unaries), worst)
 
 
-def _clique(given: Parameters) -> _Function:
+def _clique(given: Parameters) -> CostFunction:
     most = given.integer("rhs")
     lists = given.items("values", lambda: given.items(None, given.integer), len(given.scope))
-    return _Function(total(_takes(x, *values) for x, values in zip(given.scope, lists)) <= most)
+    return CostFunction(total(_takes(x, *values) for x, values in zip(given.scope, lists)) <= most)
 
 
-def _knapsack(given: Parameters) -> _Function:
+def _knapsack(given: Parameters) -> CostFunction:
     if any(len(variable.domain) > 2 for variable in given.scope):
         given.fail("a knapsack is on variables with two values; use knapsackv for others")
     capacity, weights = (
         given.integer("capacity"),
         given.items("weights", given.integer, len(given.scope)),
     )
-    return _Function(total(w * _takes(x, 1) for w, x in zip(weights, given.scope)) >= capacity)
+    return CostFunction(total(w * _takes(x, 1) for w, x in zip(weights, given.scope)) >= capacity)
 
 
-def _knapsack_by_variable(given: Parameters) -> _Function:
+def _knapsack_by_variable(given: Parameters) -> CostFunction:
     def entry(variable: Variable) -> Term:
         return _takes(variable, given.integer()) * given.integer()
 
     capacity = given.integer()
-    return _Function(
+    return CostFunction(
         total(*(given.items(None, partial(entry, x)) for x in given.scope)) >= capacity
     )
 
@@ -316,22 +320,22 @@ def _assignment(given: Parameters) -> Relation:
     return _takes(variable, given.value(variable))
 
 
-def _knapsack_by_value(given: Parameters) -> _Function:
+def _knapsack_by_value(given: Parameters) -> CostFunction:
     def entry() -> Term:
         with given.group():
             return _assignment(given) * given.integer()
 
     capacity = given.integer("capacity")
-    return _Function(total(given.items("weightedvalues", entry)) >= capacity)
+    return CostFunction(total(given.items("weightedvalues", entry)) >= capacity)
 
 
-def _knapsack_with_conflicts(given: Parameters) -> _Function:
+def _knapsack_with_conflicts(given: Parameters) -> CostFunction:
     fits = _knapsack(given).required
     groups = given.items(None, lambda: given.items(None, partial(_assignment, given)))
-    return _Function(all_of(fits, (total(group) <= 1 for group in groups)))
+    return CostFunction(all_of(fits, (total(group) <= 1 for group in groups)))
 
 
-KEYWORDS: dict[str, Callable[[Parameters], _Function]] = {
+KEYWORDS: dict[str, Callable[[Parameters], CostFunction]] = {
     ">=": partial(_comparison, lambda x, y: y - x),
     ">": partial(_comparison, lambda x, y: y + 1 - x),
     "<=": partial(_comparison, lambda x, y: x - y),

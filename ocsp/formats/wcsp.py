@@ -8,7 +8,7 @@ from typing import NoReturn, TypeVar
 import numpy as np
 
 from _ocsp_kernel import listed_cells
-from ocsp.formats.conversion.mapping import Map
+from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import safe_name
 from ocsp.formats.conversion.tabular import Tabular, finite, listing
 from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
@@ -218,7 +218,7 @@ class _Parameters(Parameters):
         return [self._tokens.integer("the length of a list", least=0) for _ in range(count)]
 
 
-def write_wcsp(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], Map]:
+def write_wcsp(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], ConversionMap]:
     """Costs cannot be negative there, so a table that has such is shifted up."""
     network = Tabular(problem, scale, style)
     shifts = [min(0, *finite(function.table)) for function in network.functions]
@@ -240,7 +240,7 @@ def write_wcsp(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str
             head = (len(knapsack.scope), *knapsack.scope, -1, "knapsackv", knapsack.capacity)
             yield _line(*head, len(triples), *(n for triple in triples for n in triple))
 
-    return lines(), Map(network.spellings, network.sizes, sum(shifts), scale.unit)
+    return lines(), ConversionMap(network.spellings, network.sizes, sum(shifts), scale.unit)
 
 
 def _line(*words: object) -> str:

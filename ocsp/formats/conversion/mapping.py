@@ -17,7 +17,7 @@ Spelling = list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
-class Map:
+class ConversionMap:
     """The original cost is (written cost + `offset`) * `unit`, if costs are numbers that add."""
 
     spellings: Sequence[Spelling]
@@ -45,7 +45,7 @@ def _labels(domain: Sequence[Any]) -> Any:
     return domain
 
 
-def read_map(path: Path) -> Map:
+def read_map(path: Path) -> ConversionMap:
     source = load(path)
     try:
         document = json.loads(source.text())
@@ -57,7 +57,7 @@ def read_map(path: Path) -> Map:
             for variable in document["variables"]
         ]
         unit = document["unit"] and Fraction(document["unit"])
-        return Map(spellings, sizes, int(document["offset"]), unit)
+        return ConversionMap(spellings, sizes, int(document["offset"]), unit)
     except FormatError:
         raise
     except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError):

@@ -26,7 +26,7 @@ _KNAPSACK_VALUES = 1000
 _SPELT_IN_BINARY = 100  # values
 
 
-class Function(NamedTuple):
+class WeightTable(NamedTuple):
     name: str
     scope: Sequence[int]
     table: Table
@@ -50,7 +50,7 @@ class Tabular:
         self.problem, self.scale = problem, scale
         self.sizes = list(problem._sizes)
         self.spellings: list[Spelling] = [[(index, 1)] for index in range(len(self.sizes))]
-        self.functions: list[Function] = []
+        self.functions: list[WeightTable] = []
         self.knapsacks: list[Knapsack] = []
         self._weighed: dict[Table, Table] = {}
         rest = Problem(valuation=problem.valuation)
@@ -85,7 +85,7 @@ class Tabular:
                 function.table, lambda c: c if c is INFINITY else weigh(c)
             )
         scope = [variable.index for variable in function.scope]
-        self.functions.append(Function(constraint.name, scope, self._weighed[function.table]))
+        self.functions.append(WeightTable(constraint.name, scope, self._weighed[function.table]))
         return True
 
     def _add_clauses(self, rest: Problem, style: str) -> None:
@@ -100,7 +100,9 @@ class Tabular:
             if not any(-literal in clause for literal in clause):
                 row = np.array([[literal < 0 for literal in clause]], dtype=np.int64)
                 table = listed_table((2,) * len(clause), row, np.array([1]), (0, weight))
-                self.functions.append(Function("clause", [first + abs(n) for n in clause], table))
+                self.functions.append(
+                    WeightTable("clause", [first + abs(n) for n in clause], table)
+                )
 
         for clause in chain.from_iterable(encoding.cnf.drain()):
             add_clause(clause, INFINITY)
@@ -122,7 +124,7 @@ class Tabular:
                 table = DenseTable(
                     (0, INFINITY), np.column_stack((truths, ~truths)).astype(np.int32)
                 )
-                self.functions.append(Function("channel", [index, first + literal], table))
+                self.functions.append(WeightTable("channel", [index, first + literal], table))
 
 
 def _is_small(constraint: Single) -> bool:
