@@ -46,6 +46,22 @@ def costs(path, **options):
     return [ocsp.check(problem, row).cost for row in rows]
 
 
+def require_costs(path, expected):
+    """The file has these `costs`, and the engines that list its solutions agree."""
+    assert costs(path) == expected
+    for engine in ("cda", "classic"):
+        listed = [s.cost for s in ocsp.solutions(ocsp.read(path), engine=engine)]
+        assert listed == sorted(cost for cost in expected if cost != ocsp.INFINITY)
+
+
+def refusal(path, cause, **options):
+    """The error that reading the file raises, which must name the file and match `cause`."""
+    with pytest.raises(ocsp.FormatError, match=cause) as caught:
+        ocsp.read(path, **options)
+    assert caught.value.file == str(path)
+    return caught.value
+
+
 SAMPLES = {
     "wcsp": (EXAMPLES / "polycell.wcsp").read_text().replace("polycell", "café"),
     "cnf": "c café\np cnf 2 3\n1 2 0\n-1 0\n-2 0\n",
