@@ -1,35 +1,67 @@
-"""Matching what people type to the labels and names of a model."""
+"""Matching what people type, and what their tools hand over, to a model's labels and names."""
 
+import re
+import sys
 from collections.abc import Collection, Sequence
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
-from ocsp.model.errors import InputError, unknown_name
+import numpy as np
+
+from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import Number, as_float, as_integer, as_label, as_number
 
 _TRUTHS = {"false": 0, "true": 1, "no": 0, "yes": 1}
+_UNOBSERVED = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "null", "none", "nil"}
+_UNOBSERVED |= {"na", "n/a", "n.a.", "<na>", "#na", "#n/a", "nan", "-nan", "nat"}
+# A comma before three digits may separate thousands, so it is not taken for a decimal point.
+_NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?")
 
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
-    if given in domain:
-        return domain.index(given)
-    text = str(given).strip()
-    for matches in (
-        lambda label: str(label) == text,
-        lambda label: str(label).casefold() == text.casefold(),
-        lambda label: not isinstance(label, str) and label == _number(text),
-    ):
-        found = [value for value, label in enumerate(domain) if matches(label)]
-        if len(found) == 1:
-            return found[0]
-    return None
+    label = as_label(given)
+    try:
+        hash(label)  # arrays and lists are no labels
+        if label in domain:
+            return domain.index(label)
+    except TypeError:
+        return None
+    if (number := as_number(given)) is None:
+        text = str(label).strip()
+        for spell in (str, str.casefold):
+            found = [v for v, other in enumerate(domain) if spell(str(other)) == spell(text)]
+            if len(found) == 1:
+                return found[0]
+        number = _number_in(text, truths=True) if isinstance(label, str) else None
+    if number is None:
+        return None
+    # Beside a third label, 1 is more likely a mistaken index than a spelling of "yes".
+    found = [v for v, other in enumerate(domain) if _number_in(other, len(domain) == 2) == number]
+    return found[0] if len(found) == 1 else None
 
 
 def value_of(name: str, domain: Sequence[Label], given: Label) -> int:
     value = find_value(domain, given)
     if value is None:
-        raise InputError(f"{given!r} is not a value of {name} ({', '.join(map(str, domain))})")
+        labels = ", ".join(map(str, domain[:12])) + ", ..." * (len(domain) > 12)
+        raise InputError(f"{shown(as_label(given))} is not a value of {name} ({labels})")
     return value
+
+
+def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | None:
+    """Like `value_of`, but None for what marks a missing reading and is no label of the signal."""
+    if isinstance(given, str) and given.strip().casefold() in _UNOBSERVED:
+        return find_value(domain, given)
+    return None if _is_missing(given) else value_of(name, domain, given)
+
+
+def spelling(name: object) -> str:
+    """A name as text. Tables turn the name "7" into a number, and that into 7.0."""
+    if isinstance(name, str):
+        return name
+    whole = as_integer(name)
+    return shown(name if whole is None else whole)
 
 
 def find_name(names: Collection[str], given: str) -> str | None:
@@ -41,17 +73,30 @@ def find_name(names: Collection[str], given: str) -> str | None:
 
 
 def name_of(kind: str, names: Collection[str], given: object) -> str:
-    name = find_name(names, str(given))
+    name = find_name(names, spelling(given))
     if name is None:
-        raise InputError(unknown_name(kind, given, names))
+        raise InputError(unknown_name(kind, spelling(given), names))
     return name
 
 
-def _number(text: str) -> object:
-    if text.casefold() in _TRUTHS:
-        return _TRUTHS[text.casefold()]
-    try:
-        number = Decimal(text)
-    except InvalidOperation:
-        return text
-    return float(number) if number.is_finite() else text
+def _is_missing(given: object) -> bool:
+    if type(given) in (int, str):
+        return False
+    if isinstance(given, np.datetime64 | np.timedelta64):
+        return bool(np.isnat(given))
+    # A value can come from these modules only if the caller has imported them.
+    for module, mark in (("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked")):
+        if given is getattr(sys.modules.get(module), mark, None):
+            return True
+    label = as_label(given)
+    return label is None or (isinstance(label, float | Decimal) and as_float(label) is None)
+
+
+def _number_in(label: Label, truths: bool) -> Number | None:
+    """The number that a label is or spells."""
+    if not isinstance(label, str):
+        return as_number(label)
+    text = label.casefold()
+    if _NUMERAL.fullmatch(text):
+        return Decimal(text.replace(",", "."))
+    return _TRUTHS.get(text) if truths else None
