@@ -7,8 +7,10 @@ from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.io.files import read_system
 from ocsp.diagnosis.io.observations import read_observations
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Reading, Report
-from ocsp.diagnosis.model.components import ANY, BOOLEAN, ComponentType, Mode
+from ocsp.diagnosis.model.behaviours import ANY
+from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.plot.drawing import plot
 

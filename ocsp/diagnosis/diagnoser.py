@@ -46,7 +46,7 @@ class Diagnoser:
         self._description = SystemDescription.of(system)
         self._naming = Naming(self._description)
         rows = [observations] if isinstance(observations, Mapping) else observations
-        self._stated = [self._naming.observation(values) for values in rows]
+        self._stated = [self._naming.observation(values.items()) for values in rows]
         # With nothing observed the system must still be consistent in itself.
         self._evidence = Evidence(self._description, self._stated or [{}])
 
@@ -56,12 +56,16 @@ class Diagnoser:
 
     def observe(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
         """Add an observation: readings taken together, at another time than the earlier ones."""
-        self._restate([*self._stated, self._naming.observation({**(values or {}), **named})])
+        self._restate(
+            [*self._stated, self._naming.observation({**(values or {}), **named}.items())]
+        )
 
     def measure(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
         """Add readings to the latest observation, as when probing a system that has not moved."""
         *earlier, latest = self._stated or [{}]
-        self._restate([*earlier, self._naming.observation({**(values or {}), **named}, latest)])
+        self._restate(
+            [*earlier, self._naming.observation({**(values or {}), **named}.items(), latest)]
+        )
 
     def what_if(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> "Diagnoser":
         """An independent diagnoser that has also measured these values. This one is unchanged."""

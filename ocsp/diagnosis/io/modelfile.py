@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ocsp.diagnosis.model.components import BOOLEAN, ComponentType, Mode
+from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import KINDS
+from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, InputError, unknown_name

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
-from ocsp.diagnosis.model.components import BOOLEAN, ComponentType, Mode
-from ocsp.model.errors import InputError
+from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
+from ocsp.diagnosis.model.modes import Mode
+from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Expression, Relation, Variable, all_of, any_of
+from ocsp.model.numbers import as_integer
 
 # Each kind as a basic function, and whether that is inverted.
 KINDS = {
@@ -58,14 +60,25 @@ def gate(
 ) -> ComponentType:
     """A gate with the modes "ok" and "broken", in which its output is free.
 
-    `probability` and `cost` are those of "broken". `stuck_at` adds the modes "stuck_at_0" and
-    "stuck_at_1", each with that probability and the same cost.
+    Args:
+        kind: "and", "nand", "or", "nor", "xor", "xnor", "not" or "buf", in any case.
+        fan_in: The number of inputs, which is 1 for "not" and "buf".
+        probability: That of "broken". There is a default, unless only `cost` is given.
+        cost: That of each fault.
+        stuck_at: Adds the modes "stuck_at_0" and "stuck_at_1", each with this probability.
+
+    Returns:
+        A type for `System.add`, with the ports "in1", "in2" and so on, and "out".
+
+    Raises:
+        InputError: If there is no such gate, or a probability or cost is out of range.
     """
     name = str(kind).lower()
     if name not in KINDS:
-        raise InputError(f"unsupported gate {kind!r}; the gates are {', '.join(KINDS)}")
-    if fan_in < 1 or (KINDS[name][0] == "buf" and fan_in != 1):
-        raise InputError(f"a {name} gate cannot have {fan_in} inputs")
+        raise InputError(f"unsupported gate {shown(kind)}; the gates are {', '.join(KINDS)}")
+    count = as_integer(fan_in)
+    if count is None or count < 1 or (KINDS[name][0] == "buf" and count != 1):
+        raise InputError(f"a {name} gate cannot have {shown(fan_in)} inputs")
     if probability is None and (cost is None or stuck_at is not None):
         probability = DEFAULT_PROBABILITY
     stuck = [
@@ -73,5 +86,5 @@ def gate(
         for value in (BOOLEAN if stuck_at is not None else ())
     ]
     return Gate(
-        name, fan_in, [Mode("ok"), *stuck, Mode("broken", probability=probability, cost=cost)]
+        name, count, [Mode("ok"), *stuck, Mode("broken", probability=probability, cost=cost)]
     )

@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from ocsp.diagnosis.model.answers import Diagnosis, Reading
+from ocsp.diagnosis.model.arguments import as_pairs
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
-from ocsp.diagnosis.model.labels import name_of, value_of
+from ocsp.diagnosis.model.labels import name_of, observed_value
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
 
@@ -18,18 +19,16 @@ class Naming:
         self._signals = list(description.signals)
 
     def observation(
-        self, values: Mapping[str, Label], known: Observation | None = None
+        self, readings: Iterable[tuple[str, Label]], known: Observation | None = None
     ) -> Observation:
-        """The readings, added to those that are `known`. A value of None is no reading."""
+        """The readings, added to those that are `known`. Missing values are no readings."""
         observation = dict(known or {})
-        for given, label in values.items():
+        for given, label in readings:
             name = name_of("signal", self._description.signals, given)
-            if label is None:
-                continue
             signal = self._description.signals[name]
             domain = self._description.domains[signal]
-            value = value_of(name, domain, label)
-            if observation.setdefault(signal, value) != value:
+            value = observed_value(name, domain, label)
+            if value is not None and observation.setdefault(signal, value) != value:
                 earlier = domain[observation[signal]]
                 raise InputError(f"{name} cannot be both {earlier} and {label} in one observation")
         return observation
@@ -50,7 +49,7 @@ class Naming:
     def faults(self, diagnosis: Diagnosis | Mapping[str, str]) -> Faults:
         named = diagnosis.faults if isinstance(diagnosis, Diagnosis) else diagnosis
         faults = {}
-        for component, mode in named.items():
+        for component, mode in as_pairs("a diagnosis", named):
             index = self._components[name_of("component", self._components, component)]
             modes = self._description.components[index].type.modes
             faults[index] = modes.index(name_of("mode", modes, mode))
@@ -58,9 +57,10 @@ class Naming:
 
     def diagnosis(self, faults: Faults) -> Diagnosis:
         chosen = [(self._description.components[index], mode) for index, mode in faults]
+        cost = sum(component.type._costs[mode] for component, mode in chosen)
         return Diagnosis(
             faults={component.name: component.type.modes[mode] for component, mode in chosen},
-            cost=sum(component.type._costs[mode] for component, mode in chosen),
+            cost=int(cost) if cost.denominator == 1 else float(cost),
             prior=math.exp(self._log_health + self._log_odds(faults)),
         )
 

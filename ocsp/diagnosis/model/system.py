@@ -1,16 +1,17 @@
 """Components wired together by named signals."""
 
 import copy
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
+from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import gate
 from ocsp.diagnosis.model.labels import name_of
-from ocsp.model.errors import InputError
+from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import as_float
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,18 +39,26 @@ class UndrivenError(InputError):
 class System:
     """Each signal is an input of the system or the output of exactly one component.
 
-    Signals come into being when they are named, and take their domains from the ports.
+    Signals come into being when they are named, and take their domains from the ports. A system
+    can be copied and pickled at any time, and a copy changes on its own.
+
+    Args:
+        name: A title.
+        inputs: The signals that the environment sets.
+
+    Raises:
+        InputError: If an input's name is no string, or is repeated.
     """
 
     def __init__(self, name: str = "", *, inputs: Iterable[str] = ()) -> None:
-        self.name = name
+        self.name = require_instance("the name of a system", name, str)
         self._components: dict[str, Component] = {}
         self._domains: dict[str, Sequence[Label] | None] = {}  # None until a port tells
         self._drivers: dict[str, str | None] = {}  # None for the system's inputs
         self._probe_costs: dict[str, float] = {}
-        self._gates: dict[Hashable, ComponentType] = {}
+        self._gates: dict[str, ComponentType] = {}
         self._compiled: Any = None  # shared by diagnosers until the system changes
-        for signal in inputs:
+        for signal in as_items("the inputs", inputs):
             self.input(signal)
 
     @property
@@ -72,7 +81,15 @@ class System:
         return state | {"_compiled": None}
 
     def input(self, signal: str) -> None:
-        """Declare a signal that the environment sets."""
+        """Declare a signal that the environment sets.
+
+        Args:
+            signal: Its name.
+
+        Raises:
+            InputError: If the signal is already an input or an output.
+        """
+        signal = require_name("a signal", signal)
         self._require_undriven(signal, "the environment")
         self._drivers[signal] = None
         self._domains.setdefault(signal, None)
@@ -85,10 +102,21 @@ class System:
         inputs: str | Sequence[str] = (),
         outputs: str | Sequence[str] = (),
     ) -> None:
-        """Add a component, with signals in the order of its type's ports."""
+        """Add a component.
+
+        Args:
+            name: What diagnoses call it.
+            type: Its ports and modes.
+            inputs: The signal on each input port, in the type's order.
+            outputs: The signal on each output port.
+
+        Raises:
+            InputError: If the name is taken, the signals do not fit the ports in number or in
+                domain, or an output is already driven. The system is then unchanged.
+        """
+        name = require_name("a component", name)
+        require_instance("a component's type", type, ComponentType)
         component = Component(name, type, _names(inputs), _names(outputs))
-        if not isinstance(name, str) or not name:
-            raise InputError(f"a component's name must be a non-empty string, not {name!r}")
         for kind, signals, ports in (
             ("inputs", component.inputs, type.inputs),
             ("outputs", component.outputs, type.outputs),
@@ -124,9 +152,22 @@ class System:
         cost: float | None = None,
         stuck_at: float | None = None,
     ) -> None:
-        """Add a logic gate; see `gate` for its kinds and modes."""
+        """Add a logic gate.
+
+        Args:
+            name: What diagnoses call it.
+            kind: Its function, as for `ocsp.diagnosis.gate`.
+            inputs: The signals that it reads.
+            output: The signal that it sets.
+            probability: That of its mode "broken".
+            cost: That of each of its faults.
+            stuck_at: Adds the modes "stuck_at_0" and "stuck_at_1", each with this probability.
+
+        Raises:
+            InputError: As `add` and `ocsp.diagnosis.gate` do.
+        """
         signals = _names(inputs)
-        key = (kind, len(signals), repr((probability, cost, stuck_at)))
+        key = repr((kind, len(signals), probability, cost, stuck_at))
         if key not in self._gates:
             self._gates[key] = gate(
                 kind, len(signals), probability=probability, cost=cost, stuck_at=stuck_at
@@ -134,18 +175,25 @@ class System:
         self.add(name, self._gates[key], signals, output)
 
     def probe_cost(self, signal: str, cost: float) -> None:
-        """Set what measuring a signal costs, if not 1. INFINITY means that it cannot be done."""
+        """Set what measuring a signal costs, if not 1.
+
+        Args:
+            signal: Its name.
+            cost: A positive number. `ocsp.INFINITY` means that it cannot be measured.
+
+        Raises:
+            InputError: If there is no such signal, or the cost is not positive.
+        """
         self._probe_costs.update([self._checked_probe_cost((signal, cost))])
 
     def _checked_probe_cost(self, entry: tuple[str, float]) -> tuple[str, float]:
-        signal, cost = entry
-        if not isinstance(cost, Real) or not float(cost) > 0:
-            raise InputError(f"the cost of probing {signal} must be positive, not {cost!r}")
-        return name_of("signal", self._domains, signal), float(cost)
+        name, cost = name_of("signal", self._domains, entry[0]), entry[1]
+        price = as_float(cost)
+        if price is None or price <= 0:
+            raise InputError(f"the cost of probing {name} must be positive, not {shown(cost)}")
+        return name, price
 
     def _require_undriven(self, signal: str, newcomer: str) -> None:
-        if not isinstance(signal, str) or not signal:
-            raise InputError(f"a signal's name must be a non-empty string, not {signal!r}")
         if signal in self._drivers:
             first = self._drivers[signal] or "the environment"
             raise InputError(f"signal {signal!r} is doubly driven: by {first} and by {newcomer}")
@@ -158,4 +206,5 @@ class System:
 
 
 def _names(signals: str | Sequence[str]) -> tuple[str, ...]:
-    return (signals,) if isinstance(signals, str) else tuple(signals)
+    names = [signals] if isinstance(signals, str) else as_items("the signals", signals)
+    return tuple([require_name("a signal", name) for name in names])

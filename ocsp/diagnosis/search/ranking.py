@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
-from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
@@ -138,21 +137,17 @@ class Ranking:
 
 def _weights(description: SystemDescription, by: str) -> list[list[int]]:
     types = {component.type for component in description.components}
-    unit = math.lcm(*(_exact(cost).denominator for type in types for cost in type._costs))
+    unit = math.lcm(*(cost.denominator for type in types for cost in type._costs))
 
     def weigh(type: ComponentType) -> list[int]:
         if by == "cost":
-            return [int(_exact(cost) * unit) for cost in type._costs]
+            return [int(cost * unit) for cost in type._costs]
         if by == "cardinality":
             return [0] + [1] * (len(type.modes) - 1)
         return [round((type._log_priors[0] - log) * _PER_NAT) for log in type._log_priors]
 
     by_type = {type: weigh(type) for type in types}
     return [by_type[component.type] for component in description.components]
-
-
-def _exact(cost: float) -> Fraction:
-    return Fraction(str(cost))  # 0.1 as it was typed
 
 
 def _exclusion(generator: CandidateGenerator, faults: Faults, minimal: bool) -> list[int]:

@@ -6,7 +6,7 @@ import pickle
 import pytest
 from support import EXAMPLES
 
-from ocsp.diagnosis import Diagnoser, read_observations, read_system
+from ocsp.diagnosis import ComponentType, Diagnoser, Mode, System, read_observations, read_system
 
 COPIERS = [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))]
 
@@ -33,3 +33,12 @@ def test_a_copy_shares_nothing_that_changes(copier):
     assert Diagnoser(other, [{"f": 0, "h": 0}]).diagnose().suspects == {"N": 1}
     assert ("N" in system.components, "h" in system.signals) == (False, False)
     assert diagnoser.next_probe().signal == "x"
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+def test_a_lambda_does_not_keep_a_system_from_travelling(copier):
+    modes = [Mode("ok", predicate=lambda i, o: o == 2 * i), Mode("off", cost=1)]
+    double = ComponentType("double", inputs={"i": range(3)}, outputs={"o": range(5)}, modes=modes)
+    system = System(inputs=["a"])
+    system.add("d", double, "a", "b")
+    assert Diagnoser(copier(copier(system)), [{"a": 2}]).predict({}) == {"a": 2, "b": 4}

@@ -1,0 +1,109 @@
+"""Behavioural modes, and their priors and costs."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label
+from ocsp.model.numbers import as_number
+
+_TOLERANCE = 1e-6
+_ROUNDING = 1e-14  # what floats such as 1 / 3 may leave of 1 when they are meant to leave nothing
+_LARGEST = {"probability": 1, "cost": 10**15}
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A behavioural mode. With no behaviour it is the unknown fault: anything goes.
+
+    If several behaviours are given, all hold. `ComponentType` checks the arguments.
+
+    Args:
+        name: What diagnoses call it.
+        probability: Its prior. A mode of probability 0 never occurs.
+        cost: What it adds to the cost of a diagnosis.
+        predicate: A pure function of the labels on the inputs and then the outputs, which says
+            whether they may occur together.
+        table: The rows of labels that may occur. `ANY` stands for any label.
+        clauses: Texts such as "command = open -> outflow = inflow".
+    """
+
+    name: str
+    _: KW_ONLY
+    probability: float | None = None
+    cost: float | None = None
+    predicate: Callable[..., object] | None = None
+    table: Sequence[Sequence[Label]] | None = None
+    clauses: Sequence[str] | None = None
+
+
+class WeightedMode(NamedTuple):
+    mode: Mode
+    log_prior: float
+    cost: Fraction
+
+
+def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
+    """The modes that can occur, the healthy one first. The others leave no trace."""
+    modes = [require_instance("a mode", mode, Mode) for mode in as_items("the modes", given)]
+    if not modes:
+        raise InputError("there must be at least one mode")
+    if len({require_name("a mode", mode.name) for mode in modes}) < len(modes):
+        raise InputError("two modes have the same name")
+    probabilities, costs = (_amounts(modes, kind) for kind in _LARGEST)
+    healthy = modes[0].name
+    if costs.get(healthy):
+        raise InputError(f"the first mode, {healthy}, is the healthy one and has no cost")
+    if probabilities.get(healthy) == 0:
+        raise InputError(f"the first mode, {healthy}, is the healthy one and must be possible")
+
+    modes = [mode for mode in modes if probabilities.get(mode.name) != 0]
+    faults = [mode.name for mode in modes[1:]]
+    for kind, amounts in (("probability", probabilities), ("cost", costs)):
+        lacking = [name for name in faults if name not in amounts]
+        if lacking and any(amounts.get(mode.name) for mode in modes):
+            raise InputError(f"mode {lacking[0]} has no {kind}, though another mode has")
+    for name in faults:
+        if name not in probabilities and name not in costs:
+            raise InputError(f"mode {name} needs a probability or a cost")
+
+    prices = [Fraction(0), *(costs.get(name, Fraction(1)) for name in faults)]
+    if all(name in probabilities for name in faults):
+        logs = _stated_priors(probabilities.get(healthy), [probabilities[name] for name in faults])
+    else:
+        total = math.log(math.fsum(math.exp(-price) for price in prices))
+        logs = [-float(price) - total for price in prices]
+    return list(map(WeightedMode, modes, logs, prices))
+
+
+def _amounts(modes: Sequence[Mode], kind: str) -> dict[str, Fraction]:
+    """The exact probability or cost of each mode that states one."""
+    amounts = {}
+    for mode in modes:
+        if (given := getattr(mode, kind)) is None:
+            continue
+        amount, most = as_number(given), _LARGEST[kind]
+        if amount is None or not 0 <= amount <= most:
+            raise InputError(
+                f"the {kind} of {mode.name} must be from 0 to {most:g}, not {shown(given)}"
+            )
+        if amount and not float(amount):
+            raise InputError(f"the {kind} of {mode.name} is too small to tell from 0")
+        amounts[mode.name] = Fraction(amount)
+    return amounts
+
+
+def _stated_priors(healthy: Fraction | None, faults: Sequence[Fraction]) -> list[float]:
+    """The logarithm of each prior, where health has what the faults leave."""
+    faulty = sum(faults, Fraction(0))
+    if healthy is not None and abs(faulty + healthy - 1) > _TOLERANCE:
+        raise InputError(f"the priors add up to {float(faulty + healthy):.6g}, not to 1")
+    if 1 - faulty < _ROUNDING:
+        raise InputError(
+            f"the priors of the faults add up to {float(faulty):.6g}, leaving none for health"
+        )
+    return [math.log(1 - faulty), *map(math.log, faults)]
