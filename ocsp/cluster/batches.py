@@ -8,7 +8,7 @@ from functools import partial
 from threading import Event
 from typing import Any, TypeVar, Unpack
 
-from ocsp.cluster.pool import has_dask, open_pool
+from ocsp.cluster.remote import has_dask, open_pool
 from ocsp.control import INTERRUPT, Run
 from ocsp.diagnosis.cases import Findings, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser

@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any, Protocol
 
 from ocsp.cluster.explorers import Explorer, Node, Outcome, Task
-from ocsp.cluster.pool import Finished
+from ocsp.cluster.remote import Finished
 from ocsp.control import MEMORY_LIMIT, Run
 from ocsp.model.errors import LimitReached
 from ocsp.networks.boards import View

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from ocsp.cluster.batches import Placement
 from ocsp.cluster.coordinator import Workers, coordinate
 from ocsp.cluster.explorers import ClauseExplorer, TableExplorer
-from ocsp.cluster.pool import open_pool
+from ocsp.cluster.remote import open_pool
 from ocsp.control import Board, Run
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached

@@ -14,7 +14,7 @@ from support import EXAMPLES, example
 import ocsp
 from ocsp import cluster
 from ocsp.cluster import batches, coordinator, distributing
-from ocsp.cluster.pool import Finished
+from ocsp.cluster.remote import Finished
 from ocsp.control import Board
 from ocsp.diagnosis import read_system
 from ocsp.experiments.instances import max_csp
@@ -114,8 +114,8 @@ def test_a_killed_worker_causes_no_false_proof(client, monkeypatch):
         if next(tasks) == 5:
             kill_a_worker(client)
 
-    submit = cluster.pool.Pool.submit
-    monkeypatch.setattr(cluster.pool.Pool, "submit", sabotage)
+    submit = cluster.remote.Pool.submit
+    monkeypatch.setattr(cluster.remote.Pool, "submit", sabotage)
     result = cluster.solve(problem, client=client, engine="bb")
     assert result.stats["tasks"] > 6
     assert (result.status, result.cost) == ("optimal", ocsp.solve(problem).cost)
