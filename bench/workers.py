@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 import ocsp
 from ocsp import cluster
 from ocsp.cluster.distributing import distribute
-from ocsp.cluster.remote import Finished
+from ocsp.cluster.tasks import Finished
 from ocsp.experiments.instances import max_csp
 from ocsp.solving.job import Job
 from ocsp.solving.options import Options

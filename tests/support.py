@@ -3,6 +3,7 @@
 import csv
 import os
 import runpy
+import time
 from itertools import combinations, product
 from pathlib import Path
 
@@ -72,3 +73,19 @@ SAMPLES = {
     '"g": {"scope": ["b"], "defaultcost": 1, "costs": [0, 3]}}}\n',
     "uai": "BAYES\n2\n2 2\n2\n1 0\n2 0 1\n2\n0.3 0.1\n4\n0.5 2 0 0.9\n",
 }
+
+
+def eventually(condition, seconds=60):
+    """The condition's value, once that is true."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+    return value
+
+
+def calling(function):
+    """A problem whose cost is 0 if the function returns something true, and otherwise 1."""
+    problem = ocsp.Problem()
+    problem.soft(ocsp.predicate([problem.boolean("x")], lambda _: bool(function())), 1)
+    return problem

@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 import typer
 
 from ocsp.cli.terminal import BAD_INPUT, note, show
-from ocsp.cluster.batches import Case
 from ocsp.cluster.journal import Journal
+from ocsp.cluster.tasks import failure
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
 
+Case = TypeVar("Case")
 T = TypeVar("T")
 Name = Mapping[str, Any]
 
@@ -36,11 +37,7 @@ def stream(
             name, ended = todo[index][0], ended + 1
             if isinstance(outcome, Exception):
                 failures += 1
-                cause = (
-                    str(outcome)
-                    if isinstance(outcome, InputError)
-                    else f"{name['file']}: {outcome!r}"
-                )
+                cause = _cause(name, outcome)
                 note(cause)
                 record, lines = {**name, "error": cause}, []
             else:
@@ -60,6 +57,10 @@ def stream(
         note(f"interrupted: {len(todo) - ended} cases were not run")
     if failures:
         raise typer.Exit(BAD_INPUT)
+
+
+def _cause(name: Name, error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{name['file']}: {failure(error)}"
 
 
 def _with_bar(items: Iterable[T], count: int) -> Iterator[T]:

@@ -7,7 +7,8 @@ from functools import partial
 from ocsp.cli.batch import Name, stream
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import note, plain, show, stop_on_signals
-from ocsp.cluster.batches import Placement, diagnose_cases
+from ocsp.cluster.batches import diagnose_cases
+from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
@@ -39,7 +40,7 @@ def each(
         return [*field("row", name["row"]), *_lines(findings), ""]
 
     with stop_on_signals() as stop:
-        placement = Placement(scheduler, workers, stop)
+        placement = Placement(scheduler, workers, stop, may_move=True)
         cases = [({"file": file, "row": number}, row) for number, row in enumerate(rows, 1)]
         run = partial(diagnose_cases, system, question=question, placement=placement)
         stream(cases, run, Findings.document, None if json else text, output)

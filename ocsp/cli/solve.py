@@ -153,8 +153,8 @@ def _single(
             return Job(load, options, **listing).result()
         if any(listing.values()):
             raise InputError("workers find one optimum; lists are made without them")
-        from ocsp.cluster.batches import Placement
         from ocsp.cluster.distributing import solve_loaded
+        from ocsp.cluster.placement import Placement
 
         return solve_loaded(load, options, Placement(scheduler, workers))
 
@@ -168,9 +168,10 @@ def _batch(
     output: str | None,
 ) -> None:
     from ocsp.cli.batch import stream
-    from ocsp.cluster.batches import Placement, solve_cases
+    from ocsp.cluster.batches import solve_cases
+    from ocsp.cluster.placement import Placement
 
-    placement = Placement(scheduler, workers, options.stop)
-    cases = [({"file": file}, partial(load, Run())) for file, load in loaders.items()]
+    placement = Placement(scheduler, workers, options.stop, may_move=True)
+    cases = [({"file": file}, load) for file, load in loaders.items()]
     run = partial(solve_cases, options=options, placement=placement, **listing)
     stream(cases, run, result_document, None, output)

@@ -1,53 +1,31 @@
-"""Independent cases, each on whichever worker is free. One that fails does not end the rest."""
+"""Many independent problems, or observations of one system. One that fails ends no other."""
 
+import os
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Event
-from typing import Any, TypeVar, Unpack
+from typing import Any, Unpack
 
-from ocsp.cluster.remote import has_dask, open_pool
-from ocsp.control import INTERRUPT, Run
+from ocsp.cluster.dispatching import Case, dispatch
+from ocsp.cluster.placement import Placement
+from ocsp.control import Run
 from ocsp.diagnosis.cases import Findings, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.model.answers import Report
 from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path
-from ocsp.model.errors import InputError
+from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import optional_count, require_amount
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
 from ocsp.solving.job import Job, loader_of
-from ocsp.solving.options import Keywords, Options, require_count
+from ocsp.solving.options import Keywords, Options
+from ocsp.solving.supervisor import Supervisor
 
-T = TypeVar("T")
-Case = Callable[[], Any]
-"""Makes what a worker is sent. It runs here, so workers need no access to our files."""
-
-_WORTH_WORKERS = 3.0  # seconds; starting local processes takes about half of that
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Where cases run: on a Dask client or a scheduler's address, or on so many local processes.
-
-    With neither they run here, and go to local processes once they have proven to take a while.
-    """
-
-    client: Any = None
-    workers: int | None = None
-    stop: Event | None = None
-
-    def __post_init__(self) -> None:
-        require_count("workers", self.workers)
-        if self.client is not None and self.workers:
-            raise InputError("give either a scheduler or a number of local workers")
-
-    @property
-    def is_stopped(self) -> bool:
-        return bool(self.stop and self.stop.is_set())
+Loader = Callable[[Run], Problem]
 
 
 def solve_each(
@@ -57,13 +35,28 @@ def solve_each(
     workers: int | None = None,
     **options: Unpack[Keywords],
 ) -> Generator[tuple[int, Result | Exception], None, None]:
-    """Solve problems or files, and give each one's index with its result or its error, as they end.
+    """Solve each of many problems. Without `client` or `workers`, no process is started.
 
-    `client` is a Dask client or the address of a scheduler; `workers` a number of local processes.
+    If the workers are lost or cannot take a problem, the work carries on locally, with a
+    RuntimeWarning.
+
+    Args:
+        problems: Problems, or paths of files, which are read in this process.
+        client: A Dask client, or the address of a scheduler.
+        workers: A number of local processes to start, in place of a client.
+        **options: Those of `ocsp.solve`. The time limit is for each problem, and `stop` ends
+            the whole batch. `progress` is not called.
+
+    Yields:
+        Each problem's index with its result or the exception that it raised, as they end.
+
+    Raises:
+        InputError: An argument is not valid or, on iteration, the scheduler cannot be reached.
     """
     chosen = Options.of(options)
-    cases: list[Case] = [partial(loader_of(problem), Run()) for problem in problems]
-    return solve_cases(cases, chosen, Placement(client, workers, chosen.stop))
+    placement = Placement(client, workers, chosen.stop)
+    loaders = [partial(_load, problem) for problem in _listed("problems", problems)]
+    return solve_cases(loaders, chosen, placement)
 
 
 def diagnose_each(
@@ -75,106 +68,118 @@ def diagnose_each(
     client: Any = None,
     workers: int | None = None,
 ) -> Generator[tuple[int, Report | Exception], None, None]:
-    """Like `solve_each`, with each observation of a system as a case of its own."""
-    cases: list[Case] = [partial(list, [row]) for row in observations]
-    found = diagnose_cases(
-        system, cases, Question(top, time_limit=time_limit), Placement(client, workers)
-    )
-    with closing(found):
-        for index, outcome in found:
-            yield index, outcome.report if isinstance(outcome, Findings) else outcome
+    """Diagnose each observation as a case of its own. Workers are used as by `solve_each`.
+
+    Args:
+        system: The system that was observed.
+        observations: For each case, the values by signal.
+        top: How many minimal diagnoses to list for each, or None for all.
+        time_limit: Seconds for each case.
+        client: A Dask client, or the address of a scheduler.
+        workers: A number of local processes to start, in place of a client.
+
+    Yields:
+        Each observation's index with its report or the exception that it raised, as they end.
+
+    Raises:
+        InputError: An argument is not valid or, on iteration, the scheduler cannot be reached.
+    """
+    if not isinstance(system, System):
+        raise InputError(f"system must be a System, as read_system returns, not {shown(system)}")
+    seconds = None if time_limit is None else require_amount("the time limit", time_limit)
+    question = Question(optional_count("top", top), time_limit=seconds)
+    cases = [partial(_observed, row) for row in _listed("observations", observations)]
+    return _reports(diagnose_cases(system, cases, question, Placement(client, workers)))
 
 
 def solve_cases(
-    cases: list[Case], options: Options, placement: Placement, **listing: Any
+    loaders: Sequence[Loader], options: Options, placement: Placement, **listing: Any
 ) -> Generator[tuple[int, Result | Exception], None, None]:
-    shared = (replace(options, stop=None, progress=None), listing)
-    return _run(_solve, shared, cases, placement)
+    cases = [partial(_read_in_time, load, options) for load in loaders]
+    return dispatch(_Solving(replace(options, stop=None, progress=None), listing), cases, placement)
 
 
 def diagnose_cases(
-    system: System, cases: list[Case], question: Question, placement: Placement
+    system: System, cases: Sequence[Case], question: Question, placement: Placement
 ) -> Generator[tuple[int, Findings | Exception], None, None]:
-    return _run(_diagnose, (system, question), cases, placement)
+    return dispatch(_Diagnosing(system, question), cases, placement)
 
 
-def _solve(
-    shared: tuple[Options, dict[str, Any]],
-    problem: Problem,
-    spent: float,
-    stop: Any,
-    is_remote: bool,
-) -> Result:
-    options, listing = shared
-    jobs = options.jobs or (1 if is_remote else None)
-    options = replace(options.after(spent), stop=stop, jobs=jobs)
-    result = Job(lambda _: problem, options, **listing).result()
-    return replace(result, seconds=result.seconds + spent)
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem | str | os.PathLike):
+        raise InputError(f"expected a Problem or the path of a file, not {shown(problem)}")
 
 
-def _diagnose(
-    shared: tuple[System, Question], observations: Any, spent: float, stop: Any, is_remote: bool
-) -> Findings:
-    system, question = shared
-    since = time.perf_counter() - spent
-    return question.ask(Diagnoser(system, observations), since, stop)
+@dataclass(frozen=True)
+class _Solving:
+    options: Options
+    listing: dict[str, Any]
+
+    @property
+    def time_limit(self) -> float | None:
+        return self.options.time_limit
+
+    def __call__(
+        self, case: Problem | LimitReached, spent: float, stop: Any, is_remote: bool
+    ) -> Result:
+        def load(_: Run) -> Problem:
+            if isinstance(case, LimitReached):
+                raise case
+            return case
+
+        jobs = self.options.jobs or (1 if is_remote else None)
+        options = replace(self.options.after(spent), stop=stop, jobs=jobs)
+        result = Job(load, options, **self.listing).result()
+        return replace(result, seconds=result.seconds + spent)
 
 
-def _run(
-    function: Callable[..., T], shared: object, cases: list[Case], placement: Placement
-) -> Generator[tuple[int, T | Exception], None, None]:
-    waiting = list(enumerate(cases))[::-1]
-    is_undecided = placement.client is None and placement.workers is None
-    may_leave = is_undecided and Options().threads > 1 and has_dask()
-    spent = 0.0
-    while is_undecided and waiting and not placement.is_stopped:
-        if (
-            may_leave
-            and spent > _WORTH_WORKERS
-            and spent * len(waiting) > _WORTH_WORKERS * (len(cases) - len(waiting))
-            and len(waiting) > 1
-        ):
-            break
-        (index, case), start = waiting.pop(), time.perf_counter()
-        outcome: T | Exception
+@dataclass(frozen=True)
+class _Diagnosing:
+    system: System
+    question: Question
+
+    @property
+    def time_limit(self) -> float | None:
+        return self.question.time_limit
+
+    def __call__(self, case: Any, spent: float, stop: Any, is_remote: bool) -> Findings:
+        since = time.perf_counter() - spent
+        return self.question.ask(Diagnoser(self.system, case), since, stop)
+
+
+def _listed(what: str, items: Any) -> list[Any]:
+    if not isinstance(items, str | bytes | Mapping | Problem):
         try:
-            outcome = function(shared, case(), time.perf_counter() - start, placement.stop, False)
-        except Exception as error:
-            outcome = error
-        spent += time.perf_counter() - start
-        yield index, outcome
-        if getattr(outcome, "stopped", None) == INTERRUPT:
-            return
-    if waiting and not placement.is_stopped:
-        yield from _on_workers(function, shared, waiting, placement)
+            iterator = iter(items)
+        except TypeError:
+            pass
+        else:
+            return list(iterator)
+    raise InputError(f"{what} must be a list with an item for each case, not {shown(items)}")
 
 
-def _on_workers(
-    function: Callable[..., T],
-    shared: object,
-    waiting: list[tuple[int, Case]],
-    placement: Placement,
-) -> Iterator[tuple[int, T | Exception]]:
-    with open_pool(placement.client, placement.workers) as pool:
-        stand_in, running = pool.share(shared), 0
-        while (waiting or running) and not placement.is_stopped:
-            if (
-                waiting and running < 2 * pool.size
-            ):  # enough to keep them busy, and no more in memory
-                (index, case), start = waiting.pop(), time.perf_counter()
-                try:
-                    pool.submit(
-                        index,
-                        function,
-                        stand_in,
-                        case(),
-                        time.perf_counter() - start,
-                        pool.stop,
-                        True,
-                    )
-                    running += 1
-                except Exception as error:
-                    yield index, error
-            elif finished := pool.poll():
-                running -= 1
-                yield finished.ticket, finished.error or finished.value
+def _load(problem: Problem | Path, run: Run) -> Problem:
+    require_problem(problem)
+    return loader_of(problem)(run)
+
+
+def _read_in_time(load: Loader, options: Options) -> Problem | LimitReached:
+    run = Run()
+    try:
+        return Supervisor(run, options.time_limit, options.stop).call(partial(load, run))
+    except LimitReached as limit:
+        return limit
+
+
+def _observed(row: Any) -> list[Any]:
+    if not hasattr(row, "items"):
+        raise InputError(f"an observation maps signals to values, unlike {shown(row)}")
+    return [row]
+
+
+def _reports(
+    found: Generator[tuple[int, Findings | Exception], None, None],
+) -> Generator[tuple[int, Report | Exception], None, None]:
+    with closing(found):
+        for index, outcome in found:
+            yield index, outcome.report if isinstance(outcome, Findings) else outcome

@@ -12,7 +12,8 @@ from itertools import count
 from typing import Any, Protocol
 
 from ocsp.cluster.explorers import Explorer, Node, Outcome, Task
-from ocsp.cluster.remote import Finished
+from ocsp.cluster.pool import WorkersLost
+from ocsp.cluster.tasks import Finished
 from ocsp.control import MEMORY_LIMIT, Run
 from ocsp.model.errors import LimitReached
 from ocsp.networks.boards import View
@@ -72,7 +73,7 @@ def coordinate(
             if finished.error:
                 run.stats["failed_tasks"] += 1
                 if run.stats["failed_tasks"] > _MOST_FAILURES:
-                    raise finished.error
+                    raise WorkersLost(f"tasks keep failing ({finished.error})")
             else:
                 left, cost, values, work = finished.value
                 run.stats["task_work"] += work

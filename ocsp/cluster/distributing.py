@@ -1,17 +1,17 @@
 """One hard problem on many workers."""
 
 import math
-import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-from ocsp.cluster.batches import Placement
+from ocsp.cluster.batches import require_problem
 from ocsp.cluster.coordinator import Workers, coordinate
 from ocsp.cluster.explorers import ClauseExplorer, TableExplorer
-from ocsp.cluster.remote import open_pool
+from ocsp.cluster.placement import Placement
+from ocsp.cluster.pool import Pool, WorkersLost
 from ocsp.control import Board, Run
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached
@@ -39,9 +39,24 @@ def solve(
 ) -> Result:
     """`ocsp.solve`, with the search spread over workers.
 
-    `client` is a Dask client or the address of a scheduler. Without one, local processes are
-    started: `workers` of them, or one for each processor.
+    Calling it asks for workers: with neither `client` nor `workers`, a problem that proves hard
+    gets a local process for each processor. If the workers are lost or cannot take the problem,
+    the search carries on in this process, with a RuntimeWarning.
+
+    Args:
+        problem: A problem, or the path of a file, which is read in this process.
+        client: A Dask client, or the address of a scheduler.
+        workers: A number of local processes to start, in place of a client.
+        **options: Those of `ocsp.solve`. The engine is "auto", "cda" or "bb", and the time limit
+            covers connecting and starting.
+
+    Returns:
+        The result; after a limit or Ctrl-C, the best answer and bound so far.
+
+    Raises:
+        InputError: An argument or the file is not valid, or the scheduler cannot be reached.
     """
+    require_problem(problem)
     return solve_loaded(loader_of(problem), Options.of(options), Placement(client, workers))
 
 
@@ -50,11 +65,19 @@ def solve_loaded(load: Callable[[Run], Problem], options: Options, placement: Pl
         raise InputError(
             f"{options.engine} does not split a problem among workers; auto, cda and bb do"
         )
-    start = time.perf_counter()
-    with open_pool(placement.client, placement.workers) as pool:
-        spent = time.perf_counter() - start
-        result = Job(load, options.after(spent), optimizer=partial(distribute, pool)).result()
-    return replace(result, seconds=result.seconds + spent)
+    with closing(placement.open(options.time_limit)) as pool:
+        return Job(load, options, optimizer=partial(_with_fallback, pool)).result()
+
+
+def _with_fallback(pool: Pool, gauge: Gauge, board: Board, options: Options, run: Run) -> None:
+    """The board keeps the bound and the incumbent, so a local search can take over at any time."""
+    try:
+        pool.wait(math.inf if options.time_limit is None else options.time_limit / 2, run.check)
+        distribute(pool, gauge, board, options, run)
+    except WorkersLost as loss:
+        run.check()
+        loss.warn()
+        optimize(gauge, board, options, run)
 
 
 def distribute(pool: Workers, gauge: Gauge, board: Board, options: Options, run: Run) -> None:

@@ -1,82 +1,178 @@
-"""The one door to Dask, which is optional and slow to import."""
+"""Workers behind a Dask scheduler. The one door to Dask, which is optional and slow to import.
 
-import logging
+Any call into Dask may block for good once the scheduler is gone, so all of them are made on
+daemon threads, and the caller's thread only judges what those have heard, and when.
+"""
+
 import queue
+import sys
+import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from importlib.util import find_spec
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
-from ocsp.model.errors import InputError
+from ocsp.cluster.pool import POLL, Pool, WorkersLost
+from ocsp.cluster.tasks import Finished, Shared, WorkerDied, execute, failure, unpack
+from ocsp.model.errors import InputError, shown
+from ocsp.solving.supervisor import WORKER
 
-_POLL = 0.05
-_STOP_POLL = 0.5
-_CONNECTING = 10  # seconds
+# All in seconds.
+PATIENCE = 10.0  # with a scheduler that is silent, or whose workers have all gone
+_FIRST_WORKER = 2.0  # to wait for one, on a scheduler that has none when we connect
+_HEARTBEAT = 0.5
+_CLOSING = 0.5
 
 
-class Finished(NamedTuple):
-    ticket: int
-    value: Any
-    error: Exception | None
+def require_client(client: object) -> None:
+    """Raise InputError unless it is an address, or a Dask client or cluster that blocks."""
+    is_address = isinstance(client, str) and client.strip()
+    if not (is_address or _is_client(client) or hasattr(client, "scheduler_address")):
+        raise InputError(
+            f"client must be a Dask client or the address of a scheduler, not {shown(client)}"
+        )
+    if getattr(client, "asynchronous", False):
+        raise InputError("client must not be asynchronous; give its scheduler's address instead")
 
 
-class Pool:
-    """Runs functions on a Dask client's workers. Dask itself reruns those whose worker dies."""
+def _is_client(client: object) -> bool:
+    return isinstance(client, getattr(sys.modules.get("distributed"), "Client", ()))
 
-    def __init__(self, client: Any) -> None:
-        self._client = client
-        self._done: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
+
+class Remote(Pool):
+    """One thread connects and keeps asking which workers there are; one more awaits each task."""
+
+    def __init__(self, target: Any, patience: float) -> None:
+        super().__init__()
+        self._name = f"the scheduler {target}" if isinstance(target, str) else "the scheduler"
+        self._patience = patience
+        self._client: Any = None
+        self._threads: dict[str, int] | None = None  # by worker, once the scheduler has answered
+        self._load: Counter[str] = Counter()  # our tasks, by the worker that they were meant for
+        self._heard_at = self._staffed_at = time.monotonic()
+        self._error: Exception | None = None
+        self._shared: dict[Shared, Any] = {}  # to their futures
         self._running: dict[int, Any] = {}
-        self._size, self._sized_at = 1, -_STOP_POLL
-        self.stop = RemoteStop()
-        """For tasks to watch. It is set when the pool is closed."""
+        self._submitting = threading.Lock()
+        self._replies: queue.SimpleQueue[tuple[int, str, bytes | None]] = queue.SimpleQueue()
+        self._stop = _RemoteStop()
+        self._closed = threading.Event()
+        self._watcher = _in_background(self._watch, target)
 
     @property
     def size(self) -> int:
-        """How many tasks can run at once. Workers may come and go."""
-        if time.monotonic() - self._sized_at > _STOP_POLL:
-            self._size = max(1, sum(self._client.nthreads().values()))
-            self._sized_at = time.monotonic()
-        return self._size
+        return max(1, sum((self._threads or {}).values()))
 
-    def share(self, value: object) -> Any:
-        """A stand-in for a large argument. Each worker gets one copy, again if it was lost."""
-        return self._client.submit(_unwrap, _Opaque(value), pure=False)
+    def wait(self, seconds: float, is_stopped: Callable[[], object]) -> None:
+        """Raises InputError for a scheduler that has had its full time and never answered."""
+        start = time.monotonic()
+        while not self._threads and not is_stopped():
+            now = time.monotonic()
+            if self._threads is not None:
+                if now - start > seconds or now - self._staffed_at > _FIRST_WORKER:
+                    raise WorkersLost(f"{self._name} has no workers")
+            elif self._error or now - start > PATIENCE:
+                raise InputError(f"cannot reach {self._name}: {self._error or 'no answer'}")
+            elif seconds < PATIENCE and now - start > seconds:
+                raise WorkersLost(f"{self._name} has not answered in time")
+            time.sleep(POLL / 5)
 
-    def submit(
-        self, ticket: int, function: Callable[..., object], shared: Any, *arguments: Any
-    ) -> None:
-        """Call `function` with what `shared` stands for, and then the arguments."""
-        future = self._client.submit(_call, function, shared, _Opaque(arguments), pure=False)
-        self._running[ticket] = future
-        future.add_done_callback(lambda _: self._done.put((ticket, future)))
-
-    def poll(self) -> Finished | None:
-        """A task that has ended, or None after a short wait."""
-        try:
-            ticket, future = self._done.get(timeout=_POLL)
-        except queue.Empty:
-            return None
-        del self._running[ticket]
-        try:
-            return Finished(ticket, future.result(), None)
-        except Exception as error:
-            return Finished(ticket, None, error)
+    def interrupt(self) -> None:
+        _in_background(self._guarded, self._stop.set, self._client)
 
     def close(self) -> None:
-        if self._running and self._client.status == "running":
-            self.stop.set(self._client)
-            self._client.cancel(list(self._running.values()))
+        self._closed.set()
+        if self._client:
+            self._watcher.join(_CLOSING)
+
+    def _send(self, ticket: int, shared: Shared, call: bytes) -> None:
+        # Left to itself, Dask queues tasks where the shared value is, while other workers idle.
+        threads = self._threads or {"": 1}
+        worker = min(threads, key=lambda address: self._load[address] - threads[address])
+        self._load[worker] += 1
+        _in_background(self._guarded, self._await, ticket, worker, shared, call)
+
+    def _receive(self) -> Finished | None:
+        try:
+            ticket, worker, reply = self._replies.get(timeout=POLL)
+        except queue.Empty:
+            self._check()
+            return None
+        self._load[worker] -= 1
+        if reply is None:
+            return Finished(ticket, None, WorkerDied("its workers died again and again"))
+        return unpack(ticket, reply)
+
+    def _check(self) -> None:
+        if self._error:
+            raise WorkersLost(f"{self._name} is lost ({self._error})")
+        if time.monotonic() - self._heard_at > self._patience:
+            raise WorkersLost(f"{self._name} no longer answers")
+        if self._heard_at - self._staffed_at > self._patience:
+            raise WorkersLost(f"{self._name} has no workers left")
+
+    def _guarded(self, function: Callable[..., object], *arguments: object) -> None:
+        try:
+            function(*arguments)
+        except BaseException as error:  # a cancellation is no Exception
+            self._error = self._error or failure(error)
+
+    def _watch(self, target: Any) -> None:
+        self._guarded(self._connect_and_listen, target)
+        self._closed.wait()
+        if self._running:
+            with suppress(Exception):
+                self._stop.set(self._client)
+                self._client.cancel(list(self._running.values()))
+        if self._client not in (None, target):
+            with suppress(Exception):
+                self._client.close()
+
+    def _connect_and_listen(self, target: Any) -> None:
+        from distributed import Client
+
+        is_given = _is_client(target)
+        self._client = (
+            target if is_given else Client(target, timeout=PATIENCE, set_as_default=False)
+        )
+        while not self._closed.is_set():
+            if self._client.status != "running":
+                raise ConnectionError("the connection is closed")
+            threads = self._client.nthreads()
+            now = time.monotonic()
+            if threads or self._threads is None:
+                self._staffed_at = now
+            self._threads, self._heard_at = threads, now
+            self._closed.wait(_HEARTBEAT)
+
+    def _await(self, ticket: int, worker: str, shared: Shared, call: bytes) -> None:
+        from distributed import KilledWorker
+
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        with self._submitting:
+            # Dask may have blamed it for the deaths that a task beside it caused.
+            if shared not in self._shared or self._shared[shared].status == "error":
+                self._shared[shared] = self._client.submit(Shared, shared.data, pure=False)
+            self._running[ticket] = future = self._client.submit(
+                execute, self._shared[shared], call, self._stop, pure=False, **place
+            )
+        try:
+            reply = future.result()
+        except KilledWorker:
+            reply = None
+        del self._running[ticket]
+        self._replies.put((ticket, worker, reply))
 
 
-class RemoteStop:
-    """Like a threading.Event, across a cluster. It asks the scheduler only now and then."""
+class _RemoteStop:
+    """An event across a cluster. A task asks the scheduler only now and then."""
 
     def __init__(self) -> None:
         self._name = f"ocsp-stop-{uuid.uuid4()}"
         self._asked_at: float | None = None
+        self._is_set = False
 
     def set(self, client: Any) -> None:
         from distributed import Event
@@ -87,59 +183,14 @@ class RemoteStop:
         from distributed import Event
 
         now = time.monotonic()
-        if now - (self._asked_at or now) < _STOP_POLL:
-            self._asked_at = self._asked_at or now
-            return False
-        self._asked_at = now
-        return bool(Event(self._name).is_set())
+        self._asked_at = self._asked_at or now
+        if not self._is_set and now - self._asked_at >= _HEARTBEAT:
+            self._asked_at = now
+            self._is_set = bool(Event(self._name).is_set())
+        return self._is_set
 
 
-class _Opaque:
-    """Keeps Dask from looking for tasks and keys inside our lists and tuples."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-
-def _unwrap(opaque: _Opaque) -> Any:
-    return opaque.value
-
-
-def _call(function: Callable[..., object], shared: Any, arguments: _Opaque) -> object:
-    return function(shared, *arguments.value)
-
-
-def has_dask() -> bool:
-    return find_spec("distributed") is not None
-
-
-@contextmanager
-def open_pool(client: Any, workers: int | None) -> Iterator[Pool]:
-    """On a Dask client, the scheduler at an address, or else that many new local processes."""
-    if not has_dask():
-        raise InputError('workers need Dask: install ocsp with its extra, as ".[cluster]"')
-    from distributed import Client, LocalCluster
-
-    with ExitStack() as stack:
-        if client is None:
-            client = stack.enter_context(
-                LocalCluster(
-                    n_workers=workers,
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address=None,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    silence_logs=logging.CRITICAL,
-                    memory_limit=None,
-                )
-            )
-        if not isinstance(client, Client):
-            try:
-                client = stack.enter_context(
-                    Client(client, timeout=_CONNECTING, set_as_default=False)
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(f"cannot reach the scheduler {client}: {error}") from None
-        pool = Pool(client)
-        stack.callback(pool.close)
-        yield pool
+def _in_background(function: Callable[..., object], *arguments: object) -> threading.Thread:
+    thread = threading.Thread(target=function, args=arguments, name=WORKER, daemon=True)
+    thread.start()
+    return thread
