@@ -1,6 +1,7 @@
 """The process's side of a command: messages, exit status and signals."""
 
 import io
+import logging
 import os
 import signal
 import sys
@@ -9,6 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from typing import NoReturn
 
 from ocsp.model.errors import InputError
 from ocsp.solving.supervisor import WORKER
@@ -38,6 +40,7 @@ def note(message: object) -> None:
 def reporting() -> Iterator[None]:
     """Turn warnings and bad input into one line each on standard error."""
     sys.set_int_max_str_digits(0)  # costs are exact at any size
+    logging.disable()  # Dask logs tracebacks for a lost scheduler, of which we warn in a line
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
@@ -46,16 +49,20 @@ def reporting() -> Iterator[None]:
             yield
         except InputError as error:
             note(error)
-            sys.exit(BAD_INPUT)
+            _leave(BAD_INPUT)
         except MemoryError:
             note("there is not enough memory for this input")
-            sys.exit(BAD_INPUT)
+            _leave(BAD_INPUT)
         except SystemExit as exit:
-            # Stopped work that is still inside native code would abort an orderly shutdown.
-            if any(thread.name == WORKER for thread in threading.enumerate()):
-                sys.stdout.flush()
-                os._exit(exit.code if isinstance(exit.code, int) else 0)
-            raise
+            _leave(exit.code)
+
+
+def _leave(status: int | str | None) -> NoReturn:
+    # Work that is still inside native code, or Dask, would abort or hold up an orderly shutdown.
+    if any(thread.name == WORKER for thread in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(status if isinstance(status, int) else 0)
+    sys.exit(status)
 
 
 @contextmanager
