@@ -10,7 +10,8 @@ import typer
 from ocsp.control import Run
 from ocsp.encodings.choice import STYLES
 from ocsp.formats.limits import Limits
-from ocsp.formats.reading import READERS, read_within
+from ocsp.formats.reading import read_within
+from ocsp.formats.registry import FORMATS
 from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.problem import Problem
 
@@ -21,7 +22,7 @@ File = Annotated[
 ]
 InputFormat = Annotated[
     str | None,
-    typer.Option(metavar="|".join(READERS), help="The format, if suffix and content do not tell."),
+    typer.Option(metavar="|".join(FORMATS), help="The format, if suffix and content do not tell."),
 ]
 Hard = Annotated[
     bool, typer.Option("--hard", help="Read a .cnf file as plain SAT, not with clauses of cost 1.")

@@ -20,7 +20,8 @@ from ocsp.cli.terminal import show
 from ocsp.control import Run
 from ocsp.formats.answers import check_file
 from ocsp.formats.destination import require_other
-from ocsp.formats.writing import WRITERS, write
+from ocsp.formats.registry import WRITERS
+from ocsp.formats.writing import write
 from ocsp.model.documents import to_json
 from ocsp.model.summary import summarize
 from ocsp.networks.width import width
@@ -79,7 +80,7 @@ def info(
 def convert(
     file: File,
     output: Annotated[
-        str, typer.Argument(metavar="OUTPUT", help="A .wcsp, .cfn or .wcnf file to write.")
+        str, typer.Argument(metavar="OUTPUT", help=f"The file to write: .{', .'.join(WRITERS)}.")
     ],
     output_format: Annotated[
         str | None, typer.Option(metavar="|".join(WRITERS), help="The format, if not the suffix's.")

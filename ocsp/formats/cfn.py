@@ -25,6 +25,8 @@ from ocsp.model.valuations import INFINITY, Cost, Scale, Weighted
 
 T = TypeVar("T")
 
+SIGNATURE = rb"(?:\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
+
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?")
 _ONLY_IN_WCSP = ("knapsackp", "knapsackc")

@@ -18,6 +18,12 @@ from ocsp.model.problem import Problem
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import INFINITY, Cost, Scale
 
+_OPENING = rb"(?:\s*+c(?!\S)[^\n]*+)*+\s*+"
+CNF_SIGNATURE = _OPENING + rb"p\s+cnf\b"
+# Without a header: one whole clause on a line. A .wcsp header never ends in 0 if it has a
+# solution, as that would be its upper bound.
+WCNF_SIGNATURE = _OPENING + rb"(?:p\s+wcnf\b|(?:h|\d+)(?:[ \t]+-?\d+)*[ \t]+0[ \t]*(?:\n|\Z))"
+
 _PREAMBLE = re.compile(rb"(?:\s*+[cC][^\n]*+)*+\s*+")
 _HEADER = re.compile(rb"p\s+(?:(cnf)|wcnf)\s+(\d{1,30})\s+(\d{1,30})(?(1)|(?:\s+(\d{1,4000}))?)\s*")
 _TRAILER = re.compile(rb"^[ \t]*%", re.MULTILINE)

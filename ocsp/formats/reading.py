@@ -2,38 +2,13 @@
 
 import os
 import re
-from collections.abc import Callable
-from functools import partial
 
 from ocsp.control import Run
-from ocsp.formats.cfn import read_cfn
-from ocsp.formats.dimacs import read_cnf, read_wcnf
 from ocsp.formats.limits import Limits
+from ocsp.formats.registry import FORMATS, format_named
 from ocsp.formats.source import Path, Source, load
-from ocsp.formats.uai import add_evidence, read_uai
-from ocsp.formats.wcsp import read_wcsp
-from ocsp.model.errors import FormatError, InputError, unknown_name
+from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.problem import Problem
-
-READERS: dict[str, Callable[[Source], Problem]] = {
-    "wcsp": read_wcsp,
-    "cnf": read_cnf,
-    "wcnf": read_wcnf,
-    "cfn": read_cfn,
-    "uai": read_uai,
-    "lg": partial(read_uai, logarithmic=True),
-}
-
-_COMMENTS = rb"(?:\s*+c(?!\S)[^\n]*+)*+\s*+"
-_SIGNATURES = {
-    "cnf": _COMMENTS + rb"p\s+cnf\b",
-    # Without a header: one whole clause on a line. A .wcsp header never ends in 0 if it has a
-    # solution, as that would be its upper bound.
-    "wcnf": _COMMENTS + rb"(?:p\s+wcnf\b|(?:h|\d+)(?:[ \t]+-?\d+)*[ \t]+0[ \t]*(?:\n|\Z))",
-    "cfn": rb"(?:\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]",
-    "uai": rb"\s*(?i:MARKOV|BAYES)\s",
-    "wcsp": rb"\s*\S+\s+\d+\s+-?\d+\s+\d+\s+\d+(?!\S)",
-}
 
 
 def read(
@@ -63,18 +38,20 @@ def read_within(
     limits: Limits | None = None,
 ) -> Problem:
     """`read`, as a part of a run that may be stopped."""
-    if format is not None and format.lower() not in READERS:
-        raise InputError(unknown_name("format", format, READERS))
+    if format is not None and not format_named(format):
+        raise InputError(unknown_name("format", format, FORMATS))
     source = load(path, limits, run)
-    format = format.lower() if format else _detect(source)
-    if hard and format not in ("cnf", "wcnf"):
+    chosen = FORMATS[format_named(format or source.path.suffix) or _detect(source)]
+    reader = chosen.read_hard if hard else chosen.read
+    if reader is None:
         source.fail(None, "only unweighted DIMACS files can be read as all hard")
-    is_network = format in ("uai", "lg")
-    if not isinstance(evidence, bool) and not is_network:
-        source.fail(None, "evidence goes with .uai and .LG files only")
-    problem = read_cnf(source, hard=True) if hard else READERS[format](source)
-    if is_network and (found := _evidence_beside(source) if evidence is True else evidence):
-        add_evidence(problem, load(found, limits, run))
+    if not isinstance(evidence, bool) and not chosen.add_evidence:
+        source.fail(None, "evidence goes with Bayesian and Markov networks only")
+    problem = reader(source)
+    if chosen.add_evidence and (
+        found := _evidence_beside(source) if evidence is True else evidence
+    ):
+        chosen.add_evidence(problem, load(found, limits, run))
     return problem
 
 
@@ -84,12 +61,8 @@ def _evidence_beside(source: Source) -> str | None:
 
 
 def _detect(source: Source) -> str:
-    suffix = source.path.suffix.lower().removeprefix(".")
-    if suffix in READERS:
-        return suffix
-    for format, signature in _SIGNATURES.items():
-        if re.match(signature, source.data):
-            # Only the suffix marks logarithms, but no factor is negative.
-            return "lg" if format == "uai" and re.search(rb"\s-", source.data) else format
-    advice = f"cannot tell the format; give --input-format {'|'.join(READERS)}"
-    raise FormatError(source.name, None, advice if source.data.strip() else "the input is empty")
+    for name, format in FORMATS.items():
+        if re.match(format.signature, source.data):
+            return name
+    advice = f"cannot tell the format; give --input-format {'|'.join(FORMATS)}"
+    source.fail(None, advice if source.data.strip() else "the input is empty")

@@ -16,12 +16,21 @@ from ocsp.model.problem import Problem
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, dense_table
 from ocsp.model.valuations import INFINITY, Energy
 
+SIGNATURE = rb"\s*(?i:MARKOV|BAYES)\s"
+# Only the suffix marks logarithms, but no factor is negative.
+LG_SIGNATURE = SIGNATURE + rb"(?s:.*?)\s-"
+
 _NORMAL = 1e-300  # smaller and larger factors are read as decimals, as floats would lose them
 
 
-def read_uai(source: Source, logarithmic: bool = False) -> Problem:
+def read_uai(source: Source) -> Problem:
     """Variables are named x0, x1, ... and factors f0, f1, ..., in the file's order."""
-    return _Reader(source, logarithmic).read()
+    return _Reader(source, logarithmic=False).read()
+
+
+def read_lg(source: Source) -> Problem:
+    """The same layout, with the natural logarithms of the factors."""
+    return _Reader(source, logarithmic=True).read()
 
 
 class _Reader:

@@ -22,6 +22,8 @@ from ocsp.model.valuations import INFINITY, Scale
 
 T = TypeVar("T")
 
+SIGNATURE = rb"\s*\S+\s+\d+\s+-?\d+\s+\d+\s+\d+(?!\S)"
+
 _NAME = re.compile(rb"\s*(\S*)")
 _KEYWORD_FOLLOWS = -1
 

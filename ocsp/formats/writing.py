@@ -6,18 +6,14 @@ from importlib import import_module
 from pathlib import PurePath
 
 from ocsp.encodings.choice import STYLES
-from ocsp.formats.cfn import write_cfn
 from ocsp.formats.destination import replacing
-from ocsp.formats.dimacs import write_wcnf
+from ocsp.formats.registry import WRITERS
 from ocsp.formats.source import COMPRESSED_SUFFIXES, Path
-from ocsp.formats.wcsp import write_wcsp
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.problem import Problem
 from ocsp.model.scaling import scale_of
 from ocsp.model.valuations import Additive
-
-WRITERS = {"wcsp": write_wcsp, "cfn": write_cfn, "wcnf": write_wcnf}
 
 
 def write(

@@ -1,0 +1,49 @@
+"""The table of formats. Suffixes, detection by content and the CLI's choices all come from it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ocsp.formats import cfn, dimacs, uai, wcsp
+from ocsp.formats.conversion.mapping import ConversionMap
+from ocsp.formats.source import Source
+from ocsp.model.problem import Problem
+from ocsp.model.valuations import Scale
+
+Reader = Callable[[Source], Problem]
+Writer = Callable[[Problem, Scale, str], tuple[Iterator[str], ConversionMap]]
+"""Given a problem, its scale and the style of encoding: the file's text, and the map back."""
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """What ocsp can do with one format. Its name in the table is also its suffix."""
+
+    signature: bytes
+    """A pattern that matches the start of such a file."""
+    read: Reader
+    write: Writer | None = None
+    read_hard: Reader | None = None
+    """Reads the file with all its constraints hard."""
+    add_evidence: Callable[[Problem, Source], None] | None = None
+    other_suffixes: tuple[str, ...] = ()
+
+
+_read_sat = partial(dimacs.read_cnf, hard=True)
+
+# Signatures are tried in this order, so the looser ones come later.
+FORMATS = {
+    "cnf": FileFormat(dimacs.CNF_SIGNATURE, dimacs.read_cnf, read_hard=_read_sat),
+    "wcnf": FileFormat(dimacs.WCNF_SIGNATURE, dimacs.read_wcnf, dimacs.write_wcnf, _read_sat),
+    "cfn": FileFormat(cfn.SIGNATURE, cfn.read_cfn, cfn.write_cfn),
+    "lg": FileFormat(uai.LG_SIGNATURE, uai.read_lg, add_evidence=uai.add_evidence),
+    "uai": FileFormat(uai.SIGNATURE, uai.read_uai, add_evidence=uai.add_evidence),
+    "wcsp": FileFormat(wcsp.SIGNATURE, wcsp.read_wcsp, wcsp.write_wcsp),
+}
+WRITERS = {name: format.write for name, format in FORMATS.items() if format.write}
+
+
+def format_named(name: str) -> str | None:
+    """The format that has this name or suffix, in any case."""
+    name = name.lower().removeprefix(".")
+    return next((key for key, row in FORMATS.items() if name in (key, *row.other_suffixes)), None)
