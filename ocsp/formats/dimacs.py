@@ -1,31 +1,40 @@
-"""DIMACS .cnf, and .wcnf in the dialects from before and after 2022."""
+"""DIMACS .cnf, and .wcnf in the dialects from before and after 2022, also as CNF+ and WCNF+."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import chain
 
 import numpy as np
 
 from ocsp.encodings.cnf import FALSE, TRUE
+from ocsp.formats import cardinality
 from ocsp.formats.conversion.clausal import encode, require_below
 from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.source import Source, decode
-from ocsp.formats.tokens import MARK, Tokens, integer_palette
-from ocsp.model.constraints import Clauses
+from ocsp.formats.tokens import MARK, ODD, Tokens, distinct_integers
+from ocsp.model.constraints import Clauses, Constraint
+from ocsp.model.errors import shown
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem
-from ocsp.model.tables import Ints
+from ocsp.model.tables import Ints, palette
 from ocsp.model.valuations import INFINITY, Cost, Scale
 
+_NUMBER = rb"[-+]?(?:\d{1,4000}(?:\.\d{0,300})?|\.\d{1,300})(?:[eE][-+]?\d{1,3})?"
 _OPENING = rb"(?:\s*+c(?!\S)[^\n]*+)*+\s*+"
 CNF_SIGNATURE = _OPENING + rb"p\s+cnf\b"
-# Without a header: one whole clause on a line. A .wcsp header never ends in 0 if it has a
+# Without a header: one whole constraint on a line. A .wcsp header never ends in 0 if it has a
 # solution, as that would be its upper bound.
-WCNF_SIGNATURE = _OPENING + rb"(?:p\s+wcnf\b|(?:h|\d+)(?:[ \t]+-?\d+)*[ \t]+0[ \t]*(?:\n|\Z))"
+WCNF_SIGNATURE = _OPENING + (
+    rb"(?:p\s+wcnf\b|(?:h|%b)(?:[ \t]+[-\d*w]+)*[ \t]+(?:0[ \t]*(?:\n|\Z|c\s)|[<>]=))" % _NUMBER
+)
 
 _PREAMBLE = re.compile(rb"(?:\s*+[cC][^\n]*+)*+\s*+")
-_HEADER = re.compile(rb"p\s+(?:(cnf)|wcnf)\s+(\d{1,30})\s+(\d{1,30})(?(1)|(?:\s+(\d{1,4000}))?)\s*")
+_HEADER = re.compile(
+    rb"p\s+(?:(cnf)|wcnf)\+?\s+(\d{1,30})\s+(\d{1,30})(?(1)|(?:\s+(%b))?)\s*" % _NUMBER
+)
+_WEIGHT = re.compile(_NUMBER.decode() + r"|[0-9]{1,10000}", re.ASCII)
 _TRAILER = re.compile(rb"^[ \t]*%", re.MULTILINE)
 _COMMENT = re.compile(rb"c(?<!\Sc)[^\n]*")
 _ANY_COMMENT = re.compile(rb"(?<!\S)[cC][^\n]*")
@@ -37,20 +46,29 @@ class _Header:
     weighted: bool
     variables: int
     clauses: int
-    top: int | None
+    top: int | Decimal | None
 
 
-def read_cnf(source: Source, hard: bool = False) -> Problem:
-    """Every clause costs 1 or, if `hard`, must hold."""
-    header, body = _split(source)
-    if header is None:
-        source.fail(source.line_at(_start(source)), "expected the header 'p cnf VARIABLES CLAUSES'")
-    return _read(source, header, body, hard)
+def read_cnf(source: Source) -> Problem:
+    """Every clause costs 1. Cardinality constraints are hard, as they are for PySAT."""
+    return _read(source, *_split_at_header(source), hard=False)
+
+
+def read_sat(source: Source) -> Problem:
+    """Every clause must hold."""
+    return _read(source, *_split_at_header(source), hard=True)
 
 
 def read_wcnf(source: Source) -> Problem:
     """The header, or the lack of one, tells the dialect."""
     return _read(source, *_split(source), hard=False)
+
+
+def _split_at_header(source: Source) -> tuple[_Header, bytes]:
+    header, body = _split(source)
+    if header is None:
+        source.fail(source.line_at(_start(source)), "expected the header 'p cnf VARIABLES CLAUSES'")
+    return header, body
 
 
 def _start(source: Source) -> int:
@@ -72,16 +90,16 @@ def _split(source: Source) -> tuple[_Header | None, bytes]:
             source.fail(
                 line, "the header must be 'p cnf VARIABLES CLAUSES' or the same with wcnf and TOP"
             )
-        top = int(match[4]) if match[4] else None
+        top = _number(match[4].decode()) if match[4] else None
         header = _Header(line, not match[1], int(match[2]), int(match[3]), top)
         body = newline + rest
     if b"%" in body and (trailer := _TRAILER.search(body)):
         body = body[: trailer.start()]
 
     def blank(comment: re.Match[bytes]) -> bytes:
-        """A comment has a line to itself or follows a clause; elsewhere it is a stray word."""
+        """A comment has a line to itself or follows a constraint; elsewhere it is a stray word."""
         before = body[body.rfind(b"\n", 0, comment.start()) + 1 : comment.start()]
-        return b"" if before.split()[-1:] in ([], [b"0"]) else comment[0]
+        return b"" if before.split()[-1:] in ([], [b"0"]) or b"=" in before else comment[0]
 
     comments = _ANY_COMMENT if b"C" in body else _COMMENT
     return header, b"\n" * (line - 1) + comments.sub(blank, body)
@@ -93,6 +111,7 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
         source.fail(None, "only unweighted DIMACS files can be read as all hard")
     if header and (cause := source.excess("variables", header.variables, "the variable count")):
         source.fail(header.line, cause)
+    cardinalities, body = cardinality.split_off(source, body, weighted)
     tokens = Tokens(source, body, mark=b"h" if weighted else None)
     ends = _clause_ends(tokens, weighted)
     starts = np.concatenate(([0], ends + 1))[:-1]
@@ -102,22 +121,58 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
         is_literal[starts] = False
     literals = tokens.array[is_literal]
     count = _variable_count(tokens, literals, is_literal)
+    count = max([count, *(each.largest_variable for each in cardinalities)])
     if len(tokens) and (not len(ends) or ends[-1] != len(tokens) - 1):
         tokens.fail(len(tokens) - 1, "the last clause does not end in 0: is the file cut short?")
 
-    costs: tuple[Cost, ...] = (INFINITY if hard else 1,)
+    weights: list[Cost] = [INFINITY if hard else 1]
     codes: Ints = np.zeros(len(ends), dtype=np.int64)
     if weighted:
-        costs, codes = _weights(tokens, starts, header.top if header else None)
+        weights, codes = _clause_weights(tokens, starts)
+    others = [_cardinality_weight(source, each) for each in cardinalities]
     if header:
-        _compare(source, header, count, len(ends))
+        _warn_of_counts(source, header, count, len(ends) + len(cardinalities))
+        _warn_of_low_top(source, header, weights + others)
         count = max(count, header.variables)
+    top = header.top if header else None
+
+    def cost(weight: Cost) -> Cost:
+        return INFINITY if top is not None and weight is not INFINITY and weight >= top else weight
 
     problem = Problem(source.path.stem)
     problem._reserve([2] * count, _variable)
     offsets = np.concatenate(([0], np.cumsum(ends - starts - weighted)))
-    problem._add(Clauses(problem.variables, literals.astype(np.int32), offsets, costs, codes))
+    costs = tuple(map(cost, weights))
+    _add_clauses(
+        source,
+        problem,
+        Clauses(problem.variables, literals.astype(np.int32), offsets, costs, codes),
+    )
+    for number, (each, weight) in enumerate(zip(cardinalities, others), 1):
+        source.run.check()
+        problem._add(Constraint(f"card{number}", each.relation(problem.variables), cost(weight)))
     return problem
+
+
+def _add_clauses(source: Source, problem: Problem, clauses: Clauses) -> None:
+    """Engines take a block's costs for losses, so a clause of negative weight stands alone."""
+    is_gain = np.array([cost < 0 for cost in clauses.costs])[clauses.codes]
+    if not is_gain.any():
+        problem._add(clauses)
+        return
+    kept, lengths = np.flatnonzero(~is_gain), np.diff(clauses.offsets)
+    losses = replace(
+        clauses,
+        literals=clauses.literals[np.repeat(~is_gain, lengths)],
+        offsets=np.concatenate(([0], np.cumsum(lengths[kept]))),
+        costs=tuple(max(cost, 0) for cost in clauses.costs),
+        codes=clauses.codes[kept],
+        numbers=kept + 1,
+    )
+    problem._add(losses)
+    for index in np.flatnonzero(is_gain).tolist():
+        source.run.check()
+        problem._add(clauses.constraint(index))
 
 
 def _variable(index: int) -> Variable:
@@ -151,16 +206,48 @@ def _variable_count(tokens: Tokens, literals: Ints, is_literal: np.ndarray) -> i
     return largest
 
 
-def _weights(tokens: Tokens, starts: Ints, top: int | None) -> tuple[tuple[Cost, ...], Ints]:
-    numbered = tokens.array[starts] != MARK
-    weights, weight_codes = integer_palette(tokens, starts[numbered], "a clause's weight")
+def _number(text: str) -> int | Decimal:
+    number = Decimal(text)
+    return int(number) if number == int(number) else number
+
+
+def _clause_weights(tokens: Tokens, starts: Ints) -> tuple[list[Cost], Ints]:
+    """The weights, with INFINITY for `h`, and each clause's index among them."""
+    firsts = tokens.array[starts]
+    is_integer, is_odd = firsts > MARK, firsts == ODD
+    integers, integer_codes = distinct_integers(firsts[is_integer])
+    places = starts[is_odd].tolist()
+    words, word_codes = palette(map(tokens.text, places))
+    for code, word in enumerate(words):
+        if not _WEIGHT.fullmatch(word):
+            place = places[int(np.argmax(word_codes == code))]
+            tokens.fail(place, f"expected a clause's weight, found {tokens.shown(place)}")
     codes = np.zeros(len(starts), dtype=np.int64)
-    codes[numbered] = weight_codes + 1
-    costs = (INFINITY if top is not None and weight >= top else weight for weight in weights)
-    return (INFINITY, *costs), codes
+    codes[is_integer] = 1 + integer_codes
+    codes[is_odd] = 1 + len(integers) + word_codes
+    return [INFINITY, *integers, *map(_number, words)], codes
 
 
-def _compare(source: Source, header: _Header, variables: int, clauses: int) -> None:
+def _cardinality_weight(source: Source, constraint: cardinality.Cardinality) -> Cost:
+    if constraint.weight is None or constraint.weight == "h":
+        return INFINITY
+    if not _WEIGHT.fullmatch(constraint.weight):
+        source.fail(constraint.line, f"expected a weight, found {shown(constraint.weight)}")
+    return _number(constraint.weight)
+
+
+def _warn_of_low_top(source: Source, header: _Header, weights: list[Cost]) -> None:
+    """A top that is not the largest weight is often a slip, and makes soft clauses hard."""
+    if header.top is None:
+        return
+    stated = [weight for weight in weights if weight is not INFINITY]
+    if stated and max(stated) > header.top:
+        cause = f"top is {header.top}, below the weight {max(stated)}; weights from top up are hard"
+        outcome = ", which leaves nothing soft" if min(stated) >= header.top else ""
+        source.warn(header.line, cause + outcome)
+
+
+def _warn_of_counts(source: Source, header: _Header, variables: int, clauses: int) -> None:
     if variables > header.variables:
         source.warn(
             header.line, f"the header says {header.variables} variables, but {variables} is used"

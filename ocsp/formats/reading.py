@@ -7,7 +7,7 @@ from ocsp.control import Run
 from ocsp.formats.limits import Limits
 from ocsp.formats.registry import FORMATS, format_named
 from ocsp.formats.source import Path, Source, load
-from ocsp.model.errors import InputError, unknown_name
+from ocsp.model.errors import FormatError, InputError, unknown_name
 from ocsp.model.problem import Problem
 
 
@@ -65,4 +65,4 @@ def _detect(source: Source) -> str:
         if re.match(format.signature, source.data):
             return name
     advice = f"cannot tell the format; give --input-format {'|'.join(FORMATS)}"
-    source.fail(None, advice if source.data.strip() else "the input is empty")
+    raise FormatError(source.name, None, advice if source.data.strip() else "the input is empty")

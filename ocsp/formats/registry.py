@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 from ocsp.formats import cfn, dimacs, uai, wcsp
 from ocsp.formats.conversion.mapping import ConversionMap
@@ -29,12 +28,21 @@ class FileFormat:
     other_suffixes: tuple[str, ...] = ()
 
 
-_read_sat = partial(dimacs.read_cnf, hard=True)
-
 # Signatures are tried in this order, so the looser ones come later.
 FORMATS = {
-    "cnf": FileFormat(dimacs.CNF_SIGNATURE, dimacs.read_cnf, read_hard=_read_sat),
-    "wcnf": FileFormat(dimacs.WCNF_SIGNATURE, dimacs.read_wcnf, dimacs.write_wcnf, _read_sat),
+    "cnf": FileFormat(
+        dimacs.CNF_SIGNATURE,
+        dimacs.read_cnf,
+        read_hard=dimacs.read_sat,
+        other_suffixes=("cnf+", "cnfp"),
+    ),
+    "wcnf": FileFormat(
+        dimacs.WCNF_SIGNATURE,
+        dimacs.read_wcnf,
+        dimacs.write_wcnf,
+        read_hard=dimacs.read_sat,
+        other_suffixes=("wcnf+", "wcnfp"),
+    ),
     "cfn": FileFormat(cfn.SIGNATURE, cfn.read_cfn, cfn.write_cfn),
     "lg": FileFormat(uai.LG_SIGNATURE, uai.read_lg, add_evidence=uai.add_evidence),
     "uai": FileFormat(uai.SIGNATURE, uai.read_uai, add_evidence=uai.add_evidence),

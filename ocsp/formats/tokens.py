@@ -86,6 +86,10 @@ class Tokens(Text):
             return self._mark.decode()
         return self._odd[index] if number == ODD else str(number)
 
+    def words(self) -> set[str]:
+        """The distinct tokens that `array` does not hold."""
+        return set(self._odd.values())
+
     def shown(self, index: int) -> str:
         """A token as it is quoted in a message."""
         text = self.text(index)
@@ -146,6 +150,11 @@ def integer_palette(tokens: Tokens, places: Ints, what: str) -> tuple[list[int],
             if number < 0:
                 tokens.fail(place, f"{what} must not be negative, but is {tokens.shown(place)}")
         numbers = np.array(exact, dtype=object)
+    return distinct_integers(numbers)
+
+
+def distinct_integers(numbers: Ints) -> tuple[list[int], Ints]:
+    """The distinct numbers, and each number's index among them."""
     if len(numbers) < 32 or numbers.dtype == object:  # np.unique is slow to start
         index: dict[int, int] = {}
         codes = [index.setdefault(number, len(index)) for number in numbers.tolist()]

@@ -114,7 +114,7 @@ class Clauses(Block):
     """Clauses over two-valued variables, named c1, c2, ...
 
     Clause i is `literals[offsets[i]:offsets[i + 1]]` and costs `costs[codes[i]]`. The literal
-    n says that variable n - 1 has value 1, and -n that it has value 0.
+    n says that variable n - 1 has value 1, and -n that it has value 0. No cost is a gain.
     """
 
     variables: Sequence[Variable]
@@ -122,6 +122,8 @@ class Clauses(Block):
     offsets: Ints
     costs: tuple[Cost, ...]
     codes: Ints
+    numbers: Ints | None = None
+    """The number in each clause's name, if they do not run from 1 without a gap."""
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -129,14 +131,16 @@ class Clauses(Block):
     def constraint(self, index: int) -> Constraint:
         literals = self.literals[self.offsets[index] : self.offsets[index + 1]].tolist()
         members = (Member(self.variables[abs(n) - 1], frozenset([int(n > 0)])) for n in literals)
-        return Constraint(f"c{index + 1}", AnyOf(tuple(members)), self.costs[self.codes[index]])
+        (name,) = self.names(np.array([index]))
+        return Constraint(name, AnyOf(tuple(members)), self.costs[self.codes[index]])
 
     @property
     def levels(self) -> tuple[Cost, ...]:
         return self.costs
 
     def names(self, indices: Ints) -> list[str]:
-        return [f"c{index + 1}" for index in indices.tolist()]
+        numbers = indices + 1 if self.numbers is None else self.numbers[indices]
+        return [f"c{number}" for number in numbers.tolist()]
 
     def soft(self, valuation: Valuation) -> Ints:
         """The indices of the clauses that are not hard."""
