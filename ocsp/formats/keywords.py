@@ -330,7 +330,8 @@ def _knapsack_by_value(given: Parameters) -> CostFunction:
 
 
 def _knapsack_with_conflicts(given: Parameters) -> CostFunction:
-    fits = _knapsack(given).required
+    """toulbar2 reads the weights as those of knapsackp, though its manual lists them plainly."""
+    fits = _knapsack_by_variable(given).required
     groups = given.items(None, lambda: given.items(None, partial(_assignment, given)))
     return CostFunction(all_of(fits, (total(group) <= 1 for group in groups)))
 

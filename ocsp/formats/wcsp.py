@@ -26,6 +26,8 @@ SIGNATURE = rb"\s*\S+\s+\d+\s+-?\d+\s+\d+\s+\d+(?!\S)"
 
 _NAME = re.compile(rb"\s*(\S*)")
 _KEYWORD_FOLLOWS = -1
+# toulbar2 ends a number where its digits end, and files in use rely on that: 29-1 is 29 and -1.
+_GLUED = re.compile(rb"\d(?:(?=[-+]\d)|(?<=-1)(?=[A-Za-z<>=]))")
 
 
 def read_wcsp(source: Source) -> Problem:
@@ -33,12 +35,19 @@ def read_wcsp(source: Source) -> Problem:
     return _Reader(source).read()
 
 
+def _tokens(source: Source, data: bytes) -> Tokens:
+    tokens = Tokens(source, data)
+    if any(_GLUED.search(word.encode()) for word in tokens.words()):
+        return Tokens(source, _GLUED.sub(rb"\g<0> ", data))
+    return tokens
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         name = _NAME.match(source.data)
         assert name, "the pattern matches any text"
         self.source = source
-        self.tokens = Tokens(source, source.data[: name.start(1)] + source.data[name.end() :])
+        self.tokens = _tokens(source, source.data[: name.start(1)] + source.data[name.end() :])
         self.problem = Problem(decode(name[1]))
         self.functions = CostTables(self.problem.variables)
         self.numbers = self.tokens.array.data  # quicker to index than the array

@@ -172,9 +172,16 @@ CASES = [
     (
         3,
         2,
-        "knapsackc 3 1 2 3 1 2 0 1 2 1",
+        "knapsackc 3 1 1 1 1 1 2 1 1 3 1 2 0 1 2 1",
         None,
         lambda x, y, z: hard(x + 2 * y + 3 * z >= 3 and x + z <= 1),
+    ),
+    (
+        3,
+        2,
+        "knapsackc 2 2 0 3 1 -1 1 1 2 1 0 1 2 2 0 0 1 1 1 2 1",
+        None,
+        lambda x, y, z: hard([3, -1][x] + 2 * y + (z == 0) >= 2 and (x == 0) + y <= 1),
     ),
 ]
 

@@ -18,6 +18,9 @@ NO = ocsp.INFINITY
         ("shared.wcsp", "p 2 2 2 99 2 2 -1 0 1 1 0 5 1 1 1 -1", [10, 6, 6, 2]),
         ("interval.wcsp", "p 1 3 1 9 -3 1 0 9 1 2 0", [NO, NO, 0]),
         ("huge.wcsp", f"p 1 2 2 {10**30} 2 1 0 0 1 1 {2**64} 1 0 0 1 1 {2**65}", [0, 3 * 2**64]),
+        ("glued.wcsp", "p1-2 2 2 2 9\n2-2\n2 0 1-1 >= 0 0\n1 0 0 1 1+4", [0, NO, 4, 4]),
+        ("glued-shared.wcsp", "p 2 2 2 9 2 2-1 0 0 1 1 3 1 1 0-1", [0, 3, 3, 6]),
+        ("glued-keyword.wcsp", "p 2 2 1 9 2 2 2 0 1-1salldiff var 2", [2, 0, 0, 2]),
         ("no-variables.wcsp", "7 0 0 0 1", [0]),
     ],
 )
@@ -39,6 +42,7 @@ def test_meaning(write, name, text, expected):
         ("p 1 2 1 9\n2\n1 0 0 1\n1 -1", 4, "must not be negative"),
         ("p 1 2 1 9\n2\n1 0 0 1\n1 1.5", 4, "found '1.5'"),
         ("p 1 2 1 9\n2\n1 0 0 1\n1 - 1", 4, "found '-'"),
+        ("p 1 2 1 9\n2\n1 0 0 1\n1-1", 4, "must not be negative"),
         ("p 1 2 1 9\n2\n1 0 0 -1", 3, "shared table 1 has not been defined"),
         ("p 2 3 2 9\n2 3\n-1 0 0 0\n1 1 0 -1", 4, "domain sizes"),
         ("p 4 2 2 9\n2 2 2 2\n-4 0 1 2 3 0 0\n4 3 2 1 0 1 -1", 4, "default cost 0"),
