@@ -71,7 +71,7 @@ SAMPLES = {
     '"variables": {"a": ["p", "q"], "b": 2},\n'
     '"functions": {"f": {"scope": ["a", "b"], "costs": [0.5, 1, 2, "inf"]},\n'
     '"g": {"scope": ["b"], "defaultcost": 1, "costs": [0, 3]}}}\n',
-    "uai": "BAYES\n2\n2 2\n2\n1 0\n2 0 1\n2\n0.3 0.1\n4\n0.5 2 0 0.9\n",
+    "uai": "MARKOV\n2\n2 2\n2\n1 0\n2 0 1\n2\n0.3 0.1\n4\n0.5 2 0 0.9\n",
 }
 
 

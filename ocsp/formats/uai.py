@@ -4,6 +4,8 @@ A factor p becomes the cost -ln p, so that the most probable explanation is the 
 """
 
 import math
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Context, Decimal
 from functools import partial
@@ -16,10 +18,13 @@ from ocsp.model.problem import Problem
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, dense_table
 from ocsp.model.valuations import INFINITY, Energy
 
-SIGNATURE = rb"\s*(?i:MARKOV|BAYES)\s"
-# Only the suffix marks logarithms, but no factor is negative.
-LG_SIGNATURE = SIGNATURE + rb"(?s:.*?)\s-"
+_COMMENT = re.compile(rb"(?:#|%|//|^[ \t]*c(?!\S))[^\n]*+", re.MULTILINE)
 
+SIGNATURE = rb"(?:\s*+(?:#|%|//|c(?!\S))[^\n]*+)*+\s*+(?i:MARKOV|BAYES)[\s#%/]"
+# Only the suffix marks logarithms, but no factor is negative.
+LG_SIGNATURE = SIGNATURE + rb"(?:[^-#%/c]++|[#%/c][^\n]*+|(?<!\s)-)*+-"
+
+_ROW_TOLERANCE = 0.005  # files round their probabilities, often to three digits
 _NORMAL = 1e-300  # smaller and larger factors are read as decimals, as floats would lose them
 
 
@@ -33,14 +38,21 @@ def read_lg(source: Source) -> Problem:
     return _Reader(source, logarithmic=True).read()
 
 
+def uncommented(data: bytes) -> bytes:
+    """The format has no comments, but the programs that write it add them in several styles."""
+    return _COMMENT.sub(b"", data) if any(mark in data for mark in b"#%/c") else data
+
+
 class _Reader:
     def __init__(self, source: Source, logarithmic: bool) -> None:
         self.source, self.logarithmic = source, logarithmic
-        self.text = Text(source, source.data)
+        data = uncommented(source.data)
+        self.text = Text(source, data)
         self.words = [word for chunk in self.text.chunks() for word in chunk.split()]
         self.position = 1
         self.tables: dict[tuple[tuple[int, ...], bytes], DenseTable] = {}
-        self.is_plain = not logarithmic and b"_" not in source.data
+        self.is_plain = not logarithmic and b"_" not in data
+        self.checks_rows = bool(self.words) and self.words[0].upper() == b"BAYES"
 
     def read(self) -> Problem:
         if [word.upper() for word in self.words[:1]] not in ([b"MARKOV"], [b"BAYES"]):
@@ -54,7 +66,9 @@ class _Reader:
         scopes = [self._scope(count) for _ in range(self._integer("the number of factors"))]
         factors = CostTables(problem.variables)
         for number, scope in enumerate(scopes):
-            factors.append(f"f{number}", scope, self._table(tuple([sizes[i] for i in scope])))
+            factors.append(
+                f"f{number}", scope, self._table(number, tuple([sizes[i] for i in scope]))
+            )
         if self.position < len(self.words):
             self.text.fail(self.position, f"there is more after the {len(scopes)} tables")
         problem._add(factors)
@@ -85,7 +99,7 @@ class _Reader:
             self.text.fail(self.position - 1, f"a scope has at most {MAX_DENSE_ARITY} variables")
         return scope
 
-    def _table(self, shape: tuple[int, ...]) -> DenseTable:
+    def _table(self, number: int, shape: tuple[int, ...]) -> DenseTable:
         count = self._integer("the size of a table", "table")
         if count != math.prod(shape):
             self.text.fail(
@@ -94,8 +108,24 @@ class _Reader:
         entries = self._take(count, f"the {count} entries of a table")
         key = (shape, b" ".join(entries))
         if key not in self.tables:
-            self.tables[key] = dense_table(shape, self._costs(entries))
+            costs = self._costs(entries)
+            self.tables[key] = dense_table(shape, costs)
+            if self.checks_rows and shape:
+                self._check_rows(number, costs, shape[-1])
         return self.tables[key]
+
+    def _check_rows(self, number: int, costs: list[float], width: int) -> None:
+        """Warn, once in a file, of a table that is no distribution of its last variable."""
+        factors = [math.exp(min(-cost, 700)) for cost in costs]
+        rows = [sum(factors[start : start + width]) for start in range(0, len(costs), width)]
+        if (wrong := _first_not_one(rows)) is None:
+            return
+        self.checks_rows = False
+        cause = f"the rows of a BAYES table should sum to 1, but one of f{number} sums to {wrong:g}"
+        if _first_not_one(sum(factors[row :: len(rows)]) for row in range(len(rows))) is None:
+            cause += "; it seems to list the child slowest, where the format has it fastest"
+        line = self.text.line(self.position - len(costs))
+        self.source.warn(line, f"{cause}; the numbers are used as they stand")
 
     def _costs(self, entries: list[bytes]) -> list[float]:
         """Most tables hold nothing but plain factors, which need none of the care of `_cost`."""
@@ -129,9 +159,13 @@ class _Reader:
         return cost + 0.0  # no negative zero
 
 
+def _first_not_one(sums: Iterable[float]) -> float | None:
+    return next((each for each in sums if abs(each - 1) > _ROW_TOLERANCE), None)
+
+
 def add_evidence(problem: Problem, source: Source) -> None:
     """Fix the observed variables, by hard constraints named after them."""
-    tokens = Tokens(source, source.data)
+    tokens = Tokens(source, uncommented(source.data))
     numbers = [
         tokens.integer("a count, a variable or a value", least=0) for _ in range(len(tokens))
     ]

@@ -60,3 +60,42 @@ def test_evidence_beside_the_model_is_used_and_reported(write, cli, evidence, va
 def test_evidence_errors(write, evidence, cause):
     with pytest.raises(ocsp.FormatError, match=cause):
         ocsp.read(write("a.uai", UAI), evidence=write("given", evidence))
+
+
+@pytest.mark.parametrize("mark", ["#", "//", "%", "\nc"])
+@pytest.mark.parametrize(("suffix", "entries"), [("uai", "1e-1 2"), ("LG", "0.5 -1")])
+def test_comments(write, mark, suffix, entries):
+    plain = f"MARKOV\n2\n2 2\n1\n1 1\n2\n{entries}\n"
+    expected = costs(write(f"plain.{suffix}", plain))
+    commented = f"\n{plain}".replace("\n", f" {mark} rain_fall -3 2\n")
+    assert costs(write(f"a.{suffix}", commented)) == costs(write("a", commented)) == expected
+    evidence = write("given", f"{mark} seen\n1 {mark} 7\n0 1")
+    assert costs(write("a", commented), evidence=evidence) == [NO, NO, *expected[2:]]
+
+
+def test_comments_leave_the_lines_in_place(write):
+    assert refusal(write("a.uai", "# one\nMARKOV # two\n# three\nx"), "found 'x'").line == 4
+
+
+def bayes(entries):
+    return f"BAYES 2 2 3 3 1 0 2 0 1 2 0 1\n2 {entries[0]}\n6 {entries[1]}\n6 {entries[1]}"
+
+
+@pytest.mark.parametrize(
+    ("name", "entries", "warning"),
+    [
+        ("a.uai", ("0.3 0.1", "1 1 1 1 1 1"), ":2: .* f0 sums to 0.4; the numbers"),
+        ("a.uai", ("0.5 0.5", "0.1 0.2 0.3 0.3 0.6 0.5"), ":3: .* f1 .* child slowest"),
+        ("a.LG", ("0 -inf", "0 -inf -inf 0 0 900"), ":3: .* f1 sums to"),
+    ],
+)
+def test_bayes_rows_that_do_not_sum_to_one_are_one_warning(write, name, entries, warning):
+    with pytest.warns(ocsp.FormatWarning, match=warning) as caught:
+        found = costs(write(name, bayes(entries)))
+    assert len(caught) == 1
+    assert found == costs(write(name, bayes(entries).replace("BAYES", "MARKOV")))
+
+
+def test_rounded_bayes_rows_pass_in_silence(write):
+    found = costs(write("a.uai", bayes(("0.25 0.75", "0.333 0.333 0.333 0 0 1"))))
+    assert min(found) == pytest.approx(-math.log(0.75))
