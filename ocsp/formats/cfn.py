@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +17,7 @@ from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words
 from ocsp.model.constraints import CostTables
-from ocsp.model.errors import InputError, unknown_name
+from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem, fresh_name
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, Table, listed_table, palette, tidy
@@ -41,8 +41,9 @@ class _Reader:
         self.source, self.words = source, Words(source)
         self.problem = Problem()
         self.digits = 0
-        self.has_cut_digits = False
+        self.has_cut_digits = self.has_noted_indices = False
         self.names: set[str] = set()
+        self.stated: dict[str, list[str]] = {}  # for a name in the file, the names it was given
         self.tables: list[tuple[str, list[int], Table | int]] = []  # an int: where it is named
 
     def read(self) -> Problem:
@@ -72,8 +73,8 @@ class _Reader:
             words.tag("mustbe")
             bound = words.word("a bound")
             number = _DECIMAL.fullmatch(bound[1:])
-            if bound[0] not in "<>" or not number:
-                words.fail(f"expected a bound such as <100.0 or >-5, found {bound[:40]!r}")
+            if bound[:1] not in ("<", ">") or not number:
+                words.fail(f"expected a bound such as <100.0 or >-5, found {shown(bound)}")
         self.digits = len(number[3] or "")
         valuation = Weighted(maximize=bound[0] == ">")
         self.problem = Problem(
@@ -82,8 +83,7 @@ class _Reader:
 
     def _variable(self) -> None:
         words, count = self.words, len(self.problem.variables)
-        named = words.peek() != OPEN and not _INTEGER.fullmatch(words.peek())
-        name = words.word("a variable") if named else f"x{count}"
+        name = words.word("a variable") if self._is_name() else f"x{count}"
         domain: Sequence[object]
         if words.peek() == OPEN:
             domain = words.flat_list()[1]
@@ -99,10 +99,22 @@ class _Reader:
         except InputError as error:
             words.fail(str(error))
 
+    def _is_name(self) -> bool:
+        """Whether a variable starts with its name. An integer is its size, unless marked as one."""
+        words, place = self.words, self.words.position
+        if not _INTEGER.fullmatch(words.peek()):
+            return words.peek() != OPEN
+        return words.is_key(place) or (
+            place in words.quoted and OPEN in words.words[place + 1 : place + 2]
+        )
+
     def _function(self) -> None:
         words = self.words
-        name = f"f{len(self.names)}" if words.peek() == OPEN else words.word("a function")
-        self.names.add(name := fresh_name(name, self.names.__contains__))
+        stated = None if words.peek() == OPEN else words.word("a function")
+        name = fresh_name(stated or f"f{len(self.names)}", self.names.__contains__)
+        self.names.add(name)
+        if stated:
+            self.stated.setdefault(stated, []).append(name)
         with words.bracket():
             words.tag("scope")
             scope = words.items(self.variable)
@@ -114,7 +126,7 @@ class _Reader:
             elif field == "defaultcost":
                 self.tables.append((name, scope, self._sparse(scope)))
             elif field != "costs":
-                words.fail(f"expected defaultcost, costs or type, found {field[:40]!r}")
+                words.fail(f"expected defaultcost, costs or type, found {shown(field)}")
             elif words.peek() == OPEN:
                 self.tables.append((name, scope, self._dense(scope)))
             else:
@@ -131,10 +143,10 @@ class _Reader:
     def _keyword(self, name: str, scope: list[int]) -> None:
         keyword = self.words.word("a type")
         if keyword not in KEYWORDS or keyword in _ONLY_IN_WCSP:
-            self.words.fail(f"the keyword {keyword[:40]!r} is not supported")
+            self.words.fail(f"the keyword {shown(keyword)} is not supported")
         self.words.tag("params")
         with self.words.bracket():
-            self.problem._add(read_function(name, keyword, _Parameters(self, scope)))
+            self.problem._add(read_function(name, keyword, _Parameters(self, name, scope)))
 
     def _entries(self) -> tuple[int, list[str]]:
         start, entries = self.words.flat_list()
@@ -171,15 +183,23 @@ class _Reader:
             )
         rows = np.empty((len(entries) // width, len(scope)), dtype=np.int64)
         for column, index in enumerate(scope):
-            texts = entries[column::width]
-            places = dict(zip(texts, range(start + column, words.position, width)))
-            values = {text: self.value(index, text, place) for text, place in places.items()}
-            rows[:, column] = list(map(values.__getitem__, texts))
+            places = range(start + column, start + len(entries), width)
+            rows[:, column] = self._values(index, entries[column::width], places)
         if len(set(map(bytes, rows))) < len(rows):
             words.fail("this table lists a tuple twice")
         levels, codes = self._costs(entries[width - 1 :: width], start + width - 1, width)
         shape = tuple(self.problem._sizes[index] for index in scope)
         return listed_table(shape, rows, codes + 1, [default, *levels])
+
+    def _values(self, index: int, texts: list[str], places: range) -> list[int]:
+        """`value` for a column of a table, once for each spelling."""
+        spellings: Sequence[object] = texts
+        if self.words.quoted:
+            spellings = list(zip(texts, map(self.words.quoted.__contains__, places)))
+        known = {
+            key: self.value(index, place) for key, place in dict(zip(spellings, places)).items()
+        }
+        return list(map(known.__getitem__, spellings))
 
     def _shared_tables(self) -> CostTables:
         own = {name: table for name, _, table in self.tables if not isinstance(table, int)}
@@ -187,9 +207,12 @@ class _Reader:
         for name, scope, table in self.tables:
             if isinstance(table, int):
                 place, other = table, self.words.words[table]
-                if other not in own:
+                meant, *namesakes = self.stated.get(other, [other])
+                if namesakes:
+                    self.words.fail(f"several functions are named {shown(other)}", place)
+                if meant not in own:
                     self.words.fail(unknown_name("table", other, own), place)
-                table = own[other]
+                table = own[meant]
                 if table.shape != tuple(self.problem._sizes[index] for index in scope):
                     self.words.fail(f"{other} is for domain sizes {table.shape}", place)
             block.append(name, scope, table)
@@ -198,25 +221,55 @@ class _Reader:
     def integer(self, what: str) -> int:
         word = self.words.word(what)
         if not _INTEGER.fullmatch(word):
-            self.words.fail(f"expected {what}, found {word[:40]!r}")
+            self.words.fail(f"expected {what}, found {shown(word)}")
         return int(word)
 
     def variable(self) -> int:
-        word, problem = self.words.word("a variable"), self.problem
-        if _INTEGER.fullmatch(word) and 0 <= int(word) < len(problem.variables):
-            return int(word)
-        if word not in (named := problem._named_variables()):
-            self.words.fail(unknown_name("variable", word[:40], named))
-        return named[word].index
+        word, named = self.words.word("a variable"), self.problem._named_variables()
+        by_name = named[word].index if word in named else None
+        index = self._resolve(self.words.position - 1, by_name, named, "variable")
+        if index is None or not 0 <= index < len(named):
+            self.words.fail(unknown_name("variable", word, named))
+        return index
 
-    def value(self, index: int, word: str, place: int) -> int:
-        """A token that starts with a digit is an index. Values without names are v0, v1, ..."""
-        variable = self.problem.variables[index]
-        digits = word.removeprefix("v") if isinstance(variable.domain, range) else word
-        value = int(digits) if _INTEGER.fullmatch(digits) else variable.find(word)
+    def value(self, index: int, place: int) -> int:
+        variable, value = self.problem.variables[index], self.any_value(index, place)
         if value is None or not 0 <= value < len(variable.domain):
-            self.words.fail(f"{word[:40]!r} is not a value of {variable.name}", place)
+            word = shown(self.words.words[place])
+            self.words.fail(f"{word} is not a value of {variable.name}", place)
         return value
+
+    def any_value(self, index: int, place: int) -> int | None:
+        """A value's index, which may be out of range. Values without names are v0, v1, ..."""
+        variable, word = self.problem.variables[index], self.words.words[place]
+        if isinstance(variable.domain, range):
+            digits = word.removeprefix("v")
+            return int(digits) if _INTEGER.fullmatch(digits) else None
+        what = f"value of {variable.name}"
+        return self._resolve(place, variable.find(word), variable.domain, what)
+
+    def _resolve(
+        self, place: int, by_name: int | None, names: Collection[str], what: str
+    ) -> int | None:
+        """The index that a token stands for, given that of the thing so named, if there is one.
+
+        Where names are integers too, quotes mark a name, and a bare token must have one reading.
+        """
+        word = self.words.words[place]
+        if not _INTEGER.fullmatch(word):
+            return by_name
+        index = int(word)
+        if place in self.words.quoted:
+            is_name = by_name is not None or any(map(_INTEGER.fullmatch, names))
+            return by_name if is_name else index
+        if by_name is None:
+            return index
+        if by_name != index and 0 <= index < len(names):
+            cause = f'{word} is the name of one {what} and the index of another; write "{word}"'
+            self.words.fail(
+                f"{cause} for the name, and give the other by its quoted name too", place
+            )
+        return by_name
 
     def cost(self, word: str, place: int | None) -> Cost:
         """Without a `place` to blame, anything that needs a message raises _Unusual."""
@@ -229,7 +282,7 @@ class _Reader:
             if place is None:
                 raise _Unusual
             if not number:
-                self.words.fail(f"expected a decimal cost or inf, found {word[:40]!r}", place)
+                self.words.fail(f"expected a decimal cost or inf, found {shown(word)}", place)
             self.has_cut_digits = True
             cause = f"costs are cut to the bound's {self.digits} decimal places, as {word} is"
             self.source.warn(self.words.line(place), cause)
@@ -246,9 +299,9 @@ class _Unusual(Exception):
 
 
 class _Parameters(Parameters):
-    def __init__(self, reader: _Reader, scope: Sequence[int]) -> None:
+    def __init__(self, reader: _Reader, name: str, scope: Sequence[int]) -> None:
         super().__init__(reader.source, reader.problem, scope)
-        self._reader, self._words = reader, reader.words
+        self._reader, self._words, self._name = reader, reader.words, name
         self.unit = self.problem.valuation.key(
             Decimal(f"1e-{reader.digits}") if reader.digits else 1
         )
@@ -285,7 +338,41 @@ class _Parameters(Parameters):
         return self.member(self._reader.variable())
 
     def value(self, variable: Variable) -> int:
-        return self._reader.value(variable.index, self.word(), self._words.position - 1)
+        self.word()
+        return self._reader.value(variable.index, self._words.position - 1)
+
+    def common_value(self, variables: Sequence[Variable] | None = None) -> int:
+        word, place = self.word(), self._words.position - 1
+        readings = {self._reader.any_value(v.index, place) for v in variables or self.scope}
+        if len(readings) > 1:
+            self.fail(f"{shown(word)} is not the same value of all the variables of {self._name}")
+        if (value := next(iter(readings), 0)) is None:
+            self.fail(f"{shown(word)} is not a value of the variables of {self._name}")
+        return value
+
+    def note_arithmetic(self) -> None:
+        for variable, index, label in self._labels():
+            if _INTEGER.fullmatch(label) and int(label) != index:
+                self._warn(f"computes with indices: {shown(label)} of {variable} counts as {index}")
+                return
+
+    def note_equality(self) -> None:
+        indices: dict[str, int] = {}
+        for variable, index, label in self._labels():
+            if indices.setdefault(label, index) != index:
+                self._warn(f"compares indices, and {shown(label)} has another one in {variable}")
+                return
+
+    def _labels(self) -> Iterator[tuple[str, int, str]]:
+        """Each named value in the scope: its variable's name, its index and its name."""
+        for variable in (self.problem.variables[each.index] for each in self.scope):
+            if not isinstance(variable.domain, range):
+                yield from ((variable.name, *value) for value in enumerate(variable.domain))
+
+    def _warn(self, cause: str) -> None:
+        if not self._reader.has_noted_indices:  # once, since finding a line takes linear time
+            self._reader.has_noted_indices = True
+            self.source.warn(self._words.line(self._words.position - 1), f"{self._name} {cause}")
 
 
 def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str], ConversionMap]:

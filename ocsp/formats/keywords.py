@@ -10,6 +10,7 @@ from typing import NoReturn, TypeVar
 
 from ocsp.formats.source import Source
 from ocsp.model.constraints import Constraint, Penalty
+from ocsp.model.errors import shown
 from ocsp.model.expressions import Relation, Term, Variable, all_of, any_of, maximum, total
 from ocsp.model.patterns import AllDifferent, Automaton, Distance, Regular, takers_of
 from ocsp.model.problem import Problem
@@ -76,10 +77,20 @@ class Parameters(ABC):
     def value(self, variable: Variable) -> int:
         return self.integer()
 
+    def common_value(self, variables: Sequence[Variable] | None = None) -> int:
+        """A value for these variables, or for the whole scope. Some or all may lack it."""
+        return self.integer()
+
+    def note_arithmetic(self) -> None:  # noqa: B027, as only .cfn has names to be confused with
+        """The function computes with the indices of values."""
+
+    def note_equality(self) -> None:  # noqa: B027
+        """The function takes values of different variables for equal if their indices are."""
+
     def choice(self, tag: str, *words: str) -> str:
         word = self.word(tag)
         if word not in words:
-            self.fail(f"the {tag} must be {' or '.join(words)}, not {word!r}")
+            self.fail(f"the {tag} must be {' or '.join(words)}, not {shown(word)}")
         return word
 
     def afford(self, terms: int) -> None:
@@ -123,6 +134,7 @@ def _takes(variable: Variable, *values: int) -> Relation:
 def _pair(given: Parameters) -> Sequence[Variable]:
     if len(given.scope) != 2:
         given.fail(f"this function takes two variables, not {len(given.scope)}")
+    given.note_arithmetic()
     return given.scope
 
 
@@ -166,6 +178,7 @@ def _special_disjunction(given: Parameters) -> CostFunction:
 
 def _soft_all_different(given: Parameters) -> CostFunction:
     metric, cost = given.choice("metric", "var", "dec", "decbi"), given.cost("cost")
+    given.note_equality()
     relation = AllDifferent(tuple(given.scope))
     if cost is None:
         return CostFunction(relation)
@@ -189,14 +202,15 @@ def _saved_state(given: Parameters) -> None:
 
 
 def _all_different(given: Parameters) -> CostFunction:
-    excepted = given.items("exceptedvalues", given.integer)
+    given.note_equality()
+    excepted = given.items("exceptedvalues", given.common_value)
     _saved_state(given)
     return CostFunction(AllDifferent(tuple(given.scope), frozenset(excepted)))
 
 
 def _occurrences(given: Parameters) -> tuple[Term, int, int]:
     """How many variables take the value that is read, and the limits that follow it."""
-    value = given.integer()
+    value = given.common_value()
     return total(_takes(x, value) for x in given.scope), given.integer(), given.integer()
 
 
@@ -230,7 +244,7 @@ def _soft_cardinalities(given: Parameters) -> CostFunction:
 def _among(given: Parameters) -> CostFunction:
     given.choice("metric", "var")
     cost, low, high = given.cost("cost"), given.integer("min"), given.integer("max")
-    values = given.items("values", given.integer)
+    values = given.items("values", given.common_value)
     count = total(_takes(variable, *values) for variable in given.scope)
     return _priced(cost, maximum(0, low - count, count - high))
 
@@ -246,7 +260,7 @@ def _regular(given: Parameters) -> CostFunction:
 
     def transition() -> tuple[int, int, int]:
         with given.group():
-            return state(), given.integer(), state()
+            return state(), given.common_value(), state()
 
     starts, ends = given.items("starts", state), given.items("ends", state)
     automaton = Automaton(tuple(starts), tuple(ends), tuple(given.items("transitions", transition)))
@@ -262,6 +276,7 @@ def _same(given: Parameters) -> CostFunction:
     if len(one) != len(other):
         given.fail(f"the lists must be equally long, not {len(one)} and {len(other)}")
     given.afford(sum(len(variable.domain) for variable in one + other))
+    given.note_equality()
     theirs = takers_of(other)
     surplus = (total(ours) - total(theirs.get(v, ())) for v, ours in takers_of(one).items())
     return _priced(cost, total(maximum(0, count) for count in surplus))
@@ -290,14 +305,20 @@ def _maximum(given: Parameters) -> CostFunction:
 
 
 def _clique(given: Parameters) -> CostFunction:
-    most = given.integer("rhs")
-    lists = given.items("values", lambda: given.items(None, given.integer), len(given.scope))
-    return CostFunction(total(_takes(x, *values) for x, values in zip(given.scope, lists)) <= most)
+    most, variables = given.integer("rhs"), iter(given.scope)
+
+    def entry() -> Relation:
+        if (variable := next(variables, None)) is None:
+            given.fail(f"expected {len(given.scope)} lists of values, found more")
+        return _takes(variable, *given.items(None, partial(given.common_value, [variable])))
+
+    return CostFunction(total(given.items("values", entry, len(given.scope))) <= most)
 
 
 def _knapsack(given: Parameters) -> CostFunction:
     if any(len(variable.domain) > 2 for variable in given.scope):
         given.fail("a knapsack is on variables with two values; use knapsackv for others")
+    given.note_arithmetic()
     capacity, weights = (
         given.integer("capacity"),
         given.items("weights", given.integer, len(given.scope)),

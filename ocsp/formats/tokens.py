@@ -11,6 +11,7 @@ import numpy as np
 
 from _ocsp_kernel import scan_integers
 from ocsp.formats.source import Source, decode
+from ocsp.model.errors import shown
 from ocsp.model.tables import Ints
 
 ODD = -(2**63) + 1
@@ -92,8 +93,7 @@ class Tokens(Text):
 
     def shown(self, index: int) -> str:
         """A token as it is quoted in a message."""
-        text = self.text(index)
-        return repr(text if len(text) <= 40 else text[:37] + "...")
+        return shown(self.text(index))
 
     def exact(self, index: int, what: str) -> int:
         """The integer at `index`, whatever its size."""

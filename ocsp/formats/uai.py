@@ -13,6 +13,7 @@ from functools import partial
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import Text, Tokens
 from ocsp.model.constraints import Constraint, CostTables
+from ocsp.model.errors import shown
 from ocsp.model.expressions import numbered
 from ocsp.model.problem import Problem
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, dense_table
@@ -84,7 +85,7 @@ class _Reader:
     def _integer(self, what: str, limit: str | None = None) -> int:
         (word,) = self._take(1, what)
         if not word.isdigit() or len(word) > 30:
-            self.text.fail(self.position - 1, f"expected {what}, found {decode(word[:40])!r}")
+            self.text.fail(self.position - 1, f"expected {what}, found {shown(decode(word))}")
         if limit and (cause := self.source.excess(limit, int(word), what)):
             self.text.fail(self.position - 1, cause)
         return int(word)
@@ -155,7 +156,7 @@ class _Reader:
         if not abs(cost) < 1e200:
             expected = "a logarithm" if self.logarithmic else "a number from 0 upward"
             place = self.position - len(entries) + entries.index(word)
-            self.text.fail(place, f"expected {expected}, found {decode(word[:40])!r}")
+            self.text.fail(place, f"expected {expected}, found {shown(decode(word))}")
         return cost + 0.0  # no negative zero
 
 

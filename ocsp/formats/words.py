@@ -1,30 +1,59 @@
 """The tokens of a .cfn file, which looks like JSON but need not be."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import accumulate
 from typing import NoReturn, TypeVar
 
 from ocsp.formats.source import Source
+from ocsp.model.errors import shown
 
 T = TypeVar("T")
 
 OPEN, CLOSE = "[", "]"
 
-_COMMENT = re.compile(r"\n[ \t]*#[^\n]*|//[^\n]*")
+# Passes over plain text and plain quoted words, up to a comment or to a string whose quotes
+# matter: it is empty, looks like an integer, or holds a separator or an escape.
+_SPECIAL = re.compile(
+    r"""(?P<plain>(?:[^"/#]++|"(?![-+]?[0-9]+")[^\s"\\/#:,\[\]{}]++")*+)
+    (?:(?://|(?<!\S)\#)[^\n]*+
+    |(?P<string>"(?:[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
+    |(?P<other>.?))""",
+    re.VERBOSE,
+)
+_TOKEN = re.compile(r'(?:[\[\]{}]|[^\s":,\[\]{}]+)(?P<colon>[\s"]*:)?')
+_STRING = "\0"  # holds the place of such a string; no text has it
 _SPELLING = {'"': " ", ":": " ", ",": " ", "{": " [ ", "[": " [ ", "}": " ] ", "]": " ] "}
 _CHUNK = 1 << 21
 
 
+def _set_strings_aside(text: str) -> tuple[str, list[str]]:
+    """The text without comments and with `_STRING` for each special string, and those strings."""
+    strings: list[str] = []
+
+    def replace(match: re.Match[str]) -> str:
+        if string := match["string"]:
+            strings.append(string[1:-1])
+            if "\\" in string:
+                with suppress(ValueError):  # a backslash that is no escape of JSON stands as it is
+                    strings[-1] = json.loads(string)
+            return f"{match['plain']} {_STRING} "
+        return match["plain"] + (match["other"] or "")
+
+    is_plain = not any(mark in text for mark in '"/#')
+    return text if is_plain else _SPECIAL.sub(replace, text), strings
+
+
 class Words:
-    """A cursor. Quotes, colons and commas only separate, and braces are brackets."""
+    """A cursor. Colons and commas only separate, braces are brackets, and quotes are optional."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        text = "\n" + source.text()
-        if "#" in text or "//" in text:
-            text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+        text, strings = _set_strings_aside(source.text())
+        self._tokens = _TOKEN.finditer(text)
+        self._has_colon: list[bool] = []
         for mark in '":,[]{}':
             text = text.replace(mark, _SPELLING[mark])
         self._text = text
@@ -35,9 +64,23 @@ class Words:
             end = text.find(" ", start + _CHUNK) % (len(text) + 1)
             self.words += text[start:end].split()
             start = end
+        self.quoted: set[int] = set()
+        """Where those strings are, and so every integer in quotes."""
+        place = -1
+        for string in strings:
+            self.quoted.add(place := self.words.index(_STRING, place + 1))
+            if string in (OPEN, CLOSE):
+                self.fail("a bracket cannot be a name", place)
+            self.words[place] = string
         self.position = 0
         self.tagged = self.words[1:2] == ["problem"]
         self._depth = 0
+
+    def is_key(self, index: int) -> bool:
+        """Whether a colon follows the token. Reads the text that far, so it is for early ones."""
+        while len(self._has_colon) <= index:
+            self._has_colon.append(bool(next(self._tokens)["colon"]))
+        return self._has_colon[index]
 
     def peek(self) -> str:
         if self.position == len(self.words):
@@ -63,7 +106,7 @@ class Words:
 
     def expect(self, word: str, what: str) -> None:
         if not self.accept(word):
-            found = "a bracket" if self.peek() in (OPEN, CLOSE) else repr(self.peek()[:40])
+            found = "a bracket" if self.peek() in (OPEN, CLOSE) else shown(self.peek())
             self.fail(f"expected {what}, found {found}", self.position)
 
     def tag(self, name: str | None) -> None:
@@ -106,7 +149,7 @@ class Words:
 
     def line(self, index: int) -> int:
         """The line of a token. Takes linear time, so it is for messages."""
-        totals = accumulate(len(line.split()) for line in self._text.rstrip().split("\n")[1:])
+        totals = accumulate(len(line.split()) for line in self._text.rstrip().split("\n"))
         return (
             1 + sum(total <= min(index, len(self.words) - 1) for total in totals)
             if self.words

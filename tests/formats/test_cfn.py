@@ -1,5 +1,6 @@
 """Reading .cfn."""
 
+import json
 from decimal import Decimal
 
 import pytest
@@ -67,3 +68,108 @@ def test_errors_name_the_line_and_the_cause(write, text, line, cause):
 def test_the_limit_on_nesting(write):
     with pytest.raises(ocsp.FormatError, match="--limit nesting"):
         ocsp.read(write("a.cfn", SAMPLES["cfn"]), limits=ocsp.Limits(nesting=2))
+
+
+SIZES = '"a": ["1", "2", "3"]'
+PAIR = '"a": ["2", "1"], "b": ["2", "1"]'
+NUMBERED = '"1": 2, "0": ["p"]'
+
+
+def keyword(type, params, scope="a b"):
+    return f"f {{scope [{scope}] type {type} params {{{params}}}}}"
+
+
+@pytest.mark.parametrize(
+    ("variables", "functions", "expected"),
+    [
+        (SIZES, '{scope [a] defaultcost 9 costs ["1" "4" "3" 5]}', [4, 9, 5]),
+        (SIZES, '{scope [a] defaultcost 9 costs [0 4 "2" 5]}', [4, 5, 9]),
+        ("a [10 20 -1]", "{scope [a] defaultcost 9 costs [20 4 -1 5 0 6]}", [6, 4, 5]),
+        ("a [0 1]", '{scope [a] defaultcost 9 costs [1 4 "0" 5]}', [5, 4]),
+        ("a [p q]", '{scope ["0"] defaultcost 9 costs ["1" 4]}', [9, 4]),
+        (NUMBERED, '{scope ["1"] costs [3 4]} {scope ["0"] costs [10]}', [13, 14]),
+        ("7: 2, 8 : [p]", "{scope [7] costs [3 4]} {scope [8] costs [10]}", [13, 14]),
+        ('"5" [p q]', '{scope ["5"] costs [3 4]}', [3, 4]),
+        (
+            "a 2",
+            '{scope [a] costs 0} 1 {scope [a] costs [1 2]} "0" {scope [a] costs [5 9]}',
+            [11, 20],
+        ),
+        (
+            "a 2",
+            "{scope [a] costs [1 2]} {scope [a] costs f0} f0 {scope [a] costs [5 9]}",
+            [11, 20],
+        ),
+        (
+            'a ["room 1", "1:30", ""]',
+            '{scope [a] defaultcost 9 costs ["room 1" 4 "" 5]}',
+            [4, 9, 5],
+        ),
+        (PAIR, keyword("samong", 'metric var cost 5 min 2 max 2 values ["2"]'), [0, 5, 5, 10]),
+        (PAIR, keyword("gcc", 'bounds [["1" 0 0]]'), [0, NO, NO, NO]),
+        (PAIR, keyword("alldiff", 'exceptedvalues ["2"]'), [0, 0, 0, NO]),
+        (PAIR, keyword("clique", 'rhs 1 values [["2"] ["1"]]'), [0, NO, 0, 0]),
+        (PAIR, keyword("knapsackv", 'capacity 1 weightedvalues [[a "2" 1]]'), [0, 0, NO, NO]),
+        (PAIR, keyword("max", 'defaultcost 0 tuples [[b "2" 3]]'), [3, 0, 3, 0]),
+        (
+            PAIR,
+            keyword(
+                "sregular",
+                'metric var cost 1 nb_states 1 starts [0] ends [0] transitions [[0 "2" 0]]',
+            ),
+            [0, 1, 1, 2],
+        ),
+        ("a [p q] b [p q]", keyword("gcc", "bounds [[q 2 2]]"), [NO, NO, NO, 0]),
+    ],
+)
+def test_a_name_is_no_index(write, variables, functions, expected):
+    assert costs(write("a.cfn", cfn(functions, variables=variables))) == expected
+
+
+@pytest.mark.parametrize(
+    ("variables", "functions", "cause"),
+    [
+        (SIZES, "{scope [a] defaultcost 9 costs [1 4]}", "name of one value of a and the index"),
+        (SIZES, '{scope [a] defaultcost 9 costs [1 4 "1" 5]}', "name of one value of a"),
+        (SIZES, '{scope [a] defaultcost 9 costs ["0" 4]}', "'0' is not a value of a"),
+        (NUMBERED, "{scope [1] costs [3]}", "name of one variable and the index"),
+        (PAIR, keyword("gcc", 'bounds [["7" 0 0]]'), "'7' is not a value"),
+        ("a [1 2] b [1 2]", keyword("gcc", "bounds [[1 0 0]]"), "name of one value of a"),
+        ("a [5 6] b [6 5]", keyword("gcc", "bounds [[5 0 0]]"), "not the same value"),
+        ("a 2", "{scope [a] costs g}" + " g {scope [a] costs [1 2]}" * 2, "several functions"),
+    ],
+)
+def test_a_name_that_may_be_an_index_is_refused(write, variables, functions, cause):
+    assert refusal(write("a.cfn", cfn(functions, variables=variables)), cause).line == 4
+
+
+@pytest.mark.parametrize(
+    ("variables", "function", "warning", "expected"),
+    [
+        (PAIR, keyword(">", "0 0"), "'2' of a counts as 0", [NO, NO, 0, NO]),
+        (PAIR, keyword("knapsack", "capacity 2 weights [1 1]"), "counts as 0", [NO, NO, NO, 0]),
+        ("a [p q] b [q p]", keyword("salldiff", "metric var cost 1"), "'q' has", [1, 0, 0, 1]),
+    ],
+)
+def test_keywords_that_go_by_indices_say_so(write, variables, function, warning, expected):
+    with pytest.warns(ocsp.FormatWarning, match=f":4: f .*{warning}"):
+        assert costs(write("a.cfn", cfn(function, variables=variables))) == expected
+
+
+def test_names_as_a_json_library_writes_them(write):
+    labels = ["café", "a, b", "http://x/#y", 'say "no"', "[0]", "1"]
+    function = {"scope": ["my x"], "defaultcost": 0, "costs": ["a, b", 2, "1", 3]}
+    document = {"problem": {"name": "", "mustbe": "<9"}, "variables": {"my x": labels}}
+    path = write("a.cfn", json.dumps(document | {"functions": {"f": function}}))
+    assert list(ocsp.read(path)["my x"].domain) == labels
+    assert costs(path) == [0, 2, 0, 0, 0, 3]
+
+
+@pytest.mark.parametrize("labels", [["1", "2", "0"], [2, 0, 1], [-1, 0.5, "_2"], range(1, 4)])
+def test_labels_that_look_like_indices_survive_writing(tmp_path, labels):
+    problem = ocsp.Problem()
+    first, second = problem.variable("1", labels), problem.boolean("0")
+    problem.costs([second, first], [[5, 0, 5], [7, 5, 1]], name="2")
+    ocsp.write(problem, tmp_path / "a.cfn")
+    assert costs(tmp_path / "a.cfn") == [5, 7, 0, 5, 5, 1]
+    assert list(ocsp.read(tmp_path / "a.cfn")["_1"].domain) == [f"_{label}" for label in labels]
