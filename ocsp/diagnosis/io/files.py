@@ -2,6 +2,7 @@
 
 import re
 
+from ocsp.diagnosis.io.kinds import MODEL, NETLIST, expecting
 from ocsp.diagnosis.io.modelfile import read_model
 from ocsp.diagnosis.io.netlist import read_netlist
 from ocsp.diagnosis.model.gates import gate
@@ -16,15 +17,26 @@ def read_system(
 ) -> System:
     """Read a .bench netlist or a .toml model, told apart by suffix or else by content.
 
-    `probability` and `stuck_at` go to each gate of a netlist; see `gate`.
+    Args:
+        path: The file, which may be compressed, or "-" for standard input.
+        probability: For a netlist, each gate's chance to be broken.
+        stuck_at: For a netlist, gives each gate two stuck-at modes of this probability.
+
+    Returns:
+        The system.
+
+    Raises:
+        FormatError: If the file cannot be read, or is of another format.
+        InputError: If a probability is out of range.
     """
-    source = load(path)
-    suffix = source.path.suffix.lower()
-    if suffix == ".bench" or (suffix != ".toml" and _NETLIST_LINE.search(source.data)):
-        gate(
-            "buf", 1, probability=probability, stuck_at=stuck_at
-        )  # their faults are not the file's
-        return read_netlist(source, probability, stuck_at)
+    with expecting(path, (NETLIST, MODEL), "systems are read from .bench and .toml files"):
+        source = load(path)
+        suffix = source.path.suffix.lower()
+        if suffix == ".bench" or (suffix != ".toml" and _NETLIST_LINE.search(source.data)):
+            # A fault in the priors is the caller's, and must not be blamed on a line.
+            gate("buf", 1, probability=probability, stuck_at=stuck_at)
+            return read_netlist(source, probability, stuck_at)
+        system = read_model(source)
     if probability is not None or stuck_at is not None:
         source.fail(None, "a model file states its own priors; the options are for netlists")
-    return read_model(source)
+    return system

@@ -11,7 +11,7 @@ from ocsp.diagnosis.model.gates import KINDS
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
-from ocsp.model.errors import FormatError, InputError, unknown_name
+from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.expressions import Label
 
 VERSION = 1
@@ -43,7 +43,9 @@ class _ModelFile:
         with self._at():
             _table(document, _TOP)
             if document.get("format", VERSION) != VERSION:
-                raise InputError(f"format {document['format']!r} needs a later version of ocsp")
+                raise InputError(
+                    f"format {shown(document['format'])} needs a later version of ocsp"
+                )
         with self._at("inputs"):
             name = str(document.get("name", self.source.path.stem))
             system = System(name, inputs=_signals(document.get("inputs", [])))
@@ -136,7 +138,7 @@ class _ModelFile:
 
 def _table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise InputError(f"expected a table of keys and values, found {value!r}")
+        raise InputError(f"expected a table of keys and values, found {shown(value)}")
     for key in value:
         if keys is not None and key not in keys:
             raise InputError(unknown_name("key", key, keys))
@@ -146,5 +148,5 @@ def _table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
 def _signals(value: Any) -> list[str]:
     names = value if isinstance(value, list) else [value]
     if not all(isinstance(name, str | int) for name in names):
-        raise InputError(f"expected names of signals, found {value!r}")
+        raise InputError(f"expected names of signals, found {shown(value)}")
     return [str(name) for name in names]

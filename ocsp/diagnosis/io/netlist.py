@@ -4,7 +4,7 @@ import re
 
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
-from ocsp.model.errors import InputError
+from ocsp.model.errors import InputError, shown
 
 _NAME = r"[^\s(),=]+"
 _PORT = re.compile(rf"(input|output)\s*\(\s*({_NAME})\s*\)", re.IGNORECASE)
@@ -31,7 +31,7 @@ def read_netlist(source: Source, probability: float | None, stuck_at: float | No
                     system.input(port[2])
             elif statement:
                 raise InputError(
-                    f"expected INPUT(x), OUTPUT(x) or x = GATE(a, b), found {statement[:60]!r}"
+                    f"expected INPUT(x), OUTPUT(x) or x = GATE(a, b), found {shown(statement)}"
                 )
         except InputError as error:
             source.fail(number, str(error))

@@ -1,51 +1,70 @@
-"""Observations from CSV as people save it: a column for each signal, a row for each observation."""
+"""Observations from a log, with a column for each signal and a row for each time, or typed."""
 
-import csv
-import io
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import dropwhile, islice
-from typing import TypeAlias
+import os
+from collections.abc import Iterable
 
-from ocsp.diagnosis.model.labels import name_of, value_of
+from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
+from ocsp.diagnosis.io.delimited import delimited_table
+from ocsp.diagnosis.io.kinds import DELIMITED, WORKBOOK, beginning, expecting
+from ocsp.diagnosis.io.sheets import HeaderFinder, Row
+from ocsp.diagnosis.io.workbook import workbook_table
+from ocsp.diagnosis.model.arguments import require_instance, require_truth
+from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path, Source, load
-from ocsp.model.errors import FormatError, InputError
+from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
 
-Row: TypeAlias = tuple[int, list[str]]
-"""A line number, and the trimmed cells up to the last that is not empty."""
-
-_DELIMITERS = ",;\t| "
-_ROWS_BEFORE_HEADER = 50
+_ZIP = b"PK\x03\x04"
 
 
-def read_observations(path: Path, system: System) -> list[dict[str, Label]]:
-    """Each row's labels by signal. An empty cell is a signal that was not observed."""
-    observations = []
-    for row in read_rows(path, system):
-        if isinstance(row, FormatError):
-            raise row
-        observations.append(row)
-    return observations
+def read_observations(
+    path: Path, system: System, *, strict: bool = False
+) -> list[dict[str, Label]]:
+    """Read a CSV file or an .xlsx workbook.
+
+    An empty cell, "NA", "-" and their like mean that the signal was not observed, unless they are
+    labels of it. Columns that name no signal are ignored, with one FormatWarning.
+
+    Args:
+        path: The file, or "-" for CSV on standard input.
+        system: The system whose signals the columns name.
+        strict: Refuse the columns that name no signal.
+
+    Returns:
+        Each row's labels by signal.
+
+    Raises:
+        FormatError: If the file cannot be read, no column names a signal, or a cell holds no
+            label of its signal.
+    """
+    return without_errors(read_rows(path, system, strict))
 
 
-def read_rows(path: Path, system: System) -> list[dict[str, Label] | FormatError]:
+def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label] | FormatError]:
     """Like `read_observations`, but a fault in one row takes that row's place."""
-    source, signals = load(path), system.signals
-    (line, header), *rows = _table(source, signals)
-    try:
-        columns = [name_of("signal", signals, cell) if cell else None for cell in header]
-    except InputError as error:
-        source.fail(line, str(error))
-    found: list[dict[str, Label] | FormatError] = []
-    for line, cells in rows:
+    signals = require_instance("the system", system, System).signals
+    strict = require_truth("strict", strict)
+    advice = "observations are read from CSV and .xlsx files"
+    with expecting(path, (DELIMITED, WORKBOOK), advice) as is_doubtful:
+        source, header, rows = _table(path, signals)
+        columns = Columns(header.cells, signals)
         try:
-            found.append(_observation(columns, cells, signals))
+            columns.require_a_signal()
         except InputError as error:
-            if cells != header:  # files that were joined repeat it
-                found.append(FormatError(source.name, line, str(error)))
-    if not found:
-        source.fail(line, "there is a header but no observation")
+            source.fail(header.line, str(error))
+        if not rows:
+            source.fail(header.line, "there is a header but no observation")
+        unnamed = [
+            place
+            for place, heading in enumerate(header.cells)
+            if not heading and any(any(row.cells[place : place + 1]) for row in rows)
+        ]
+        if cause := complaint(columns.ignored, unnamed, signals, strict):
+            (source.fail if strict or is_doubtful else source.warn)(header.line, cause)
+        found = [_observation(source, columns, row) for row in rows]
+        if is_doubtful:
+            without_errors(found)
     return found
 
 
@@ -55,61 +74,31 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
     signals = system.signals
     for name, _, value in pairs:
         if not name or not value.strip():
-            raise InputError(f"a reading has the form name=value, not {name or value!r}")
-    columns = [name_of("signal", signals, name.strip()) for name, _, _ in pairs]
-    return _observation(columns, [value for _, _, value in pairs], signals)
+            raise InputError(f"a reading has the form name=value, not {shown(name or value)}")
+    columns = Columns([name_of("signal", signals, name.strip()) for name, _, _ in pairs], signals)
+    return columns.observation(value for _, _, value in pairs)
 
 
-def _observation(
-    columns: Sequence[str | None], cells: Sequence[str], signals: Mapping[str, Sequence[Label]]
-) -> dict[str, Label]:
-    observation: dict[str, Label] = {}
-    for position, cell in enumerate(cells):
-        if not cell:
-            continue
-        name = columns[position] if position < len(columns) else None
-        if name is None:
-            raise InputError(f"column {position + 1} has the value {cell!r} but names no signal")
-        label = signals[name][value_of(name, signals[name], cell)]
-        if observation.setdefault(name, label) != label:
-            raise InputError(f"{name} is given twice, as {observation[name]} and as {label}")
-    return observation
-
-
-def _table(source: Source, signals: Collection[str]) -> list[Row]:
-    """The header and the rows below it, split by the delimiter that shows most signals."""
-    text = source.text()
-    known = {name.casefold() for name in signals}
-
-    def named(row: Row) -> int:
-        return len(known.intersection(map(str.casefold, row[1])))
-
-    def merit(delimiter: str) -> int:
-        return max(map(named, islice(_rows(text, delimiter), _ROWS_BEFORE_HEADER)), default=0)
-
-    try:
-        rows = list(_rows(text, max(_DELIMITERS, key=merit)))
-    except csv.Error as error:
-        source.fail(None, f"this is not a CSV file: {error}")
-    if not rows:
+def _table(path: Path, signals: Signals) -> tuple[Source, Row, list[Row]]:
+    if beginning(path).startswith(_ZIP):
+        source, reader = Source(os.fspath(path), b""), workbook_table
+    else:
+        source, reader = load(path), delimited_table
+    finder = HeaderFinder(signals)
+    table = reader(source, finder)
+    if not table:
         source.fail(None, "the file is empty")
-    # Above the header there may be titles: rows that are narrower than it, or that hold prose.
-    # A row as wide as the header is not passed over, lest a mistyped header be taken for one.
-    likeliest = max(rows[:_ROWS_BEFORE_HEADER], key=named)
-
-    def is_title(row: Row) -> bool:
-        filled = [cell for cell in row[1] if cell]
-        prose = " " in filled[0] or filled[0].lower().startswith("sep=")
-        return row is not likeliest and (prose or len(filled) < len(likeliest[1]))
-
-    return list(dropwhile(is_title, rows))
+    header, *rows = table
+    # Files that were joined repeat the header.
+    return source, header, [row for row in rows if not finder.repeats(header, row)]
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip().strip("\ufeff\u200b") for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and cells[0].split()[:1] != ["#"]:  # a comment, but not #N/A
-            yield reader.line_num, cells
+def _observation(source: Source, columns: Columns, row: Row) -> dict[str, Label] | FormatError:
+    try:
+        # The header may lack a cell anywhere, which would put readings under the wrong signals.
+        if any(row.cells[len(columns.names) :]):
+            last = shown(row.filled[-1])
+            raise InputError(f"column {row.width} has the value {last}, beyond the header's end")
+        return columns.observation(row.cells)
+    except InputError as error:
+        return FormatError(source.name, row.line, str(error))

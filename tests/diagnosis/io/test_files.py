@@ -15,7 +15,7 @@ def test_netlist_quirks_and_numeric_names(write):
     system = read_system(write("no-suffix", text))
     rows = read_observations(write("a.csv", "1,3\n1,1\n"), system)
     assert Diagnoser(system, rows).diagnose().suspects == {"2": 0.5, "3": 0.5}
-    with pytest.raises(ocsp.FormatError, match="unknown signal '7'"):
+    with pytest.raises(ocsp.FormatError, match="no column names a signal: found '7'"):
         read_observations(write("b.csv", "7,8\n1,1\n1,0\n"), system)
 
 

@@ -1,5 +1,9 @@
 """Observations from files, tables and typed text."""
 
+import zipfile
+from datetime import datetime
+
+import openpyxl
 import pytest
 from systems import POLYCELL
 
@@ -22,6 +26,11 @@ CLEAN = "c,d,f\n1,1,0\n0,,1\n"
         " c , d , f \n\n 1 , 1 , 0 \n,,\n0, ,1,\n",
         "Bench test, March\n\n" + CLEAN,
         "Readings,,\n" + CLEAN,
+        "Outputs,of,rig\n" + CLEAN,
+        "# " + CLEAN,
+        "# " + CLEAN.replace(",,", ",NA,").replace(",", " "),
+        "c,d,f\n1.0,1.0,0.0\n0.0,nan,1.0\n",
+        "c;d;f\n1,0;1,00;0\n0;#N/A;1\n",
         "sep=;\n" + CLEAN.replace(",", ";"),
         "f,C,d\nFALSE,True,true\n1.0,false\n",
         '"c","d","f","f"\n"1","1","0","0"\nc,d,f,f\n0,,1,\n',
@@ -35,10 +44,11 @@ def test_csv_as_people_save_it(write, saved):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("c,dd\n1,1\n", 1, "unknown signal 'dd'; did you mean 'd'"),
-        ("p,q\n1,1\n", 1, "unknown signal 'p'"),
+        ("time,dd\n1,1\n", 1, r"no column names a signal: found 'dd' \(did you mean 'd'"),
+        ("p,q\n1,1\nc,d\n0,0\n", 2, "no column names a signal"),
+        ("1,1\n0,1\n", 1, "no column names a signal"),
         ("c,d\n1,1\n\n1,2\n", 4, "'2' is not a value of d"),
-        ("# note\nc,d\n1,1\n#N/A,1\n", 4, "'#N/A' is not a value of c"),
+        ("# note\nc,d\n1,1\n#REF!,1\n", 4, "'#REF!' is not a value of c"),
         ("c,d\n1,1,1\n", 2, "column 3"),
         ("c,c\n1,0\n", 2, "given twice"),
         ("c,d\n", 1, "no observation"),
@@ -49,3 +59,70 @@ def test_csv_errors(write, text, line, cause):
     with pytest.raises(ocsp.FormatError, match=cause) as caught:
         read_observations(write("a.csv", text), read_system(POLYCELL))
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize(
+    ("text", "mentioned"),
+    [
+        (",when,c,d,f,Note\n0,8:00,1,1,0,a b e g x\n1,8:05,0,-,1,\n", "'Note', column 1 (no h"),
+        ("#,c,d,f\n1,1,1,0\n2,0,n/a,1\n", "'#'"),
+        ("c,d,f,\n1,1,0,\n0,,1,again\n", "column 4"),
+        ("Test of a and b and e and g\nc,d,f,gg\n1,1,0,1\n0,,1,1\n", "'gg' (did you mean 'g'?)"),
+        ("Sample time\tc\td\tf\n1 s\t1\t1\t0\n2 s\t0\tNULL\t1\n", "'Sample time'"),
+    ],
+)
+def test_other_columns_are_one_warning_or_strictly_an_error(write, text, mentioned):
+    path, system = write("log.csv", text), read_system(POLYCELL)
+    with pytest.warns(ocsp.FormatWarning) as caught:
+        assert read_observations(path, system) == [{"c": 1, "d": 1, "f": 0}, {"c": 0, "f": 1}]
+    with pytest.raises(ocsp.FormatError) as refused:
+        read_observations(path, system, strict=True)
+    (warning,) = caught
+    assert mentioned in str(warning.message)
+    assert mentioned in str(refused.value)
+
+
+@pytest.mark.filterwarnings("ignore::ocsp.FormatWarning")
+@pytest.mark.parametrize("text", [",1\n2,1\n3,0\n", "at time,1\n2,1\n3,0\n", "1\n1\n0\n"])
+def test_readings_that_look_like_names_are_no_header(write, text):
+    system = read_system(write("a.bench", "INPUT(1)\n2 = NOT(1)\n3 = NOT(2)\n"))
+    assert read_observations(write("a.csv", text), system) == [{"1": 1}, {"1": 0}]
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_a_workbook(tmp_path):
+    noon = datetime(2025, 5, 1, 12)
+    log = [["Rig 4"], [], ["when", "c", "d", "f"], [noon, True, 1.0, "0"], [noon, 0, None, 1, "?!"]]
+    path = workbook(tmp_path / "log.xlsx", about=[["author", "nobody"]], log=log)
+    with pytest.warns(ocsp.FormatWarning, match="log.xlsx:3: .*'when', column 5"):
+        rows = read_observations(path, read_system(POLYCELL))
+    assert rows == [{"c": 1, "d": 1, "f": 0}, {"c": 0, "f": 1}]
+
+
+def test_no_sheet_of_readings_is_passed_over_silently(tmp_path):
+    path = workbook(tmp_path / "log.xlsx", monday=[["c"], [1]], tuesday=[["c"], [0]])
+    with pytest.warns(ocsp.FormatWarning, match="'monday', and not 'tuesday'"):
+        assert read_observations(path, read_system(POLYCELL)) == [{"c": 1}]
+
+
+def test_faults_in_workbooks(tmp_path, write):
+    path = workbook(tmp_path / "log.xlsx", log=[["c"], [], [2]])
+    with zipfile.ZipFile(tmp_path / "log.ods", "w") as archive:
+        archive.writestr("content.xml", "")
+    for given, cause in [
+        (path, "log.xlsx:3: '2' is not a value of c"),
+        (write("cut.xlsx", path.read_bytes()[:-200]), "damaged"),
+        (workbook(tmp_path / "empty.xlsx"), "empty"),
+        (tmp_path / "log.ods", "OpenDocument"),
+    ]:
+        with pytest.raises(ocsp.FormatError, match=cause):
+            read_observations(given, read_system(POLYCELL))

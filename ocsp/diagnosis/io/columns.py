@@ -1,0 +1,96 @@
+"""Matching the columns of a table to signals, whichever kind of file or object holds it."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from typing import TypeAlias
+
+from ocsp.diagnosis.model.labels import find_name, observed_value, spelling
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label
+
+Signals: TypeAlias = Mapping[str, Sequence[Label]]
+"""Each signal's domain."""
+
+_MOST_COMPARED = 50
+_MOST_SHOWN = 10
+
+
+class Columns:
+    """The signal, if any, that each of a table's headings names."""
+
+    def __init__(self, headings: Iterable[object], signals: Signals) -> None:
+        self._signals = signals
+        self.headings = [spelling(heading) for heading in headings]
+        self.names = [
+            find_name(signals, heading) or find_name(signals, heading.strip())
+            for heading in self.headings
+        ]
+        self._values: dict[tuple[str, str], int | None] = {}  # logs repeat a few texts
+
+    @property
+    def ignored(self) -> list[str]:
+        """The headings that name no signal, empty ones aside."""
+        return [heading for heading, name in zip(self.headings, self.names) if heading and not name]
+
+    def require_a_signal(self) -> None:
+        if any(self.names):
+            return
+        some = ", ".join(list(self._signals)[:_MOST_SHOWN])
+        more = ", ..." * (len(self._signals) > _MOST_SHOWN)
+        found = f": found {_with_near_names(self.ignored, self._signals)}" if self.ignored else ""
+        raise InputError(f"no column names a signal{found}; the signals are {some}{more}")
+
+    def observation(self, cells: Iterable[Label]) -> dict[str, Label]:
+        """The readings in one row."""
+        observation: dict[str, Label] = {}
+        for name, cell in zip(self.names, cells):
+            if name is None or (value := self._value(name, cell)) is None:
+                continue
+            label = self._signals[name][value]
+            if observation.setdefault(name, label) != label:
+                raise InputError(f"{name} is given twice, as {observation[name]} and as {label}")
+        return observation
+
+    def _value(self, name: str, cell: Label) -> int | None:
+        if not isinstance(cell, str):
+            return observed_value(name, self._signals[name], cell)
+        if (name, cell) not in self._values:
+            self._values[name, cell] = observed_value(name, self._signals[name], cell)
+        return self._values[name, cell]
+
+
+def without_errors(rows: Iterable[dict[str, Label] | InputError]) -> list[dict[str, Label]]:
+    """The observations, unless an error has taken the place of one."""
+    observations = []
+    for row in rows:
+        if isinstance(row, InputError):
+            raise row
+        observations.append(row)
+    return observations
+
+
+def complaint(
+    ignored: Sequence[str], unnamed: Sequence[int], signals: Signals, strict: bool
+) -> str | None:
+    """The one message about these headings and these places of columns without a heading."""
+    parts = [_with_near_names(ignored, signals)] if ignored else []
+    parts += [f"column {place + 1} (no heading)" for place in unnamed[:_MOST_SHOWN]]
+    if not parts:
+        return None
+    start = "strict reading refuses" if strict else "ignoring"
+    return f"{start} the columns that name no signal: {', '.join(parts)}"
+
+
+def _with_near_names(headings: Sequence[str], signals: Collection[str]) -> str:
+    """Likely misspellings come first, so that a long list cannot hide them."""
+    by_folded = {name.casefold(): name for name in signals}
+    distinct = list(dict.fromkeys(headings))
+    near = {
+        heading: by_folded[match]
+        for heading in distinct[:_MOST_COMPARED]
+        for match in get_close_matches(heading.casefold(), by_folded, n=1)
+    }
+    texts = [f"{shown(heading)} (did you mean {shown(name)}?)" for heading, name in near.items()]
+    texts += [shown(heading) for heading in distinct if heading not in near]
+    rest = len(texts) - _MOST_SHOWN
+    return ", ".join(texts[:_MOST_SHOWN]) + f" and {rest} more" * (rest > 0)

@@ -1,0 +1,60 @@
+"""CSV as people and programs save it, with any common delimiter."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, HeaderFinder, Row, trimmed
+from ocsp.formats.source import Source
+
+_DELIMITERS = ",;\t| "
+
+
+def delimited_table(source: Source, finder: HeaderFinder) -> list[Row]:
+    """The header and the rows below it, split by the delimiter that shows most signals."""
+    text = source.text()
+
+    def merit(delimiter: str) -> float:
+        rows = islice(_rows(text, delimiter), ROWS_BEFORE_HEADER)
+        return max((_merit(row, finder, delimiter) for row in rows), default=0)
+
+    try:
+        delimiter = max(_DELIMITERS, key=merit)
+        rows = list(_rows(text, delimiter))
+    except csv.Error as error:
+        source.fail(None, f"this is not a CSV file: {error}")
+
+    def is_comment(row: Row) -> bool:
+        if row.cells[0] == "#" and delimiter != " ":  # the heading of a column of numbers
+            return not finder.named(row)
+        return row.cells[0].split()[:1] == ["#"]  # but not #N/A
+
+    plain = [row for row in rows if not is_comment(row)]
+    if not any(map(finder.named, plain[:ROWS_BEFORE_HEADER])):
+        # NumPy writes the header as a comment.
+        above = [_uncommented(row) for row in rows if plain and row.line < plain[0].line]
+        plain = [*filter(finder.named, above[-1:]), *plain]
+    return finder.table(plain)
+
+
+def _merit(row: Row, finder: HeaderFinder, delimiter: str) -> float:
+    named = finder.named(_uncommented(row))
+    if delimiter != " ":
+        return named
+    # Spaces also split titles and remarks, in which a word may happen to name a signal.
+    is_prose = 2 * named <= len(row.cells) or any(set(c) & set(_DELIMITERS) for c in row.cells)
+    return min(named, 0.5) if is_prose else named
+
+
+def _uncommented(row: Row) -> Row:
+    first, *rest = row.cells
+    return Row(row.line, rest if first == "#" else [first.removeprefix("# "), *rest])
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    for row in reader:
+        cells = list(map(trimmed, row))
+        if any(cells):
+            yield Row(reader.line_num, cells)
