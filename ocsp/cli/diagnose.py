@@ -16,7 +16,8 @@ def diagnose(
     observations: Annotated[
         str | None,
         typer.Argument(
-            metavar="[OBSERVATIONS]", help="CSV: a column for each signal, a row for each time."
+            metavar="[OBSERVATIONS]",
+            help="CSV or .xlsx: a column for each signal, a row for each time.",
         ),
     ] = None,
     observe: Annotated[
@@ -65,6 +66,9 @@ def diagnose(
         float | None,
         typer.Option(metavar="P", help="For a netlist: add stuck-at modes of this chance."),
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse columns that name no signal.")
+    ] = False,
     time_limit: TimeLimit = None,
     json: Json = False,
     workers: Workers = None,
@@ -81,7 +85,7 @@ def diagnose(
     if all and top is not None:
         raise InputError("give either --top or --all")
     if not (observations or observe or interactive):
-        raise InputError("there is nothing to explain: give a CSV file or --observe NAME=VALUE")
+        raise InputError("there is nothing to explain: give OBSERVATIONS or --observe NAME=VALUE")
     if (each and (interactive or plot)) or (interactive and json):
         raise InputError(
             "--each goes with neither --interactive nor --plot, and --interactive not with --json"
@@ -97,12 +101,14 @@ def diagnose(
     )
     system = diagnosis.read_system(model, probability=fault_probability, stuck_at=stuck_at)
     if each:
-        rows = cases.separately(system, observations, observe or [])
+        rows = cases.separately(system, observations, observe or [], strict)
         consultation.each(
             system, observations or "-", rows, question, json, workers, scheduler, output
         )
         return
-    diagnoser = diagnosis.Diagnoser(system, cases.together(system, observations, observe or []))
+    diagnoser = diagnosis.Diagnoser(
+        system, cases.together(system, observations, observe or [], strict)
+    )
     findings = consultation.once(diagnoser, question, start, json)
     if interactive:
         findings = consultation.converse(diagnoser, question, findings)

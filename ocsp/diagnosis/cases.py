@@ -9,33 +9,40 @@ from threading import Event
 from typing import Any
 
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
+from ocsp.diagnosis.io.columns import without_errors
+from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.io.observations import parse_readings, read_observations, read_rows
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
+from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.system import System
-from ocsp.model.errors import InputError, LimitReached
+from ocsp.model.errors import LimitReached
 from ocsp.model.expressions import Label
 
 Observations = list[dict[str, Label]]
 
 
-def together(system: System, file: str | None, readings: Sequence[str]) -> Observations:
+def together(
+    system: System, file: str | None, readings: Sequence[str], strict: bool = False
+) -> Observations:
     """The rows of the file. Typed readings are one more observation."""
-    observations = read_observations(file, system) if file else []
+    observations = read_observations(file, system, strict=strict) if file else []
     return [*observations, parse_readings(readings, system)] if readings else observations
 
 
 def separately(
-    system: System, file: str | None, readings: Sequence[str]
+    system: System, file: str | None, readings: Sequence[str], strict: bool = False
 ) -> list[Callable[[], Observations]]:
     """The same, each as a case of its own. That of an unreadable row raises its error."""
+    rows = [*(read_rows(file, system, strict) if file else []), *together(system, None, readings)]
+    return [partial(without_errors, [row]) for row in rows]
 
-    def case(row: dict[str, Label] | InputError) -> Observations:
-        if isinstance(row, InputError):
-            raise row
-        return [row]
 
-    rows = [*(read_rows(file, system) if file else []), *together(system, None, readings)]
-    return [partial(case, row) for row in rows]
+def row_by_row(
+    system: System, observations: object, strict: bool = False
+) -> list[Callable[[], Observations]]:
+    """Like `separately`, for whatever a `Diagnoser` takes as its observations."""
+    rows = given_rows(observations, system, require_truth("strict", strict))
+    return [partial(without_errors, [row]) for row in rows]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,10 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 
 from ocsp.control import INTERRUPT, Run
+from ocsp.diagnosis.io.columns import without_errors
+from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
+from ocsp.diagnosis.model.arguments import require_instance, require_truth
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
@@ -40,13 +43,14 @@ class Diagnoser:
         *,
         time_limit: float | None = None,
         stop: threading.Event | None = None,
+        strict: bool = False,
     ) -> None:
-        self.system = system
+        self.system = require_instance("the system", system, System)
+        self._strict = require_truth("strict", strict)
         self._options = Options(time_limit=time_limit, stop=stop)
         self._description = SystemDescription.of(system)
         self._naming = Naming(self._description)
-        rows = [observations] if isinstance(observations, Mapping) else observations
-        self._stated = [self._naming.observation(values.items()) for values in rows]
+        self._stated = [self._naming.observation(row.items()) for row in self._rows(observations)]
         # With nothing observed the system must still be consistent in itself.
         self._evidence = Evidence(self._description, self._stated or [{}])
 
@@ -56,16 +60,17 @@ class Diagnoser:
 
     def observe(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
         """Add an observation: readings taken together, at another time than the earlier ones."""
-        self._restate(
-            [*self._stated, self._naming.observation({**(values or {}), **named}.items())]
-        )
+        rows = self._rows({} if values is None else values)
+        added = [self._naming.observation((row | named).items()) for row in rows]
+        self._restate([*self._stated, *added])
 
     def measure(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
         """Add readings to the latest observation, as when probing a system that has not moved."""
+        rows = self._rows({} if values is None else values)
+        if len(rows) != 1:
+            raise InputError(f"a measurement is one row of readings, not {len(rows)}")
         *earlier, latest = self._stated or [{}]
-        self._restate(
-            [*earlier, self._naming.observation({**(values or {}), **named}.items(), latest)]
-        )
+        self._restate([*earlier, self._naming.observation((rows[0] | named).items(), latest)])
 
     def what_if(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> "Diagnoser":
         """An independent diagnoser that has also measured these values. This one is unchanged."""
@@ -187,10 +192,13 @@ class Diagnoser:
         supervisor, evidence = self._supervisor(), self._evidence
         return supervisor.call(lambda: Predictions(evidence, supervisor.run, faults, observation))
 
+    def _rows(self, given: object) -> list[dict[str, Label]]:
+        return without_errors(given_rows(given, self.system, self._strict))
+
     def _restate(self, observations: list[Observation]) -> None:
         """New evidence, since generators and other diagnosers may still be using the old."""
         self._stated = observations
-        self._evidence = self._evidence.extended(observations)
+        self._evidence = self._evidence.extended(observations or [{}])
 
     def _limited(self, time_limit: float | None, stop: threading.Event | None) -> "Diagnoser":
         """This diagnoser, with all that it learns, under other limits."""

@@ -42,3 +42,12 @@ def test_interactive(cli):
     assert "y? " in done.stdout
     assert "100.0%  A1 broken" in done.stdout.split("y? ")[-1]
     assert "y? " in cli(*arguments, stdin=b"skip\n").stdout
+
+
+@pytest.mark.parametrize("each", [[], ["--each"]])
+def test_a_log_with_other_columns(cli, write, each):
+    log = write("log.csv", "at,c,d,f,g,by\n9:00,1,1,0,1,night shift\n9:10,1,NA,-,1,\n")
+    done = cli("diagnose", POLYCELL, log, *each)
+    assert "O1 broken" in done.stdout
+    assert done.stderr.count("warning") == 1
+    assert "'by'" in cli("diagnose", POLYCELL, log, "--strict", *each, status=2).stderr

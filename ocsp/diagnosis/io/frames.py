@@ -1,0 +1,96 @@
+"""Observations as Python hands them over: mappings, and pandas objects matched by label."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from ocsp.diagnosis.io.columns import Columns, Signals, complaint
+from ocsp.diagnosis.model.arguments import as_items, as_pairs
+from ocsp.diagnosis.model.labels import find_name, spelling
+from ocsp.diagnosis.model.system import System
+from ocsp.model.errors import FormatWarning, InputError, shown
+from ocsp.model.expressions import Label
+
+
+def is_series(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
+def is_frame(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
+def given_rows(given: Any, system: System, strict: bool) -> list[dict[str, Label] | InputError]:
+    """One observation or many, each as a dictionary or else as the error that is in it.
+
+    Only the labels of a DataFrame or Series are columns, which may be ignored. The keys of a
+    mapping were written by the caller, so they are passed on as they are.
+    """
+    if isinstance(given, str | bytes | os.PathLike):
+        raise InputError(f"{shown(given)} is no observation; read_observations reads a file")
+    is_single = isinstance(given, Mapping) or is_series(given) or is_frame(given)
+    tables = _Tables(system)
+    rows: list[dict[str, Label] | InputError] = []
+    for item in [given] if is_single else as_items("the observations", given):
+        if is_frame(item):
+            rows += tables.frame(item)
+        elif is_series(item):
+            rows.append(tables.row(tuple(item.index), item.array, item.name))
+        else:
+            try:
+                rows.append(dict(as_pairs("an observation", item)))
+            except InputError as error:
+                rows.append(error)
+    if cause := tables.complaint(strict):
+        if strict:
+            raise InputError(cause)
+        warnings.warn(cause, FormatWarning, stacklevel=4)
+    return rows
+
+
+class _Tables:
+    """The pandas objects of one call, whose ignored columns make one complaint."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._columns: dict[tuple[object, ...], Columns] = {}
+
+    def frame(self, frame: Any) -> list[dict[str, Label] | InputError]:
+        """A level of the index counts as a column if it is named after a signal."""
+        # Column by column, since a row would have one type for all its cells.
+        columns = [(heading, column.array) for heading, column in frame.items()]
+        for level, name in enumerate(frame.index.names):
+            if name is not None and find_name(self._signals, spelling(name)):
+                columns.append((name, frame.index.get_level_values(level).array))
+        headings = tuple(heading for heading, _ in columns)
+        self._matched(headings)  # even if there are no rows
+        rows = zip(*(cells for _, cells in columns))
+        return [self.row(headings, cells, name) for name, cells in zip(frame.index, rows)]
+
+    def row(
+        self, headings: tuple[object, ...], cells: Iterable[Label], name: object
+    ) -> dict[str, Label] | InputError:
+        columns = self._matched(headings)
+        try:
+            return columns.observation(cells)
+        except InputError as error:
+            return error if name is None else InputError(f"row {name}: {error}")
+
+    def complaint(self, strict: bool) -> str | None:
+        tables = self._columns.values()
+        ignored = [heading for columns in tables for heading in columns.ignored]
+        unnamed = {at for columns in tables for at, text in enumerate(columns.headings) if not text}
+        return complaint(ignored, sorted(unnamed), self._signals, strict) if tables else None
+
+    def _matched(self, headings: tuple[object, ...]) -> Columns:
+        if headings not in self._columns:
+            self._columns[headings] = Columns(headings, self._signals)
+            self._columns[headings].require_a_signal()
+        return self._columns[headings]
+
+    @cached_property
+    def _signals(self) -> Signals:
+        return self._system.signals
