@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from ocsp.cluster.dispatching import Case, dispatch
 from ocsp.cluster.placement import Placement
 from ocsp.control import Run
-from ocsp.diagnosis.cases import Findings, Question
+from ocsp.diagnosis.cases import Findings, Question, row_by_row
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.model.answers import Report
 from ocsp.diagnosis.model.system import System
@@ -65,6 +65,7 @@ def diagnose_each(
     *,
     top: int | None = LEADING,
     time_limit: float | None = None,
+    strict: bool = False,
     client: Any = None,
     workers: int | None = None,
 ) -> Generator[tuple[int, Report | Exception], None, None]:
@@ -72,9 +73,10 @@ def diagnose_each(
 
     Args:
         system: The system that was observed.
-        observations: For each case, the values by signal.
+        observations: For each case, the values by signal; or a DataFrame with a row for each.
         top: How many minimal diagnoses to list for each, or None for all.
         time_limit: Seconds for each case.
+        strict: Refuse the columns of a DataFrame that name no signal, and do not just warn.
         client: A Dask client, or the address of a scheduler.
         workers: A number of local processes to start, in place of a client.
 
@@ -88,7 +90,7 @@ def diagnose_each(
         raise InputError(f"system must be a System, as read_system returns, not {shown(system)}")
     seconds = None if time_limit is None else require_amount("the time limit", time_limit)
     question = Question(optional_count("top", top), time_limit=seconds)
-    cases = [partial(_observed, row) for row in _listed("observations", observations)]
+    cases = row_by_row(system, observations, strict)
     return _reports(diagnose_cases(system, cases, question, Placement(client, workers)))
 
 
@@ -169,12 +171,6 @@ def _read_in_time(load: Loader, options: Options) -> Problem | LimitReached:
         return Supervisor(run, options.time_limit, options.stop).call(partial(load, run))
     except LimitReached as limit:
         return limit
-
-
-def _observed(row: Any) -> list[Any]:
-    if not hasattr(row, "items"):
-        raise InputError(f"an observation maps signals to values, unlike {shown(row)}")
-    return [row]
 
 
 def _reports(

@@ -1,7 +1,7 @@
 """Turning files and typed readings into things to diagnose."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -40,7 +40,9 @@ def separately(
 def row_by_row(
     system: System, observations: object, strict: bool = False
 ) -> list[Callable[[], Observations]]:
-    """Like `separately`, for whatever a `Diagnoser` takes as its observations."""
+    """Like `separately`, for a DataFrame or a list of observations."""
+    if isinstance(observations, Mapping):
+        raise InputError("the observations must be a list with an item for each case")
     rows = given_rows(observations, system, require_truth("strict", strict))
     return [partial(without_errors, [row]) for row in rows]
 

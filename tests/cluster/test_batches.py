@@ -7,6 +7,7 @@ import threading
 from decimal import Decimal
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import EXAMPLES, calling, example
 
@@ -48,6 +49,17 @@ def test_diagnosing_each_row_of_a_system_that_has_been_used(place, polycell):
         assert outcomes[1].suspects == {"O1": 1}
         assert isinstance(outcomes[2], ocsp.InputError)
         assert isinstance(outcomes[3], ocsp.InputError)
+
+
+def test_diagnosing_each_row_of_a_data_frame(polycell):
+    log = pd.DataFrame({"x": [1, 0, 7, None], "note": "", "c": 1}, index=[9, 8, 7, 6])
+    with pytest.warns(ocsp.FormatWarning, match="'note'") as caught:
+        outcomes = dict(cluster.diagnose_each(polycell, log))
+    assert len(caught) == 1
+    assert [outcomes[row].suspects for row in (0, 1, 3)] == [{}, {"O1": 1}, {}]
+    assert "row 7: 7.0 is not a value of x" in str(outcomes[2])
+    with pytest.raises(ocsp.InputError, match="'note'"):
+        cluster.diagnose_each(polycell, log, strict=True)
 
 
 def test_the_command_diagnoses_rows_on_workers_as_it_does_alone(cli, write, place):
