@@ -15,7 +15,7 @@ from ocsp.diagnosis.io.observations import parse_readings, read_observations, re
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
 from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.system import System
-from ocsp.model.errors import LimitReached
+from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
 
 Observations = list[dict[str, Label]]
