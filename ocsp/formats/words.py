@@ -16,13 +16,16 @@ OPEN, CLOSE = "[", "]"
 
 # Passes over plain text and plain quoted words, up to a comment or to a string whose quotes
 # matter: it is empty, looks like an integer, or holds a separator or an escape.
-_SPECIAL = re.compile(
-    r"""(?P<plain>(?:[^"/#]++|"(?![-+]?[0-9]+")[^\s"\\/#:,\[\]{}]++")*+)
-    (?:(?://|(?<!\S)\#)[^\n]*+
-    |(?P<string>"(?:[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
-    |(?P<other>.?))""",
-    re.VERBOSE,
-)
+_UP_TO_SPECIAL = r"""
+    (?P<plain>(?:[^%s]++|"(?![-+]?[0-9]+")[^\s"\\/#:,\[\]{}]++")*+)
+    (?: (?://|(?<!\S)\#)[^\n]*+
+      | (?P<string>"(?:[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
+      | (?P<other>.?) )
+"""
+_AMONG_COMMENTS = re.compile(_UP_TO_SPECIAL % '"/#', re.VERBOSE)
+_AFTER_COMMENTS = re.compile(
+    _UP_TO_SPECIAL % '"', re.VERBOSE
+)  # one character is far quicker to seek
 _TOKEN = re.compile(r'(?:[\[\]{}]|[^\s":,\[\]{}]+)(?P<colon>[\s"]*:)?')
 _STRING = "\0"  # holds the place of such a string; no text has it
 _SPELLING = {'"': " ", ":": " ", ",": " ", "{": " [ ", "[": " [ ", "}": " ] ", "]": " ] "}
@@ -42,8 +45,10 @@ def _set_strings_aside(text: str) -> tuple[str, list[str]]:
             return f"{match['plain']} {_STRING} "
         return match["plain"] + (match["other"] or "")
 
-    is_plain = not any(mark in text for mark in '"/#')
-    return text if is_plain else _SPECIAL.sub(replace, text), strings
+    last_mark = max(text.rfind("/"), text.rfind("#"))
+    end = text.find("\n", last_mark) % (len(text) + 1) if last_mark >= 0 else 0
+    head = _AMONG_COMMENTS.sub(replace, text[:end])
+    return head + _AFTER_COMMENTS.sub(replace, text[end:]), strings
 
 
 class Words:
