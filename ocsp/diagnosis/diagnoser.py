@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 
 from ocsp.control import INTERRUPT, Run
+from ocsp.diagnosis.checker import Checker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
@@ -87,7 +88,7 @@ class Diagnoser:
         Without `minimal`, every consistent assignment of modes is listed.
         """
         supervisor = self._supervisor()
-        found = self._ranking(by).diagnoses(self._evidence, supervisor.run, minimal)
+        found = _checked(self._evidence, self._ranking(by), supervisor.run, minimal, fewest=False)
         return (self._naming.diagnosis(faults) for faults in supervisor.iterate(found))
 
     def diagnose(
@@ -110,8 +111,7 @@ class Diagnoser:
         exhausted = threading.Event()
 
         def work() -> None:
-            order = ranking.after_cardinality() if fewest else ranking
-            with closing(order.diagnoses(evidence, supervisor.run, minimal, fewest)) as diagnoses:
+            with closing(_checked(evidence, ranking, supervisor.run, minimal, fewest)) as diagnoses:
                 for faults in diagnoses:
                     found.append(faults)
                     if len(found) == top:
@@ -211,6 +211,18 @@ class Diagnoser:
 
     def _supervisor(self) -> Supervisor:
         return Supervisor(Run(), self._options.time_limit, self._options.stop)
+
+
+def _checked(
+    evidence: Evidence, ranking: Ranking, run: Run, minimal: bool, fewest: bool
+) -> Generator[Faults, None, None]:
+    """The one path from the search to the user. Each diagnosis is checked as it is found."""
+    checker = Checker(evidence.description, evidence.observations)
+    order = ranking.after_cardinality() if fewest else ranking
+    with closing(order.diagnoses(evidence, run, minimal, fewest)) as found:
+        for faults, witnesses in found:
+            checker.require(faults, witnesses)
+            yield faults
 
 
 def _describe(count: int, exhaustive: bool, minimal: bool, fewest: bool) -> str:

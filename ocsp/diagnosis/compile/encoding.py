@@ -6,6 +6,7 @@ All copies share the literals of the modes, which is what makes faults persisten
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ocsp.control import Run
 from ocsp.diagnosis.model.components import ComponentType
@@ -29,14 +30,10 @@ class SystemEncoding:
         self.value_literals = _value_literals(signals, sizes)
         """Those of the copy that is added first, if nothing else has been."""
         self.healthy = [literals[0] for literals in self.mode_literals]
-        self.modes = modes
+        self._modes, self._signals = modes, signals
 
-        members: dict[ComponentType, list[int]] = {}
-        for index, component in enumerate(description.components):
-            members.setdefault(component.type, []).append(index)
-        for type, indices in members.items():
-            wired = (description.components[index] for index in indices)
-            ports = [[description.signals[name] for name in c.inputs + c.outputs] for c in wired]
+        for type, indices in description.members.items():
+            ports = [description.ports[index] for index in indices]
             firsts = (modes.first[indices], signals.first[np.array(ports, dtype=np.int64)])
             _instantiate(cnf, type, np.column_stack(firsts), run)
         self._own, self._body = cnf.top - self._shared, cnf.drain_flat()
@@ -66,8 +63,13 @@ class SystemEncoding:
         literals = [self.value_literals[signal][value] for signal, value in observation.items()]
         return [n + shift if n > 0 else n - shift for n in literals] if shift else literals
 
-    def faults(self, values: Ints) -> Faults:
-        """From every component's mode."""
+    def values(self, model: NDArray[np.bool_], shift: int = 0) -> list[int]:
+        """The value of each signal in the copy with that shift."""
+        values: list[int] = self._signals.decode(model[shift:]).tolist()
+        return values
+
+    def faults(self, model: NDArray[np.bool_]) -> Faults:
+        values = self._modes.decode(model)
         faulty = np.flatnonzero(values)
         return tuple(zip(faulty.tolist(), values[faulty].tolist()))
 

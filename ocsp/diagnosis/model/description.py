@@ -1,9 +1,10 @@
 """A system in indexed form: components, modes, signals and values are numbers here."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
+from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.system import System
 
 T = TypeVar("T")
@@ -13,6 +14,8 @@ Observation: TypeAlias = Mapping[int, int]
 """The value of each observed signal."""
 Faults: TypeAlias = tuple[tuple[int, int], ...]
 """A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
+Witnesses: TypeAlias = Callable[[int], Sequence[int] | None]
+"""For the index of an observation: values of all signals by which some faults explain it."""
 
 
 class SystemDescription:
@@ -41,8 +44,23 @@ class SystemDescription:
         return value
 
     @cached_property
+    def ports(self) -> list[list[int]]:
+        """For each component, the signals on its inputs and then on its outputs."""
+        return [[self.signals[name] for name in c.inputs + c.outputs] for c in self.components]
+
+    @cached_property
+    def members(self) -> dict[ComponentType, list[int]]:
+        """The components of each type."""
+        members: dict[ComponentType, list[int]] = {}
+        for index, component in enumerate(self.components):
+            members.setdefault(component.type, []).append(index)
+        return members
+
+    @cached_property
     def unknown_modes(self) -> list[list[int]]:
         """For each component, its modes that have no behaviour."""
-        types = {component.type for component in self.components}
-        free = {t: [mode for mode, rule in enumerate(t._behaviours) if rule is None] for t in types}
+        free = {
+            t: [mode for mode, rule in enumerate(t._behaviours) if rule is None]
+            for t in self.members
+        }
         return [free[component.type] for component in self.components]

@@ -1,6 +1,7 @@
 """The library of logic gates."""
 
 from collections.abc import Sequence
+from operator import and_, or_, xor
 
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.modes import Mode
@@ -8,20 +9,22 @@ from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Expression, Relation, Variable, all_of, any_of
 from ocsp.model.numbers import as_integer
 
-# Each kind as a basic function, and whether that is inverted.
+# Each kind as the operator that combines its inputs, and whether the result is inverted.
 KINDS = {
-    "and": ("and", False),
-    "nand": ("and", True),
-    "or": ("or", False),
-    "nor": ("or", True),
-    "xor": ("xor", False),
-    "xnor": ("xor", True),
-    "buf": ("buf", False),
-    "buff": ("buf", False),
-    "buffer": ("buf", False),
-    "not": ("buf", True),
-    "inv": ("buf", True),
+    "and": (and_, False),
+    "nand": (and_, True),
+    "or": (or_, False),
+    "nor": (or_, True),
+    "xor": (xor, False),
+    "xnor": (xor, True),
+    "buf": (and_, False),
+    "buff": (and_, False),
+    "buffer": (and_, False),
+    "not": (and_, True),
+    "inv": (and_, True),
 }
+_UNARY = ("buf", "buff", "buffer", "not", "inv")
+STUCK_AT = {"stuck_at_0": 0, "stuck_at_1": 1}
 DEFAULT_PROBABILITY = 0.01
 
 
@@ -29,7 +32,7 @@ class Gate(ComponentType):
     """In every mode there is an output for all inputs, which dominance relies on."""
 
     def __init__(self, kind: str, fan_in: int, modes: Sequence[Mode]) -> None:
-        self._function, self._inverted = KINDS[kind]
+        self._operator, self._inverted = KINDS[kind]
         inputs = {f"in{number + 1}": BOOLEAN for number in range(fan_in)}
         super().__init__(kind, inputs=inputs, outputs={"out": BOOLEAN}, modes=modes)
 
@@ -38,9 +41,9 @@ class Gate(ComponentType):
             return super()._behaviour(mode, ports)
         *inputs, out = ports
         result: Expression = ~out if self._inverted else out
-        if self._function == "or":
+        if self._operator is or_:
             return all_of((x.implies(result) for x in inputs), any_of(~result, inputs))
-        if self._function != "xor" or len(inputs) == 1:
+        if self._operator is and_ or len(inputs) == 1:
             return all_of((result.implies(x) for x in inputs), all_of(inputs).implies(result))
         # A chain of partial parities, since one flat formula would be exponential.
         partial = [self._local.boolean(f"parity{n}") for n in range(len(inputs) - 2)]
@@ -77,13 +80,14 @@ def gate(
     if name not in KINDS:
         raise InputError(f"unsupported gate {shown(kind)}; the gates are {', '.join(KINDS)}")
     count = as_integer(fan_in)
-    if count is None or count < 1 or (KINDS[name][0] == "buf" and count != 1):
+    if count is None or count < 1 or (name in _UNARY and count != 1):
         raise InputError(f"a {name} gate cannot have {shown(fan_in)} inputs")
     if probability is None and (cost is None or stuck_at is not None):
         probability = DEFAULT_PROBABILITY
     stuck = [
-        Mode(f"stuck_at_{value}", probability=stuck_at, cost=cost, clauses=[f"out = {value}"])
-        for value in (BOOLEAN if stuck_at is not None else ())
+        Mode(mode, probability=stuck_at, cost=cost, clauses=[f"out = {value}"])
+        for mode, value in STUCK_AT.items()
+        if stuck_at is not None
     ]
     return Gate(
         name, count, [Mode("ok"), *stuck, Mode("broken", probability=probability, cost=cost)]

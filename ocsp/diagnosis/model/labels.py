@@ -20,7 +20,7 @@ _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
-    label = as_label(given)
+    label = given if type(given) in (int, str) else as_label(given)
     try:
         hash(label)  # arrays and lists are no labels
         if label in domain:

@@ -61,7 +61,7 @@ def clash(evidence: Evidence, run: Run) -> list[tuple[int, int]]:
     with tester.oracle, Oracle(encoding.new_cnf(), run, SAT_SOLVERS[0]) as oracle:
         readings: dict[int, tuple[int, int]] = {}
         while oracle.check(readings):
-            faults = encoding.faults(encoding.modes.decode(oracle.model()))
+            faults = encoding.faults(oracle.model())
             index = tester.refuter(faults, range(len(evidence.observations)))
             assert index is not None, "there is no diagnosis"
             observation = evidence.observations[index]

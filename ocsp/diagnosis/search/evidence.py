@@ -4,14 +4,23 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 from ocsp.astar.oracle import SAT_SOLVERS, Model, Oracle
 from ocsp.control import Run
 from ocsp.diagnosis.compile.encoding import SystemEncoding
-from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, Witnesses
 
 _COPY_AFTER = 3
 """Refutations, after which an observation is worth its own copy of the system in the search."""
+
+
+class Explanation(NamedTuple):
+    """A diagnosis as the search finds it. Its witnesses can be had until the search goes on."""
+
+    faults: Faults
+    witnesses: Witnesses
 
 
 @dataclass
@@ -40,6 +49,8 @@ class ConsistencyTester:
         cnf = self.encoding.new_cnf()
         self.encoding.add_copy(cnf)
         self.oracle = Oracle(cnf, run, SAT_SOLVERS[0])
+        self._models: dict[int, tuple[Faults, Model] | None] = {}
+        """The latest for each observation whose witness has been asked for, as it will be again."""
 
     def assumptions(self, faults: Faults) -> list[int]:
         """An unknown fault needs none, since it allows all that the other modes do."""
@@ -63,7 +74,18 @@ class ConsistencyTester:
                 evidence.conflicts.append([-literal for literal in sorted(conflict)])
                 evidence.refutations[index] += 1
                 return index
+            if index in self._models:
+                self._models[index] = (faults, self.oracle.model())
         return None
+
+    def witness(self, faults: Faults, index: int) -> list[int] | None:
+        """The signals' values by which a mode assignment explains an observation, if it does."""
+        known = self._models.setdefault(index, None)
+        if known and known[0] == faults:
+            return self.encoding.values(known[1])
+        readings = self.encoding.readings(self.evidence.observations[index])
+        is_consistent = self.oracle.check(readings + self.assumptions(faults))
+        return self.encoding.values(self.oracle.model()) if is_consistent else None
 
 
 class CandidateGenerator:
@@ -79,37 +101,43 @@ class CandidateGenerator:
         self.encoding = self.tester.encoding
         self.oracle = Oracle(self.encoding.new_cnf(), run, SAT_SOLVERS[0])
         self.oracle.cnf.clauses += evidence.conflicts
+        self._shifts: dict[int, int] = {}
+        """Where the copy is, for the observations that have one."""
         self._outside = list(range(len(evidence.observations)))
         for index in list(self._outside):
             if len(evidence.observations) == 1 or evidence.refutations[index] >= _COPY_AFTER:
                 self._copy_in(index)
 
-    def accepts(self, faults: Faults) -> bool:
-        """Whether a model of the oracle fits all observations. If not, it is a model no more."""
+    def accepted(self, model: Model) -> Explanation | None:
+        """A model of the oracle, if it fits all observations. If not, it is a model no more."""
+        faults = self.encoding.faults(model)
         refuter = self.tester.refuter(faults, self._outside)
         if refuter is None:
-            return True
+            return Explanation(faults, partial(self._witness, faults, model, self._shifts.copy()))
         self.oracle.cnf.add(self.evidence.conflicts[-1])
         if self.evidence.refutations[refuter] >= _COPY_AFTER:
             self._copy_in(refuter)
-        return False
-
-    def diagnosis(self, assumptions: Sequence[int]) -> Faults | None:
-        """Any diagnosis under these assumptions. If there is none, the oracle has the conflict."""
-        while self.oracle.check(assumptions):
-            faults = self.faults(self.oracle.model())
-            if self.accepts(faults):
-                return faults
         return None
 
-    def faults(self, model: Model) -> Faults:
-        return self.encoding.faults(self.encoding.modes.decode(model))
+    def diagnosis(self, assumptions: Sequence[int]) -> Explanation | None:
+        """Any diagnosis under these assumptions. If there is none, the oracle has the conflict."""
+        while self.oracle.check(assumptions):
+            if explanation := self.accepted(self.oracle.model()):
+                return explanation
+        return None
+
+    def _witness(
+        self, faults: Faults, model: Model, shifts: dict[int, int], index: int
+    ) -> list[int] | None:
+        if index in shifts:
+            return self.encoding.values(model, shifts[index])
+        return self.tester.witness(faults, index)
 
     def _copy_in(self, index: int) -> None:
         self._outside.remove(index)
         self.oracle.run.stats["system_copies"] += 1
         cnf = self.oracle.cnf
-        shift = self.encoding.add_copy(cnf)
+        shift = self._shifts[index] = self.encoding.add_copy(cnf)
         cnf.clauses += [
             (n,) for n in self.encoding.readings(self.evidence.observations[index], shift)
         ]

@@ -11,7 +11,12 @@ from ocsp.control import Board, Run, Weight
 from ocsp.diagnosis.compile.dominance import Dominance
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, SystemDescription
-from ocsp.diagnosis.search.evidence import CandidateGenerator, Evidence, candidate_generator
+from ocsp.diagnosis.search.evidence import (
+    CandidateGenerator,
+    Evidence,
+    Explanation,
+    candidate_generator,
+)
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
@@ -45,7 +50,7 @@ class Ranking:
 
     def diagnoses(
         self, evidence: Evidence, run: Run, minimal: bool, fewest: bool = False
-    ) -> Generator[Faults, None, None]:
+    ) -> Generator[Explanation, None, None]:
         """The minimal diagnoses, or all consistent mode assignments.
 
         With `fewest`, which needs an order `after_cardinality`, those with fewest faults.
@@ -78,7 +83,7 @@ class Ranking:
         given: list[Faults],
         held: Sequence[int],
         ceiling: Callable[[Faults], Weight],
-    ) -> Iterator[Faults]:
+    ) -> Iterator[Explanation]:
         """Extend `given` by diagnoses that have the `held` components healthy.
 
         They weigh less than the `ceiling` for the first one given.
@@ -93,24 +98,23 @@ class Ranking:
                 self._objective(generator, set(held)),
                 set(TECHNIQUES) - {"hardening", "at_most_one"},
                 Options().capacity,
-                encoding.modes.decode,
             )
             # Minimal diagnoses found ahead of their turn, beneath a lighter one that is not.
-            early: list[tuple[int, Faults]] = []
+            early: list[tuple[int, Explanation]] = []
             while True:
                 search.best(board := Board(ceiling(given[0]) if given else math.inf))
                 if board.best is None:
                     break
-                faults, weight = encoding.faults(board.best), int(board.ceiling)
-                if generator.accepts(faults):
+                if found := generator.accepted(board.best):
                     if minimal and not self._positive:
-                        faults = _shrink(generator, faults)
-                    cnf.add(_exclusion(generator, faults, minimal))
-                    heapq.heappush(early, (self.weight(faults), faults))
-                    while early and early[0][0] <= weight:
-                        given.append(heapq.heappop(early)[1])
-                        yield given[-1]
-            yield from (faults for _, faults in sorted(early))
+                        found = _shrink(generator, found)
+                    cnf.add(_exclusion(generator, found.faults, minimal))
+                    heapq.heappush(early, (self.weight(found.faults), found))
+                    while early and early[0][0] <= board.ceiling:
+                        _, found = heapq.heappop(early)
+                        given.append(found.faults)
+                        yield found
+            yield from (found for _, found in sorted(early))
 
     def _objective(self, generator: CandidateGenerator, held: set[int]) -> Weights:
         """For each component a ladder: some fault, some fault at least this heavy, and so on."""
@@ -162,15 +166,15 @@ def _healthy(generator: CandidateGenerator, faults: Faults) -> list[int]:
     return [n for component, n in enumerate(generator.encoding.healthy) if component not in faulty]
 
 
-def _shrink(generator: CandidateGenerator, faults: Faults) -> Faults:
+def _shrink(generator: CandidateGenerator, found: Explanation) -> Explanation:
     """A minimal diagnosis among the subsets of one. Any number of faults may have to go at once."""
     cnf, literals = generator.oracle.cnf, generator.encoding.mode_literals
     while True:
-        fewer = cnf.new()
+        faults, fewer = found.faults, cnf.new()
         cnf.add((-fewer, *(literals[component][0] for component, _ in faults)))
         cnf.clauses += [(-fewer, literals[c][0], literals[c][mode]) for c, mode in faults]
         smaller = generator.diagnosis([fewer, *_healthy(generator, faults)])
         cnf.add((-fewer,))
         if smaller is None:
-            return faults
-        faults = smaller
+            return found
+        found = smaller
