@@ -157,12 +157,13 @@ class _Batch:
 
     def _recover(self, chunk: list[_Entry], error: Exception) -> Outcomes:
         """The cases of a failed chunk go again one by one, which shows the one at fault."""
-        first = chunk[0]
-        if not first.goes_alone:
+        first, has_died = chunk[0], isinstance(error, WorkerDied)
+        # A death gets a second trial even so, since Dask may blame a task for its neighbour's.
+        if len(chunk) > 1 or (has_died and not first.goes_alone):
             for entry in chunk:
                 entry.goes_alone = True
             self._put_back(chunk)
-        elif isinstance(error, WorkerDied):
+        elif has_died:
             yield first.index, error  # it would take this process down as well
         else:
             if not self._has_warned:
