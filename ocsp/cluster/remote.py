@@ -11,6 +11,7 @@ import time
 import uuid
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
@@ -116,7 +117,9 @@ class Remote(Pool):
     def _guarded(self, function: Callable[..., object], *arguments: object) -> None:
         try:
             function(*arguments)
-        except BaseException as error:  # a cancellation is no Exception
+        except CancelledError:  # Dask's own words would advise running everything again
+            self._error = self._error or ConnectionError("its tasks were cancelled")
+        except BaseException as error:  # asyncio's cancellation is no Exception
             self._error = self._error or failure(error)
 
     def _watch(self, target: Any) -> None:
