@@ -23,9 +23,8 @@ class Cluster:
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", str(file))
         eventually(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
-        if workers:
-            self._start("worker", "--nworkers", str(workers))
-            self.wait_for(workers)
+        self._start("worker", "--nworkers", str(workers))
+        self.wait_for(workers)
 
     def wait_for(self, workers):
         with Client(self.address, set_as_default=False) as client:
@@ -35,10 +34,14 @@ class Cluster:
         alive = [process for process in self._processes if process.poll() is None]
         return [member for process in alive for member in (process, *process.children(True))]
 
-    def close(self):
+    def kill(self, sparing=None):
         for process in self.processes():
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
+            if process != sparing:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+    def close(self):
+        self.kill()
         for process in self._processes:
             process.wait()
 
@@ -65,9 +68,9 @@ def dask(tmp_path_factory):
 
 
 @pytest.fixture
-def disposable(tmp_path, request):
-    """A cluster for one test, with as many workers as the test's parameter says."""
-    with closing(Cluster(tmp_path, request.param)) as cluster:
+def disposable(tmp_path):
+    """One worker, for a test that may destroy the cluster."""
+    with closing(Cluster(tmp_path, workers=1)) as cluster:
         yield cluster
 
 

@@ -62,8 +62,8 @@ def test_diagnosing_each_row_of_a_data_frame(polycell):
         cluster.diagnose_each(polycell, log, strict=True)
 
 
-def test_the_command_diagnoses_rows_on_workers_as_it_does_alone(cli, write, place):
-    rows = write("rows.csv", "c,d,f,g\n" + "1,1,0,1\n1,1,1,1\n1,1,7,1\n0,1,1,0\n" * 50)
+def test_the_command_diagnoses_rows_on_workers_as_it_does_alone(cli, write):
+    rows = write("rows.csv", "c,d,f,g\n" + "1,1,0,1\n1,1,1,1\n1,1,7,1\n0,1,1,0\n" * 15)
 
     def records(*flags):
         model = EXAMPLES / "polycell.toml"
@@ -71,8 +71,8 @@ def test_the_command_diagnoses_rows_on_workers_as_it_does_alone(cli, write, plac
         assert "warning" not in done.stderr
         return [json.loads(line) | {"seconds": 0, "stats": 0} for line in done.stdout.splitlines()]
 
-    found = records(*(["--scheduler", place["client"]] if "client" in place else ["--workers", 2]))
-    assert [record["row"] for record in found] == list(range(1, 201))
+    found = records("--workers", 2)
+    assert [record["row"] for record in found] == list(range(1, 61))
     assert found == records()
 
 

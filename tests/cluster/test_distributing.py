@@ -38,9 +38,18 @@ def test_workers_find_the_optimum(place):
     assert (result.status, result.cost) == ("optimal", ocsp.solve(problem).cost)
 
 
-def test_a_limit_on_workers_is_honest():
-    result = cluster.solve(max_csp(60, 6, 700, 24), workers=2, time_limit=2)
-    assert (result.status, result.stopped) == ("feasible", "time limit")
+@pytest.mark.usefixtures("impatient")
+def test_a_search_that_is_stopped_claims_no_proof(monkeypatch):
+    stop, submit = threading.Event(), Pool.submit
+
+    def submit_and_stop(pool, ticket, *arguments):
+        submit(pool, ticket, *arguments)
+        if ticket == 3:
+            stop.set()
+
+    monkeypatch.setattr(Pool, "submit", submit_and_stop)
+    result = cluster.solve(max_csp(40, 5, 300, 15), workers=1, engine="bb", stop=stop)
+    assert (result.status, result.stopped) == ("feasible", "interrupt")
     assert result.bound < result.cost
 
 

@@ -92,11 +92,10 @@ def test_workers_open_no_port_and_end_with_the_batch():
     assert have_ended(workers)
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
-def test_a_signal_while_workers_start_gives_the_best_answer(start, endless, number):
+def test_a_signal_while_workers_start_gives_the_best_answer(start, endless):
     command = start("-m", "ocsp", "solve", endless, "--workers", 2, "--engine", "bb", "--json")
     workers = eventually(command.children)
-    os.killpg(command.pid, number)
+    os.killpg(command.pid, signal.SIGTERM)
     output, errors = command.communicate(timeout=60)
     result = json.loads(output)
     assert (result["status"], result["stopped"], errors) == ("feasible", "interrupt", "")
@@ -115,6 +114,23 @@ def test_a_signal_while_a_batch_starts_accounts_for_every_case(start, endless):
     stopped = [json.loads(line)["stopped"] for line in output.splitlines()]
     assert set(stopped) <= {"interrupt"}
     assert errors == f"ocsp: interrupted: {4 - len(stopped)} cases were not run\n"
+    assert have_ended(workers)
+
+
+def test_ctrl_c_in_a_script_gives_the_running_case_and_then_raises(start, endless):
+    script = (
+        "import ocsp.cluster\n"
+        "cases = ['endless.wcsp', ocsp.Problem()]\n"
+        "for index, result in ocsp.cluster.solve_each(cases, workers=2):\n"
+        "    print(index, result.stopped, flush=True)\n"
+    )
+    command = start("-c", script)
+    assert command.stdout.readline() == "1 None\n"
+    workers = command.children()
+    eventually(lambda: command.status() == psutil.STATUS_SLEEPING)
+    os.killpg(command.pid, signal.SIGINT)
+    output, errors = command.communicate(timeout=60)
+    assert (output, errors.splitlines()[-1]) == ("0 interrupt\n", "KeyboardInterrupt")
     assert have_ended(workers)
 
 

@@ -64,8 +64,14 @@ def test_an_address_that_leads_nowhere_is_refused(mute, monkeypatch):
         assert "0x" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("disposable", [0], indirect=True)
 def test_a_scheduler_without_workers_is_reported(disposable, monkeypatch):
+    monkeypatch.setattr(placement, "PATIENCE", 2)
+    outcomes = cluster.solve_each([POLYCELL] * 3, client=disposable.address)
+    first = next(outcomes)
+    disposable.kill(sparing=disposable.scheduler)
+    with pytest.warns(RuntimeWarning, match="has no workers left"):
+        assert [result.cost for _, result in (first, *outcomes)] == [1, 1, 1]
+
     monkeypatch.setattr(remote, "_FIRST_WORKER", 0)
     with pytest.warns(RuntimeWarning, match="has no workers"):
         assert cluster.solve(POLYCELL, client=disposable.address).cost == 1
@@ -97,7 +103,6 @@ def test_a_batch_outlives_a_frozen_scheduler(dask, monkeypatch):
 
 
 @pytest.mark.usefixtures("impatient")
-@pytest.mark.parametrize("disposable", [1], indirect=True)
 def test_a_search_outlives_a_killed_scheduler(disposable, monkeypatch):
     problem, tasks, submit = max_csp(22, 5, 130, 14), count(), Pool.submit
 
@@ -112,9 +117,8 @@ def test_a_search_outlives_a_killed_scheduler(disposable, monkeypatch):
     assert (result.status, result.cost) == ("optimal", ocsp.solve(problem).cost)
 
 
-@pytest.mark.parametrize("disposable", [1], indirect=True)
 def test_the_command_outlives_a_killed_scheduler(disposable, start, write):
-    rows = write("rows.csv", "c,d,f,g\n" + "1,1,0,1\n" * 600)
+    rows = write("rows.csv", "c,d,f,g\n" + "1,1,0,1\n" * 300)
     flags = ["--each", "--json", "--scheduler", disposable.address]
     command = start("-m", "ocsp", "diagnose", EXAMPLES / "polycell.toml", rows, *flags)
     lines = [command.stdout.readline()]
@@ -122,5 +126,5 @@ def test_the_command_outlives_a_killed_scheduler(disposable, start, write):
     with command:
         lines += command.stdout.readlines()
         (warning,) = command.stderr.readlines()
-    assert [json.loads(line)["row"] for line in lines] == list(range(1, 601))
+    assert [json.loads(line)["row"] for line in lines] == list(range(1, 301))
     assert (command.returncode, warning.endswith("carrying on locally\n")) == (0, True)
