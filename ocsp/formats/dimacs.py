@@ -93,7 +93,9 @@ def _split(source: Source) -> tuple[_Header | None, bytes]:
         top = _number(match[4].decode()) if match[4] else None
         header = _Header(line, not match[1], int(match[2]), int(match[3]), top)
         body = newline + rest
-    if b"%" in body and (trailer := _TRAILER.search(body)):
+    # SATLIB ends its files so. Without a header no count would warn of clauses that are lost.
+    trailer = _TRAILER.search(body) if b"%" in body else None
+    if trailer and (header or not body[trailer.end() :].strip(b"0 \t\n")):
         body = body[: trailer.start()]
 
     def blank(comment: re.Match[bytes]) -> bytes:
