@@ -12,7 +12,7 @@ from ocsp.encodings.choice import STYLES
 from ocsp.formats.limits import Limits
 from ocsp.formats.reading import read_within
 from ocsp.formats.registry import FORMATS
-from ocsp.model.errors import InputError, unknown_name
+from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.problem import Problem
 
 _LIMITS = [limit.name for limit in fields(Limits)]
@@ -64,7 +64,7 @@ def limits(settings: list[str] | None) -> Limits:
         if name not in _LIMITS:
             raise InputError(unknown_name("limit", name, _LIMITS))
         if not number.isdecimal():
-            raise InputError(f"--limit takes NAME=N with a whole number, not {setting!r}")
+            raise InputError(f"--limit takes NAME=N with a whole number, not {shown(setting)}")
         chosen[name] = int(number)
     return Limits(**chosen)
 

@@ -3,28 +3,35 @@
 from dataclasses import dataclass, fields
 
 from ocsp.model.errors import InputError
+from ocsp.model.numbers import require_count
 
 _LARGEST_INDEX = 2**31 - 2  # SAT solvers number their variables in 32 bits
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What a reader accepts. Each is checked before anything of that size is allocated."""
+    """What a reader accepts. Each is checked before anything of that size is allocated.
+
+    Args:
+        variables: Variables of a problem.
+        domain: Values of one variable.
+        table: Listed entries of one table.
+        nesting: Depth of brackets.
+        size: Bytes of the file, after decompression.
+
+    Raises:
+        InputError: A limit is no positive integer, or is more than an engine can index.
+    """
 
     variables: int = 20_000_000
     domain: int = 100_000_000
-    """Values of one variable."""
     table: int = 50_000_000
-    """Listed entries of one table."""
     nesting: int = 32
-    """Depth of brackets."""
     size: int = 1_000_000_000
-    """Bytes of the file, after decompression."""
 
     def __post_init__(self) -> None:
         for limit in fields(self):
-            value = getattr(self, limit.name)
-            if not isinstance(value, int) or value < 1:
-                raise InputError(f"the limit {limit.name!r} must be a positive integer")
+            count = require_count(f"the limit {limit.name!r}", getattr(self, limit.name))
+            object.__setattr__(self, limit.name, count)
         if max(self.variables, self.domain) > _LARGEST_INDEX:
             raise InputError(f"variables and domain values are limited to {_LARGEST_INDEX}")

@@ -1,13 +1,15 @@
-"""Choosing the reader for a file."""
+"""`read`: telling a file's format, and calling its reader."""
 
 import os
 import re
 
 from ocsp.control import Run
+from ocsp.formats import foreign
 from ocsp.formats.limits import Limits
 from ocsp.formats.registry import FORMATS, format_named
-from ocsp.formats.source import Path, Source, load
-from ocsp.model.errors import FormatError, InputError, unknown_name
+from ocsp.formats.source import Path, Source, load, require_path
+from ocsp.model.errors import FormatError, InputError, shown, unknown_name
+from ocsp.model.numbers import as_truth
 from ocsp.model.problem import Problem
 
 
@@ -19,11 +21,25 @@ def read(
     evidence: Path | bool = True,
     limits: Limits | None = None,
 ) -> Problem:
-    """Read a problem from a file, which may be compressed, or from standard input ("-").
+    """Read a problem from a file.
 
-    The format is the one given, else that of the suffix, else what the content shows. With
-    `hard`, a .cnf file is plain SAT; without, each of its clauses costs 1. The `evidence` of a
-    UAI network is a file, or True for the one beside it if there is one, or False.
+    A slip that leaves the file's meaning clear is a `FormatWarning`.
+
+    Args:
+        path: The file, which may be compressed, or "-" for standard input.
+        format: The name of its format, such as "wcnf". By default the suffix tells, or else
+            the content.
+        hard: Read a .cnf file as plain SAT. By default each of its clauses costs 1.
+        evidence: For a UAI network, an evidence file; or True for the one beside it, if there
+            is one; or False for none.
+        limits: What the file may ask for, if not the defaults of `Limits`.
+
+    Returns:
+        The problem, with its variables in the file's order and its costs in the file's units.
+
+    Raises:
+        FormatError: The file is missing, malformed, over a limit or of another format.
+        InputError: An argument is wrong.
     """
     return read_within(Run(), path, format=format, hard=hard, evidence=evidence, limits=limits)
 
@@ -40,19 +56,38 @@ def read_within(
     """`read`, as a part of a run that may be stopped."""
     if format is not None and not format_named(format):
         raise InputError(unknown_name("format", format, FORMATS))
+    if as_truth(hard) is None:
+        raise InputError(f"hard must be True or False, not {shown(hard)}")
+    if limits is not None and not isinstance(limits, Limits):
+        raise InputError(f"limits must be an ocsp.Limits, not {shown(limits)}")
+    beside = False if evidence is None else as_truth(evidence)
+    given = require_path("the evidence", evidence) if beside is None else None
+
     source = load(path, limits, run)
-    chosen = FORMATS[format_named(format or source.path.suffix) or _detect(source)]
-    reader = chosen.read_hard if hard else chosen.read
+    name = format_named(format or source.path.suffix) or _detect(source)
+    add_evidence = FORMATS[name].add_evidence
+    if given and not add_evidence:
+        source.fail(None, "evidence goes with Bayesian and Markov networks only")
+    problem = _read_as(name, source, bool(hard))
+    if add_evidence and (found := _evidence_beside(source) if beside else given):
+        add_evidence(problem, load(found, limits, run))
+    return problem
+
+
+def _read_as(name: str, source: Source, hard: bool) -> Problem:
+    """If the file is not what its name says, that is the cause to give, and not some token."""
+    reader = FORMATS[name].read_hard if hard else FORMATS[name].read
     if reader is None:
         source.fail(None, "only unweighted DIMACS files can be read as all hard")
-    if not isinstance(evidence, bool) and not chosen.add_evidence:
-        source.fail(None, "evidence goes with Bayesian and Markov networks only")
-    problem = reader(source)
-    if chosen.add_evidence and (
-        found := _evidence_beside(source) if evidence is True else evidence
-    ):
-        chosen.add_evidence(problem, load(found, limits, run))
-    return problem
+    try:
+        return reader(source)
+    except FormatError as error:
+        if other := foreign.by_content(source.data, foreign.TEXT):
+            raise _refusal(source, other) from None
+        if (likely := _by_content(source)) in (None, name):
+            raise
+        cause = f"{error.cause}; if this is a .{likely} file, give --input-format {likely}"
+        raise FormatError(error.file, error.line, cause) from None
 
 
 def _evidence_beside(source: Source) -> str | None:
@@ -60,9 +95,26 @@ def _evidence_beside(source: Source) -> str | None:
     return next(filter(os.path.isfile, names), None)
 
 
+def _by_content(source: Source) -> str | None:
+    return next((n for n, row in FORMATS.items() if re.match(row.signature, source.data)), None)
+
+
 def _detect(source: Source) -> str:
-    for name, format in FORMATS.items():
-        if re.match(format.signature, source.data):
-            return name
-    advice = f"cannot tell the format; give --input-format {'|'.join(FORMATS)}"
-    raise FormatError(source.name, None, advice if source.data.strip() else "the input is empty")
+    """The format of a file whose suffix is none of ours."""
+    if not source.data.strip():
+        source.fail(None, "the input is empty")
+    claimed = foreign.by_suffix(source.path.suffix, foreign.TEXT)
+    if not claimed and (name := _by_content(source)):
+        return name
+    found = foreign.by_content(source.data, foreign.TEXT)
+    # The suffix is the surer sign, except that many formats are XML.
+    other = found if found and source.path.suffix.lower() == ".xml" else claimed or found
+    if other:
+        raise _refusal(source, other)
+    advice = f"give --input-format {'|'.join(FORMATS)} if it is one of these"
+    raise FormatError(source.name, None, f"cannot tell the format; {advice}")
+
+
+def _refusal(source: Source, other: foreign.ForeignFormat) -> FormatError:
+    advice = other.advice or f"ocsp does not read that, only .{', .'.join(FORMATS)}"
+    return FormatError(source.name, None, f"this is {other.description}; {advice}")

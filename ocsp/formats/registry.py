@@ -51,7 +51,7 @@ FORMATS = {
 WRITERS = {name: format.write for name, format in FORMATS.items() if format.write}
 
 
-def format_named(name: str) -> str | None:
+def format_named(name: object) -> str | None:
     """The format that has this name or suffix, in any case."""
-    name = name.lower().removeprefix(".")
+    name = name.lower().removeprefix(".") if isinstance(name, str) else None
     return next((key for key, row in FORMATS.items() if name in (key, *row.other_suffixes)), None)

@@ -13,8 +13,9 @@ from pathlib import PurePath
 from typing import IO, NoReturn, TypeAlias
 
 from ocsp.control import Run
+from ocsp.formats import foreign
 from ocsp.formats.limits import Limits
-from ocsp.model.errors import FormatError, FormatWarning
+from ocsp.model.errors import FormatError, FormatWarning, InputError, shown
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -43,9 +44,7 @@ class Source:
 
     @property
     def path(self) -> PurePath:
-        """The name, less the suffix of any compression."""
-        path = PurePath(self.name)
-        return path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
+        return uncompressed(self.name)
 
     def text(self) -> str:
         return decode(self.data)
@@ -67,6 +66,12 @@ class Source:
         return f"{what} is over the limit of {allowed}; raise it with --limit {limit}=N"
 
 
+def uncompressed(name: str) -> PurePath:
+    """A file's name, less the suffix of any compression."""
+    path = PurePath(name)
+    return path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
+
+
 def decode(data: bytes) -> str:
     """UTF-8 where the bytes are that, else the Windows code page that most such files have."""
     try:
@@ -75,9 +80,18 @@ def decode(data: bytes) -> str:
         return data.decode("cp1252", errors="backslashreplace")
 
 
+def require_path(what: str, path: object) -> str:
+    """The name of a file, or InputError."""
+    name = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else ""
+    if not name or "\0" in name:
+        given = "an open file" if isinstance(path, io.IOBase) else shown(path)
+        raise InputError(f"{what} must be given as a path, not {given}")
+    return name
+
+
 def load(path: Path, limits: Limits | None = None, run: Run | None = None) -> Source:
     """Read a plain or compressed file, or standard input if `path` is "-"."""
-    name = os.fspath(path)
+    name = require_path("the file to read", path)
     source = Source("<stdin>" if name == "-" else name, b"", limits or Limits(), run or Run())
     try:
         with ExitStack() as stack:
@@ -87,6 +101,8 @@ def load(path: Path, limits: Limits | None = None, run: Run | None = None) -> So
     except (OSError, ValueError) as error:
         if isinstance(error, FormatError):
             raise
+        if "\n" in name:
+            raise InputError(f"expected the name of a file, not text: {shown(name)}") from None
         source.fail(None, str(getattr(error, "strerror", None) or error).lower())
     source.data = _normalize(_decompress(raw, source), source)
     return source
@@ -117,15 +133,31 @@ def _decompress(raw: bytes, source: Source) -> bytes:
         source.fail(None, f"the compressed data is damaged or cut short ({error})")
 
 
-def _normalize(data: bytes, source: Source) -> bytes:
+def _refuse_binary(data: bytes, source: Source) -> None:
+    """Name the kind of binary file, if its content shows it or its suffix does and may be right."""
+    kind = foreign.by_content(data, foreign.BINARY)
+    if kind or (b"\0" in data[:_CHUNK] and not _encoding(data)):
+        kind = foreign.by_suffix(source.path.suffix, foreign.BINARY) or kind
+    if kind:
+        advice = kind.advice or "ocsp does not read that here"
+        source.fail(None, f"this is {kind.description}; {advice}")
+
+
+def _encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the data starts like either."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1 and len(data) % 2 == 0:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if encoding:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def _normalize(data: bytes, source: Source) -> bytes:
+    _refuse_binary(data, source)
+    if encoding := _encoding(data):
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            source.fail(None, f"the file starts like {encoding.upper()} text but is not")
+            source.fail(None, f"this is binary data, or damaged {encoding.upper()} text")
     while data.startswith(codecs.BOM_UTF8):
         data = data[len(codecs.BOM_UTF8) :]
     if b"\r" in data:

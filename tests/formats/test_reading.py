@@ -1,11 +1,14 @@
 """Telling the format, and what all readers do with damaged files."""
 
+import io
 import re
 import warnings
+from decimal import Decimal
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import EXAMPLES, SAMPLES, refusal
+from support import EXAMPLES, SAMPLES, costs, refusal
 from twin import randoms
 
 import ocsp
@@ -14,6 +17,41 @@ from ocsp.diagnosis import Diagnoser, read_observations, read_system
 
 def test_text_of_no_known_format(write):
     assert refusal(write("a.txt", "Dear reader"), "cannot tell the format").line is None
+
+
+def test_a_file_under_another_formats_suffix(write):
+    path = write("a.wcsp", SAMPLES["uai"])
+    refusal(path, "give --input-format uai")
+    assert len(ocsp.read(path, format=".UAI").variables) == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"path": object()}, "as a path, not <object object>"),
+        ({"path": 0}, "as a path, not 0"),
+        ({"path": ""}, "as a path"),
+        ({"path": io.StringIO("h 1 0")}, "not an open file"),
+        ({"path": "p cnf 1 1\n1 0\n"}, "not text"),
+        ({"format": 3}, "unknown format 3"),
+        ({"format": ["uai"]}, "unknown format"),
+        ({"hard": "no"}, "True or False, not 'no'"),
+        ({"evidence": {"x0": 1}}, "evidence must be given as a path"),
+        ({"limits": {"size": 5}}, "ocsp.Limits"),
+    ],
+)
+def test_wrong_arguments(write, arguments, cause):
+    with pytest.raises(ocsp.InputError, match=cause):
+        ocsp.read(**{"path": write("a.uai", SAMPLES["uai"])} | arguments)
+
+
+def test_arguments_may_be_any_kind_of_number(write):
+    limits = ocsp.Limits(size=1e3, domain=np.int8(2), table=Decimal(9))
+    assert repr(limits) == repr(ocsp.Limits(size=1000, domain=2, table=9))
+    path = write("a.cnf", "p cnf 1 1\n1 0")
+    assert costs(path, hard=np.True_, evidence=np.False_, limits=limits) == [ocsp.INFINITY, 0]
+    with pytest.raises(ocsp.InputError, match=r"'size' must be a positive integer, not 1\.5"):
+        ocsp.Limits(size=1.5)
 
 
 WORDS = [
@@ -39,6 +77,10 @@ WORDS = [
     "true",
 ]
 ORIGINALS = SAMPLES | {
+    "plus.wcnf": "p wcnf+ 3 4 9.5\n-2 1 2 0\n1.5 1 -3 >= 1\n9.5 w 2*1 3*2 <= 4\n3 -2 0\n",
+    "numbered.cfn": '{problem {name "" mustbe <9} variables {"1": ["2", "a b"], 0: 2} functions {'
+    'f {scope ["1"] defaultcost 1 costs ["2" 3]} '
+    '{scope ["1"] type gcc params {bounds [["2" 0 1]]}}}}',
     "keywords.wcsp": "p 3 3 4 50\n3 -3 3\n2 0 1 -1 >= 1 2\n3 0 1 2 -1 sgcc dec 3 1 0 1 2\n"
     "2 0 2 -1 sregular edit 2 2 1 0 1 0 2 0 0 1 1 1 0\n2 1 2 -1 max 3 1 1 0 1\n",
     **{name: (EXAMPLES / name).read_text() for name in ("polycell.bench", "feed.toml", "feed.csv")},

@@ -103,6 +103,27 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"problem": "a.wcsp"}, "must be the Problem to write, not 'a.wcsp'"),
+        ({"path": object()}, "as a path, not <object object>"),
+        ({"path": "a\0.cfn"}, "as a path"),
+        ({"path": "a"}, "no suffix tells the format"),
+        ({"path": "a.uai.gz"}, "cannot write the format '.uai'"),
+        ({"path": "missing/a.cfn"}, "cannot write missing"),
+        ({"format": 1}, "cannot write the format 1"),
+        ({"encoding": ["log"]}, "unknown encoding"),
+        ({"map": True}, "the map must be given as a path"),
+    ],
+)
+def test_wrong_arguments(tmp_path, monkeypatch, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(ocsp.InputError, match=cause):
+        ocsp.write(**{"problem": ocsp.Problem(), "path": "a.cfn"} | arguments)
+    assert not list(tmp_path.iterdir())
+
+
 def test_only_sums_can_be_written(tmp_path):
     with pytest.raises(ocsp.InputError, match="add costs up"):
         ocsp.write(ocsp.Problem(valuation=ocsp.Fuzzy()), tmp_path / "a.cfn")

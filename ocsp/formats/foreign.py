@@ -1,0 +1,101 @@
+"""Kinds of file that people bring and ocsp does not read, so that a refusal can name them."""
+
+import re
+from typing import NamedTuple
+
+_LOOKED_AT = 1 << 20  # bytes; some formats open with long comments
+
+
+class ForeignFormat(NamedTuple):
+    description: str
+    suffixes: str
+    signature: bytes | None = None
+    """A pattern that matches the start of such a file."""
+    advice: str | None = None
+
+
+def _after(comment: bytes, start: bytes) -> bytes:
+    """The pattern `start`, after any lines that begin with `comment`."""
+    return rb"(?:\s*+(?:%b)[^\n]*+)*+\s*+(?:%b)" % (comment, start)
+
+
+_UNPACK = "unpack it first"
+_DIAGNOSE = "give it to `ocsp diagnose`"
+
+BINARY = (
+    ForeignFormat(
+        "a spreadsheet",
+        ".xlsx .xlsm .xlsb .xls .ods",
+        rb"(?s)PK\x03\x04.{0,9999}?(?:xl/|opendocument\.spreadsheet)",
+    ),
+    ForeignFormat("an Office document", ".doc .docx .odt", rb"\xd0\xcf\x11\xe0"),
+    ForeignFormat("NumPy data", ".npy .npz", rb"\x93NUMPY"),
+    ForeignFormat("a ZIP archive", ".zip", rb"PK\x03\x04|PK\x05\x06", _UNPACK),
+    ForeignFormat("a tar archive", ".tar .tgz", rb"(?s).{257}ustar[\0 ]", _UNPACK),
+    ForeignFormat("a 7-Zip archive", ".7z", rb"7z\xbc\xaf", _UNPACK),
+    ForeignFormat("a RAR archive", ".rar", rb"Rar!\x1a", _UNPACK),
+    ForeignFormat("Zstandard data", ".zst", rb"\x28\xb5\x2f\xfd", _UNPACK),
+    ForeignFormat("LZMA data", ".lzma", rb"\x5d\0\0[\0\x80]", _UNPACK),
+    ForeignFormat("a PDF document", ".pdf", rb"%PDF-\d"),
+    ForeignFormat("an image", ".png .jpg .jpeg .gif", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a"),
+    ForeignFormat("a Parquet table", ".parquet", rb"PAR1\x15"),
+    ForeignFormat("a Python pickle", ".pkl .pickle", rb"\x80[\x04\x05]\x95"),
+)
+
+TEXT = (
+    ForeignFormat("a Git LFS pointer", "", rb"version https://git-lfs", "fetch the file itself"),
+    ForeignFormat("a web page", ".html .htm", rb"(?i)\s*<(?:!doctype html|html)"),
+    ForeignFormat("an XMLBIF network", ".xmlbif .bifxml", rb"(?s)\s*<.{0,2000}?(?<=<)BIF\b"),
+    ForeignFormat("an XCSP instance (XML)", ".xcsp .xcsp3", rb"(?s)\s*<.{0,2000}?(?<=<)instance\b"),
+    ForeignFormat("an XML document", ".xml .xdsl", rb"\s*<[?!A-Za-z]"),
+    ForeignFormat("a pseudo-Boolean WBO file", ".wbo", _after(rb"\*", rb"soft\s*:")),
+    ForeignFormat(
+        "a pseudo-Boolean OPB file",
+        ".opb .pbo .pb",
+        rb"\*\s*#variable=|" + _after(rb"\*", rb"(?:(?:min|max):\s*)?[-+]?\d+\s+~?x\d"),
+    ),
+    ForeignFormat("an MPS file", ".mps", _after(rb"\*|NAME|OBJSENSE|MAX|MIN", rb"ROWS\s")),
+    ForeignFormat(
+        "an LP file",
+        ".lp",
+        _after(rb"\\|/\*|//", rb"(?i:(?:min|max)(?:imi[sz]e|imum)?)(?:[ \t]*\n|[ \t\w]*:)"),
+    ),
+    ForeignFormat("a BIF network", ".bif", _after(rb"//", rb"network\s[^{\n]*\s*\{")),
+    ForeignFormat("a Hugin network", ".net", _after(rb"%", rb"net\s*\{")),
+    ForeignFormat("an SMT-LIB script", ".smt2 .smt", _after(rb";", rb"\((?:set|declare)-")),
+    ForeignFormat(
+        "a MiniZinc or FlatZinc model",
+        ".mzn .fzn .dzn",
+        _after(rb"%", rb'include\s+"|(?:var|int|array|set of|predicate)\b[^;\n]*:[^;]*;'),
+    ),
+    ForeignFormat("a quadratic pseudo-Boolean (QPBO) file", ".qpbo .qubo"),
+    ForeignFormat("an Ergo network", ".erg"),
+    ForeignFormat("a pedigree", ".pre"),
+    ForeignFormat("an AMPL or GAMS model", ".nl .mod .gms"),
+    ForeignFormat("a QDIMACS formula", ".qdimacs", _after(rb"c\s|p cnf", rb"[ae](?: +\d+)+\s")),
+    ForeignFormat("a DIMACS graph", ".col .clq", _after(rb"c\s", rb"p\s+(?:edge|col)\s")),
+    ForeignFormat("a Verilog netlist", ".v .sv", _after(rb"//", rb"module\s+\w+\s*[(;]")),
+    ForeignFormat("a BLIF netlist", ".blif", _after(rb"#", rb"\.model\s")),
+    ForeignFormat("an AIGER circuit", ".aag .aig"),
+    ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE),
+    ForeignFormat(
+        "a TOML model",
+        ".toml",
+        _after(rb"#", rb'\[\[?[A-Za-z][\w."-]*\]\]?[ \t]*[\n#]|[A-Za-z]\w*[ \t]*=[ \t]*[\d"\[{]'),
+        _DIAGNOSE,
+    ),
+    ForeignFormat("a CSV table", ".csv .tsv", rb'[\w" .-]+(?:[,;][\w" .-]+)+\n[^\n]*[,;]'),
+    ForeignFormat(
+        "JSON that is no .cfn problem", "", rb'\s*(?:\[\s*)?\{\s*"(?!problem")[^"]*"\s*:'
+    ),
+    ForeignFormat("a Python script", ".py", _after(rb"#", rb"import \w|from [\w.]+ import ")),
+)
+
+
+def by_suffix(suffix: str, formats: tuple[ForeignFormat, ...]) -> ForeignFormat | None:
+    return next((each for each in formats if suffix.lower() in each.suffixes.split()), None)
+
+
+def by_content(data: bytes, formats: tuple[ForeignFormat, ...]) -> ForeignFormat | None:
+    start = data[:_LOOKED_AT]
+    return next((f for f in formats if f.signature and re.match(f.signature, start)), None)
