@@ -18,7 +18,7 @@ from ocsp.cli.arguments import (
 )
 from ocsp.cli.terminal import show
 from ocsp.control import Run
-from ocsp.formats.answers import check_file
+from ocsp.formats.checking import check_file
 from ocsp.formats.destination import require_other
 from ocsp.formats.registry import WRITERS
 from ocsp.formats.writing import write
@@ -32,7 +32,7 @@ def check(
     solution: Annotated[
         str,
         typer.Argument(
-            metavar="SOLUTION", help="JSON or MaxSAT output, or a list of value indices."
+            metavar="SOLUTION", help="JSON or MaxSAT output, a UAI result file, or value indices."
         ),
     ],
     map: Annotated[

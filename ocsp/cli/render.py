@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ocsp.cli.terminal import plain
-from ocsp.formats.answers import Verdict
+from ocsp.formats.checking import Verdict
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.valuations import INFINITY, Cost
 

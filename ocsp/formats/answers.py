@@ -1,105 +1,109 @@
-"""Reading an answer back: ocsp's JSON, MaxSAT Evaluation lines, or plain value indices."""
+"""Solvers' answers: ocsp's JSON, MaxSAT Evaluation lines, UAI result files and value indices."""
 
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from ocsp.formats.conversion.mapping import read_map
-from ocsp.formats.source import Path, Source, load
-from ocsp.model.checker import check
-from ocsp.model.errors import FormatError, InputError
-from ocsp.model.problem import Problem
-from ocsp.model.results import Solution
-from ocsp.model.valuations import INFINITY, Cost
+from ocsp.formats.source import Source
+from ocsp.formats.uai import uncommented
+from ocsp.model.errors import shown
 
-_TOLERANCE = 1e-6  # for each factor of a network, since solvers round them
-_INTEGER = re.compile(r"-?[0-9]{1,10000}")
+_INTEGER = re.compile(r"-?[0-9]{1,30}")
+_COST = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_UAI_TASK = re.compile(r"\s*(MPE|MAP|MMAP|MAR|PR)(?!\S)")
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """An answer as costed on the problem, and the cost that its file claims, if any."""
-
-    solution: Solution
-    claimed: Cost
-
-    @property
-    def claim_holds(self) -> bool:
-        cost, claimed = self.solution.cost, self.claimed
-        if isinstance(cost, float) and isinstance(claimed, int | Decimal | Fraction):
-            return abs(float(claimed) - cost) <= _TOLERANCE * max(1, len(self.solution.violated))
-        return claimed is None or bool(claimed == cost)
-
-    @property
-    def valid(self) -> bool:
-        return self.solution.cost is not INFINITY and self.claim_holds
+class Answer(NamedTuple):
+    assignment: Any
+    """Labels by name, or value indices. Neither has been checked."""
+    claimed: int | Decimal | None = None
 
 
-def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Verdict:
-    """With a map, the answer is to the file that was written with it."""
-    mapping = read_map(map_path) if map_path else None
-    sizes = mapping.sizes if mapping else problem._sizes
-    source = load(path)
+def read_answer(source: Source, sizes: Sequence[int]) -> Answer:
+    """The answer to a problem whose variables have these domain sizes."""
     text = source.text().replace("\xa0", " ")
-    assignment, claimed = (
-        _from_json(source, text)
-        if text.lstrip().startswith(("{", "["))
-        else _from_lines(source, text, sizes)
-    )
-    if mapping:
-        if len(assignment) != len(sizes) or not all(isinstance(n, int) for n in assignment):
-            source.fail(None, f"the map is for {len(sizes)} value indices")
-        assignment = mapping.original(assignment)
-        is_number = mapping.unit is not None and isinstance(claimed, int | Decimal)
-        claimed = (Fraction(claimed) + mapping.offset) * (mapping.unit or 0) if is_number else None
-    try:
-        return Verdict(check(problem, assignment), claimed)
-    except InputError as error:
-        raise FormatError(source.name, None, str(error)) from None
+    if text.lstrip().startswith(("{", "[")):
+        return _from_json(source, text)
+    if task := _UAI_TASK.match(plain := uncommented(text.encode()).decode()):
+        return _from_uai(source, task[1], plain[task.end() :], len(sizes))
+    return _from_lines(source, text, sizes)
 
 
-def _from_json(source: Source, text: str) -> tuple[Any, Cost]:
+def _from_json(source: Source, text: str) -> Answer:
     try:
         answer = json.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
         cause = getattr(error, "msg", "it is too large or too deep")
         source.fail(getattr(error, "lineno", None), f"this is not valid JSON: {cause}")
     if isinstance(answer, list):
-        return answer, None
-    values, named = answer.get("values"), answer.get("assignment")
+        return Answer(answer)
+    values, named, cost = answer.get("values"), answer.get("assignment"), answer.get("cost")
     if not isinstance(values, list) and not isinstance(named, Mapping):
         source.fail(None, 'there is no solution here: expected "values" or "assignment"')
-    return values if isinstance(values, list) else named, answer.get("cost")
+    if cost is not None:
+        cost = _cost(source, None, str(cost))
+    return Answer(values if isinstance(values, list) else named, cost)
 
 
-def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> tuple[list[int], Cost]:
+def _from_uai(source: Source, task: str, text: str, count: int) -> Answer:
+    """The variable count and the values; in the 2010 form, after a count of samples.
+
+    A solver that improves its answer repeats the task or writes -BEGIN-, and the last counts.
+    """
+    if task not in ("MPE", "MAP"):
+        source.fail(None, f"this answers the task {task}; only an MPE answer gives every value")
+    numbers = _integers(source, None, re.split(rf"-BEGIN-|{task}", text)[-1].split())
+    if len(numbers) == count + 2 and numbers[0] == 1:
+        del numbers[0]
+    if len(numbers) != count + 1 or numbers[0] != count:
+        source.fail(None, f"expected the count {count} and that many values after {task}")
+    return Answer(numbers[1:])
+
+
+def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> Answer:
     words: list[str] = []
-    claimed = None
-    tagged = False
+    claimed, status, tagged = None, None, False
     for number, line in enumerate(text.split("\n"), 1):
         tag, *rest = line.split() or ["c"]
-        if tag in ("c", "s"):
-            continue
-        fields = rest if tag in ("v", "o") else [tag, *rest]
-        for field in fields:
-            if not _INTEGER.fullmatch(field) and not (tag == "v" and set(field) <= {"0", "1"}):
-                source.fail(number, f"expected an integer, found {field[:40]!r}")
-        if tag == "o":
-            claimed = int(Decimal(fields[-1])) if fields else claimed
-        else:
-            words += fields
-            tagged |= tag == "v"
-    count = len(sizes)
-    if not tagged or max(sizes, default=0) > 2:
-        return [int(Decimal(word)) for word in words], claimed
+        if tag == "s":
+            status = " ".join(rest)
+        elif tag == "o":
+            claimed = _cost(source, number, rest[-1]) if rest else claimed
+        elif tag == "v":
+            _integers(source, number, [word for word in rest if word.strip("01")])
+            words += rest
+            tagged = True
+        elif tag != "c":
+            words += map(str, _integers(source, number, [tag, *rest]))
+    if status and not words and not tagged:
+        source.fail(None, f"there is no solution here, only the status {shown(status)}")
+    if tagged and max(sizes, default=0) <= 2:
+        return Answer(_truths(source, words, len(sizes)), claimed)
+    return Answer(_integers(source, None, words), claimed)
+
+
+def _truths(source: Source, words: list[str], count: int) -> list[int]:
+    """A string of bits or, as before 2022, signed literals."""
     bits = "".join(words)
     if len(bits) == count and set(bits) <= {"0", "1"}:
-        return [int(bit) for bit in bits], claimed
-    truth = {word.lstrip("-"): int(word[0] != "-") for word in words if word != "0"}
-    if len(truth) != count or any(str(n + 1) not in truth for n in range(count)):
+        return [int(bit) for bit in bits]
+    literals = set(words) - {"0"}
+    truth = {word.lstrip("-"): int(word[0] != "-") for word in literals}
+    if len(literals) != count or any(str(n + 1) not in truth for n in range(count)):
         source.fail(None, f"the v lines must give a bit or a literal for each of {count} variables")
-    return [truth[str(n + 1)] for n in range(count)], claimed
+    return [truth[str(n + 1)] for n in range(count)]
+
+
+def _integers(source: Source, line: int | None, words: list[str]) -> list[int]:
+    for word in words:
+        if not _INTEGER.fullmatch(word):
+            source.fail(line, f"expected a value index or a literal, found {shown(word)}")
+    return list(map(int, words))
+
+
+def _cost(source: Source, line: int | None, word: str) -> int | Decimal:
+    if not _COST.fullmatch(word):
+        source.fail(line, f"expected a cost, found {shown(word)}")
+    return int(Decimal(word)) if word.lstrip("+-").isdigit() else Decimal(word)

@@ -3,11 +3,12 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from ocsp.formats.source import Path, load
-from ocsp.model.errors import FormatError
+from ocsp.model.errors import FormatError, shown
 from ocsp.model.problem import Problem
 
 VERSION = 1
@@ -38,6 +39,9 @@ class ConversionMap:
     def original(self, values: Sequence[int]) -> list[int]:
         return [sum(values[index] * factor for index, factor in each) for each in self.spellings]
 
+    def original_cost(self, cost: int | Decimal) -> Fraction | None:
+        return None if self.unit is None else (Fraction(cost) + self.offset) * self.unit
+
 
 def _labels(domain: Sequence[Any]) -> Any:
     if isinstance(domain, range):
@@ -50,13 +54,13 @@ def read_map(path: Path) -> ConversionMap:
     try:
         document = json.loads(source.text())
         if document["format"] != VERSION:
-            source.fail(None, f"format {document['format']!r} needs a later version of ocsp")
+            source.fail(None, f"format {shown(document['format'])} needs a later version of ocsp")
         sizes = [int(size) for size in document["written_sizes"]]
         spellings = [
             [(range(len(sizes))[index], int(factor)) for index, factor in variable["sum"]]
             for variable in document["variables"]
         ]
-        unit = document["unit"] and Fraction(document["unit"])
+        unit = None if document["unit"] is None else Fraction(document["unit"])
         return ConversionMap(spellings, sizes, int(document["offset"]), unit)
     except FormatError:
         raise

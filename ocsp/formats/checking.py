@@ -1,0 +1,57 @@
+"""Checking the answer in a file on the problem as it was stated."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from ocsp.formats.answers import read_answer
+from ocsp.formats.conversion.mapping import read_map
+from ocsp.formats.source import Path, load
+from ocsp.model.checker import check
+from ocsp.model.errors import FormatError, InputError
+from ocsp.model.numbers import as_float
+from ocsp.model.problem import Problem
+from ocsp.model.results import Solution
+from ocsp.model.valuations import INFINITY, Cost
+
+_TOLERANCE = 1e-6  # for each factor of a network, since solvers round them
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """An answer as costed on the problem, and the cost that its file claims, if any."""
+
+    solution: Solution
+    claimed: Cost
+
+    @property
+    def claim_holds(self) -> bool:
+        cost, claimed = self.solution.cost, self.claimed
+        if isinstance(cost, float) and isinstance(claimed, int | Decimal | Fraction):
+            return abs((as_float(claimed) or 0) - cost) <= _TOLERANCE * max(
+                1, len(self.solution.violated)
+            )
+        return claimed is None or bool(claimed == cost)
+
+    @property
+    def valid(self) -> bool:
+        return self.solution.cost is not INFINITY and self.claim_holds
+
+
+def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Verdict:
+    """With a map, the answer is to the file that was written with it."""
+    mapping = read_map(map_path) if map_path else None
+    sizes = mapping.sizes if mapping else problem._sizes
+    source = load(path)
+    assignment, stated = read_answer(source, sizes)
+    claimed: Cost = stated
+    if mapping:
+        in_range = (type(value) is int and 0 <= value < n for value, n in zip(assignment, sizes))
+        if len(assignment) != len(sizes) or not all(in_range):
+            source.fail(None, f"the map is for {len(sizes)} value indices of the written file")
+        assignment = mapping.original(assignment)
+        claimed = None if stated is None else mapping.original_cost(stated)
+    try:
+        return Verdict(check(problem, assignment), claimed)
+    except InputError as error:
+        raise FormatError(source.name, None, str(error)) from None
