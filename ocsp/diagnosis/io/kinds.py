@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from ocsp.diagnosis.model.arguments import require_path
 from ocsp.formats.source import Path, Source
-from ocsp.model.errors import FormatError, InputError, shown
+from ocsp.model.errors import FormatError
 
 
 class FileKind(NamedTuple):
@@ -47,12 +48,10 @@ _KINDS = (
 )
 
 
-def beginning(path: Path) -> bytes:
+def beginning(path: str) -> bytes:
     """A file's first bytes. Nothing for a pipe, which can be read only once."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the name of a file, not {shown(path)}")
     try:
-        if os.fspath(path) == "-" or not os.path.isfile(path):
+        if path == "-" or not os.path.isfile(path):
             return b""
         with open(path, "rb") as stream:
             return stream.read(4096)
@@ -66,7 +65,8 @@ def expecting(path: Path, kinds: Collection[FileKind], advice: str) -> Iterator[
 
     Yields whether it has such a suffix, in which case the reader should forgive nothing.
     """
-    start, name = beginning(path), os.fspath(path)
+    name = require_path(path)
+    start = beginning(name)
     others = [kind for kind in _KINDS if kind not in kinds]
     for kind in others:
         if kind.start and re.match(kind.start, start):

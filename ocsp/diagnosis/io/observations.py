@@ -47,7 +47,7 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
     strict = require_truth("strict", strict)
     advice = "observations are read from CSV and .xlsx files"
     with expecting(path, (DELIMITED, WORKBOOK), advice) as is_doubtful:
-        source, header, rows = _table(path, signals)
+        source, header, rows = _table(os.fspath(path), signals)
         columns = Columns(header.cells, signals)
         try:
             columns.require_a_signal()
@@ -79,9 +79,9 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
     return columns.observation(value for _, _, value in pairs)
 
 
-def _table(path: Path, signals: Signals) -> tuple[Source, Row, list[Row]]:
+def _table(path: str, signals: Signals) -> tuple[Source, Row, list[Row]]:
     if beginning(path).startswith(_ZIP):
-        source, reader = Source(os.fspath(path), b""), workbook_table
+        source, reader = Source(path, b""), workbook_table
     else:
         source, reader = load(path), delimited_table
     finder = HeaderFinder(signals)

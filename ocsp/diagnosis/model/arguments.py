@@ -1,5 +1,6 @@
 """Refusing arguments of the wrong kind where they enter, in the caller's terms."""
 
+import os
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -19,6 +20,13 @@ def require_name(owner: str, name: object) -> str:
     if not isinstance(name, str) or not name:
         raise InputError(f"{owner}'s name must be a non-empty string, not {shown(name)}")
     return str(name)
+
+
+def require_path(path: object) -> str:
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str):
+        raise InputError(f"expected the name of a file, not {shown(path)}")
+    return name
 
 
 def require_truth(what: str, value: object) -> bool:

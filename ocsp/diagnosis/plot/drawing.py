@@ -8,9 +8,11 @@ import numpy as np
 
 from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.model.answers import Report, percent
+from ocsp.diagnosis.model.arguments import require_instance, require_path
 from ocsp.diagnosis.plot.layout import Layout, neighbourhood
-from ocsp.figures import new_figure, save_figure
+from ocsp.figures import new_figure, picture_format, save_figure
 from ocsp.formats.source import Path
+from ocsp.model.errors import InputError
 
 _MOST_COMPONENTS = 36
 _COLUMN, _ROW = 1.9, 0.85  # inches
@@ -19,9 +21,21 @@ _COLUMN, _ROW = 1.9, 0.85  # inches
 def plot(diagnoser: Diagnoser, report: Report, path: Path) -> None:
     """Write a .png, .svg or .pdf file. A large system is cut down to its suspects' surroundings.
 
-    Wires carry the readings of the latest observation. Needs the extra "plot".
+    Args:
+        diagnoser: Its system is drawn, with the readings of its latest observation on the wires.
+        report: Its suspects are shaded.
+        path: The file to write, whose suffix chooses the format.
+
+    Raises:
+        InputError: If the suffix is another, the file cannot be written, the report is about
+            another system, or the extra "plot" is not installed.
     """
+    require_instance("the diagnoser", diagnoser, Diagnoser)
+    require_instance("the report", report, Report)
+    picture_format(require_path(path))
     system, suspects = diagnoser.system, report.suspects
+    if strangers := suspects.keys() - system.components.keys():
+        raise InputError(f"the report is about another system: this has no {min(strangers)}")
     shown = neighbourhood(system, list(suspects), _MOST_COMPONENTS)
     layout = Layout(system, shown)
     readings = (diagnoser.observations or [{}])[-1]
