@@ -22,8 +22,12 @@ from ocsp.model.valuations import INFINITY
 def once(diagnoser: Diagnoser, question: Question, start: float, json: bool) -> Findings:
     with stop_on_signals() as stop:
         findings = question.ask(diagnoser, start, stop)
-    show([to_json(findings.document())] if json else _lines(findings))
+    tell(findings, json)
     return findings
+
+
+def tell(findings: Findings, json: bool) -> None:
+    show([to_json(findings.document())] if json else _lines(findings))
 
 
 def each(

@@ -1,6 +1,7 @@
 """`ocsp diagnose`. The library behind it is imported on use, to keep other commands quick."""
 
 import time
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -99,16 +100,27 @@ def diagnose(
     question = cases.Question(
         top, by, minimal, fewest, conflicts, values, probe or interactive, time_limit
     )
-    system = diagnosis.read_system(model, probability=fault_probability, stuck_at=stuck_at)
+    read_system = partial(
+        diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at
+    )
     if each:
+        system = read_system()
         rows = cases.separately(system, observations, observe or [], strict)
         consultation.each(
             system, observations or "-", rows, question, json, workers, scheduler, output
         )
         return
-    diagnoser = diagnosis.Diagnoser(
-        system, cases.together(system, observations, observe or [], strict)
-    )
+
+    def read() -> diagnosis.Diagnoser:
+        system = read_system()
+        rows = cases.together(system, observations, observe or [], strict)
+        return diagnosis.Diagnoser(system, rows)
+
+    # A dialogue and a picture go on after the time limit, and need the system for that.
+    diagnoser = read() if interactive or plot else question.prepared(read, start)
+    if isinstance(diagnoser, cases.Findings):
+        consultation.tell(diagnoser, json)
+        return
     findings = consultation.once(diagnoser, question, start, json)
     if interactive:
         findings = consultation.converse(diagnoser, question, findings)

@@ -8,6 +8,7 @@ from itertools import islice
 from threading import Event
 from typing import Any
 
+from ocsp.control import Run
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
@@ -17,6 +18,9 @@ from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import require_amount
+from ocsp.model.results import Status
+from ocsp.solving.supervisor import Supervisor
 
 Observations = list[dict[str, Label]]
 
@@ -85,17 +89,28 @@ class Question:
     probe: bool = False
     time_limit: float | None = None
 
+    def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
+        """What `read` makes, or else the findings of a question whose time ran out on that."""
+        try:
+            return Supervisor(Run(), self._time_left(since)).call(read)
+        except LimitReached as limit:
+            nothing = Report(
+                Status.UNKNOWN,
+                diagnoses=(),
+                complete=False,
+                exhaustive=False,
+                healthy=False,
+                normalised_over="nothing",
+                stopped=limit.reason,
+                seconds=time.perf_counter() - since,
+            )
+            return Findings(nothing)
+
     def ask(self, diagnoser: Diagnoser, since: float, stop: Event | None = None) -> Findings:
         """The time limit and `seconds` count from `since`, on the clock of `perf_counter`."""
 
         def limited() -> Diagnoser:
-            spent = time.perf_counter() - since
-            left = (
-                None
-                if self.time_limit is None
-                else self.time_limit - min(spent, max(self.time_limit, 0))
-            )
-            return diagnoser._limited(left, stop)
+            return diagnoser._limited(self._time_left(since), stop)
 
         report = limited().diagnose(self.top, by=self.by, minimal=self.minimal, fewest=self.fewest)
         findings = Findings(report)
@@ -116,3 +131,9 @@ class Question:
         except LimitReached as limit:
             report = replace(report, stopped=limit.reason)
         return replace(findings, report=replace(report, seconds=time.perf_counter() - since))
+
+    def _time_left(self, since: float) -> float | None:
+        if self.time_limit is None:
+            return None
+        spent = time.perf_counter() - since
+        return max(0, require_amount("the time limit", self.time_limit) - spent)

@@ -1,29 +1,31 @@
 """The questions that can be asked about a system and its observations."""
 
 import copy
+import sys
 import threading
 import time
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
+from itertools import islice
 
 from ocsp.control import INTERRUPT, Run
 from ocsp.diagnosis.checker import Checker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
-from ocsp.diagnosis.model.arguments import require_instance, require_truth
-from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
+from ocsp.diagnosis.model.description import Observation, SystemDescription
 from ocsp.diagnosis.model.labels import name_of
-from ocsp.diagnosis.model.naming import Naming
+from ocsp.diagnosis.model.naming import Naming, Weighed, normalised
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
 from ocsp.diagnosis.search.probes import Predictions
 from ocsp.diagnosis.search.ranking import ORDERS, Ranking
-from ocsp.model.errors import InputError, LimitReached
+from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import as_integer, optional_count, require_amount
 from ocsp.model.results import Status
-from ocsp.solving.options import Options, require_count
 from ocsp.solving.supervisor import Supervisor
 
 LEADING = 10
@@ -48,7 +50,7 @@ class Diagnoser:
     ) -> None:
         self.system = require_instance("the system", system, System)
         self._strict = require_truth("strict", strict)
-        self._options = Options(time_limit=time_limit, stop=stop)
+        self._set_limits(time_limit, stop)
         self._description = SystemDescription.of(system)
         self._naming = Naming(self._description)
         self._stated = [self._naming.observation(row.items()) for row in self._rows(observations)]
@@ -88,8 +90,8 @@ class Diagnoser:
         Without `minimal`, every consistent assignment of modes is listed.
         """
         supervisor = self._supervisor()
-        found = _checked(self._evidence, self._ranking(by), supervisor.run, minimal, fewest=False)
-        return (self._naming.diagnosis(faults) for faults in supervisor.iterate(found))
+        found = supervisor.iterate(self._listing(supervisor.run, by, minimal))
+        return (weighed.diagnosis for weighed in found)
 
     def diagnose(
         self,
@@ -103,18 +105,19 @@ class Diagnoser:
 
         With `fewest`, only those with the least number of faults.
         """
-        require_count("top", top)
-        start, supervisor, evidence = time.perf_counter(), self._supervisor(), self._evidence
-        ranking = self._ranking(by)
-        found: list[Faults] = []
+        count, start = optional_count("top", top), time.perf_counter()
+        supervisor, evidence = self._supervisor(), self._evidence
+        listing = self._listing(supervisor.run, by, minimal, fewest)
+        found: list[Weighed] = []
         clashing: list[list[tuple[int, int]]] = []
         exhausted = threading.Event()
 
         def work() -> None:
-            with closing(_checked(evidence, ranking, supervisor.run, minimal, fewest)) as diagnoses:
-                for faults in diagnoses:
-                    found.append(faults)
-                    if len(found) == top:
+            # `count` only ends the list, so a larger one never lists fewer in the same time.
+            with closing(listing):
+                for weighed in listing:
+                    found.append(weighed)
+                    if len(found) == count:
                         return
             exhausted.set()
             if not found:
@@ -127,14 +130,14 @@ class Diagnoser:
             stopped = limit.reason
         except KeyboardInterrupt:
             stopped = INTERRUPT
-        exhaustive, listed = exhausted.is_set(), list(found)
+        exhaustive, listed = exhausted.is_set(), normalised(found.copy())
         status = Status.INFEASIBLE if exhaustive else Status.UNKNOWN
         return Report(
             Status.OPTIMAL if listed else status,
-            self._naming.normalised(listed),
+            listed,
             complete=exhaustive or not stopped,
             exhaustive=exhaustive,
-            healthy=() in listed,
+            healthy=any(not diagnosis.faults for diagnosis in listed),
             normalised_over=_describe(len(listed), exhaustive, minimal, fewest),
             clash=self._naming.readings(clashing[0], evidence.observations) if clashing else None,
             stopped=stopped,
@@ -152,9 +155,16 @@ class Diagnoser:
         self, diagnosis: Diagnosis | Mapping[str, str], observation: int = -1
     ) -> dict[str, Label]:
         """The signal values that a diagnosis implies in one observation, the latest by default."""
-        if not -len(self._evidence.observations) <= observation < len(self._evidence.observations):
-            raise InputError(f"there is no observation {observation}")
-        return self._naming.labels(self._predictions([diagnosis], observation).implied(0))
+        evidence, faults = self._evidence, self._naming.faults(diagnosis)
+        index, count = as_integer(observation), len(evidence.observations)
+        if index is None or not -count <= index < count:
+            raise InputError(f"there is no observation {shown(observation)}")
+        supervisor = self._supervisor()
+        return supervisor.call(
+            lambda: self._naming.labels(
+                Predictions(evidence, supervisor.run, [faults], index).implied(0)
+            )
+        )
 
     def next_probe(
         self, leading: int | Report = LEADING, *, costs: Mapping[str, float] | None = None
@@ -164,33 +174,46 @@ class Diagnoser:
         `leading` is a report, or how many minimal diagnoses to tell apart. `costs` overrides
         the system's probe costs. None means that no measurement tells these diagnoses apart.
         """
-        prices = self.system._probe_costs | dict(
-            map(self.system._checked_probe_cost, (costs or {}).items())
-        )
-        report = leading if isinstance(leading, Report) else self.diagnose(leading)
-        if report is not leading and report.stopped:
-            raise LimitReached(report.stopped)
-        if len(report.diagnoses) < 2:
+        given = as_pairs("the costs", {} if costs is None else costs)
+        prices = self.system._probe_costs | dict(map(self.system._checked_probe_cost, given))
+        supervisor = self._supervisor()
+        if isinstance(leading, Report):
+            diagnoses = leading.diagnoses
+        else:
+            count = optional_count("leading", leading)
+            listing = self._listing(supervisor.run)
+            diagnoses = normalised(supervisor.call(lambda: _first(listing, count)))
+        if len(diagnoses) < 2:
             return None
-        chances = [diagnosis.probability or 0 for diagnosis in report.diagnoses]
-        outcomes, gains = self._predictions(report.diagnoses, -1).outcomes(chances)
-        worth = {
-            name: gains[index] / prices.get(name, 1)
-            for name, index in self._description.signals.items()
-        }
-        name = max(worth, key=worth.__getitem__)
-        if not worth[name]:
-            return None
-        index = self._description.signals[name]
-        readings = dict(zip(self._description.domains[index], outcomes[index].tolist()))
-        return Probe(name, float(gains[index]), prices.get(name, 1), readings)
+        evidence = self._evidence
+        chances = [diagnosis.probability or 0 for diagnosis in diagnoses]
 
-    def _predictions(
-        self, diagnoses: Iterable[Diagnosis | Mapping[str, str]], observation: int
-    ) -> Predictions:
-        faults = [self._naming.faults(diagnosis) for diagnosis in diagnoses]
-        supervisor, evidence = self._supervisor(), self._evidence
-        return supervisor.call(lambda: Predictions(evidence, supervisor.run, faults, observation))
+        def work() -> Probe | None:
+            faults = list(map(self._naming.faults, diagnoses))
+            return Predictions(evidence, supervisor.run, faults, -1).best_probe(chances, prices)
+
+        return supervisor.call(work)
+
+    def _listing(
+        self, run: Run, by: str = "probability", minimal: bool = True, fewest: bool = False
+    ) -> Generator[Weighed, None, None]:
+        """The one path from the search to the user. Each diagnosis is checked as it is found.
+
+        The arguments are checked now, and all other work waits for the first item.
+        """
+        order, evidence = name_of("order", ORDERS, by), self._evidence
+        minimal, fewest = require_truth("minimal", minimal), require_truth("fewest", fewest)
+
+        def checked() -> Generator[Weighed, None, None]:
+            checker = Checker(evidence.description, evidence.observations)
+            ranking = Ranking.of(evidence.description, order)
+            ranking = ranking.after_cardinality() if fewest else ranking
+            with closing(ranking.diagnoses(evidence, run, minimal, fewest)) as found:
+                for faults, witnesses in found:
+                    checker.require(faults, witnesses)
+                    yield self._naming.weighed(faults)
+
+        return checked()
 
     def _rows(self, given: object) -> list[dict[str, Label]]:
         return without_errors(given_rows(given, self.system, self._strict))
@@ -203,26 +226,23 @@ class Diagnoser:
     def _limited(self, time_limit: float | None, stop: threading.Event | None) -> "Diagnoser":
         """This diagnoser, with all that it learns, under other limits."""
         other = copy.copy(self)
-        other._options = Options(time_limit=time_limit, stop=stop)
+        other._set_limits(time_limit, stop)
         return other
 
-    def _ranking(self, by: str) -> Ranking:
-        return Ranking.of(self._description, name_of("order", ORDERS, by))
+    def _set_limits(self, time_limit: float | None, stop: threading.Event | None) -> None:
+        if stop is not None and not callable(getattr(stop, "is_set", None)):
+            raise InputError(f"stop must be a threading.Event, not {shown(stop)}")
+        seconds = None if time_limit is None else require_amount("the time limit", time_limit)
+        self._time_limit, self._stop = seconds, stop
 
     def _supervisor(self) -> Supervisor:
-        return Supervisor(Run(), self._options.time_limit, self._options.stop)
+        """One for each question, all of whose steps share the time limit."""
+        return Supervisor(Run(), self._time_limit, self._stop)
 
 
-def _checked(
-    evidence: Evidence, ranking: Ranking, run: Run, minimal: bool, fewest: bool
-) -> Generator[Faults, None, None]:
-    """The one path from the search to the user. Each diagnosis is checked as it is found."""
-    checker = Checker(evidence.description, evidence.observations)
-    order = ranking.after_cardinality() if fewest else ranking
-    with closing(order.diagnoses(evidence, run, minimal, fewest)) as found:
-        for faults, witnesses in found:
-            checker.require(faults, witnesses)
-            yield faults
+def _first(listing: Generator[Weighed, None, None], count: int | None) -> list[Weighed]:
+    with closing(listing):
+        return list(islice(listing, count and min(count, sys.maxsize)))
 
 
 def _describe(count: int, exhaustive: bool, minimal: bool, fewest: bool) -> str:

@@ -1,6 +1,7 @@
 """`ocsp diagnose`."""
 
 import json
+import os
 
 import pytest
 from support import EXAMPLES
@@ -51,3 +52,9 @@ def test_a_log_with_other_columns(cli, write, each):
     assert "O1 broken" in done.stdout
     assert done.stderr.count("warning") == 1
     assert "'by'" in cli("diagnose", POLYCELL, log, "--strict", *each, status=2).stderr
+
+
+def test_the_time_limit_covers_a_log_that_never_comes(cli, tmp_path):
+    os.mkfifo(tmp_path / "log.csv")
+    report = json.loads(cli("diagnose", POLYCELL, "log.csv", "--time-limit", 0.1, "--json").stdout)
+    assert (report["status"], report["stopped"]) == ("unknown", "time limit")

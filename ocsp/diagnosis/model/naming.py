@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ocsp.diagnosis.model.answers import Diagnosis, Reading
 from ocsp.diagnosis.model.arguments import as_pairs
@@ -11,6 +11,20 @@ from ocsp.diagnosis.model.description import Faults, Observation, SystemDescript
 from ocsp.diagnosis.model.labels import name_of, observed_value
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
+
+
+class Weighed(NamedTuple):
+    diagnosis: Diagnosis
+    log_odds: float
+    """Against health. Unlike the prior, this does not underflow."""
+
+
+def normalised(found: Sequence[Weighed]) -> tuple[Diagnosis, ...]:
+    """The diagnoses with probabilities that add up to 1."""
+    highest = max((log_odds for _, log_odds in found), default=0)
+    odds = [math.exp(log_odds - highest) for _, log_odds in found]
+    total = math.fsum(odds)
+    return tuple(Diagnosis(d.faults, d.cost, d.prior, o / total) for (d, _), o in zip(found, odds))
 
 
 class Naming:
@@ -55,29 +69,16 @@ class Naming:
             faults[index] = modes.index(name_of("mode", modes, mode))
         return tuple(sorted((index, mode) for index, mode in faults.items() if mode))
 
-    def diagnosis(self, faults: Faults) -> Diagnosis:
+    def weighed(self, faults: Faults) -> Weighed:
         chosen = [(self._description.components[index], mode) for index, mode in faults]
         cost = sum(component.type._costs[mode] for component, mode in chosen)
-        return Diagnosis(
+        log_odds = math.fsum(c.type._log_priors[mode] - c.type._log_priors[0] for c, mode in chosen)
+        diagnosis = Diagnosis(
             faults={component.name: component.type.modes[mode] for component, mode in chosen},
             cost=int(cost) if cost.denominator == 1 else float(cost),
-            prior=math.exp(self._log_health + self._log_odds(faults)),
+            prior=math.exp(self._log_health + log_odds),
         )
-
-    def normalised(self, diagnoses: Sequence[Faults]) -> tuple[Diagnosis, ...]:
-        """With probabilities, worked out from the odds since priors may underflow."""
-        logs = [self._log_odds(faults) for faults in diagnoses]
-        highest = max(logs, default=0)
-        odds = [math.exp(log - highest) for log in logs]
-        total = math.fsum(odds)
-        return tuple(
-            replace(self.diagnosis(faults), probability=its_odds / total)
-            for faults, its_odds in zip(diagnoses, odds)
-        )
-
-    def _log_odds(self, faults: Faults) -> float:
-        priors = ((self._description.components[c].type._log_priors, mode) for c, mode in faults)
-        return math.fsum(logs[mode] - logs[0] for logs, mode in priors)
+        return Weighed(diagnosis, log_odds)
 
     @cached_property
     def _log_health(self) -> float:

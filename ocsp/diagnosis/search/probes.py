@@ -1,12 +1,13 @@
 """What diagnoses predict, and which measurement best tells them apart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ocsp.control import Run
+from ocsp.diagnosis.model.answers import Probe
 from ocsp.diagnosis.model.description import Faults
 from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
 from ocsp.model.errors import InputError
@@ -22,6 +23,7 @@ class Predictions:
     def __init__(
         self, evidence: Evidence, run: Run, diagnoses: Sequence[Faults], observation: int
     ) -> None:
+        self._description = evidence.description
         tester = ConsistencyTester(evidence, run)
         value_literals = tester.encoding.value_literals
         self._literals = np.fromiter(chain.from_iterable(value_literals), np.int64)
@@ -48,13 +50,28 @@ class Predictions:
 
     def implied(self, diagnosis: int) -> dict[int, int]:
         """The value of each signal that has only one."""
-        parts = np.split(self._possibles[diagnosis], self._cuts[1:-1])
-        return {signal: int(p.argmax()) for signal, p in enumerate(parts) if p.sum() == 1}
+        places = np.flatnonzero(self._possibles[diagnosis])
+        signals = np.searchsorted(self._cuts, places, side="right") - 1
+        is_only = np.bincount(signals)[signals] == 1
+        values = places - self._cuts[signals]
+        return dict(zip(signals[is_only].tolist(), values[is_only].tolist()))
 
-    def outcomes(
+    def best_probe(self, chances: Sequence[float], prices: Mapping[str, float]) -> Probe | None:
+        """The signal that tells most for its price, which is 1 unless given."""
+        readings, gains = self._outcomes(chances)
+        names = list(self._description.signals)
+        worth = gains / np.array([prices.get(name, 1) for name in names])
+        best = int(worth.argmax())
+        if not worth[best]:
+            return None
+        its_readings = readings[self._cuts[best] : self._cuts[best + 1]].tolist()
+        outcomes = dict(zip(self._description.domains[best], its_readings))
+        return Probe(names[best], float(gains[best]), prices.get(names[best], 1), outcomes)
+
+    def _outcomes(
         self, chances: Sequence[float]
-    ) -> tuple[list[NDArray[np.float64]], NDArray[np.float64]]:
-        """For each signal, the chance of each reading, and the bits that it is expected to tell.
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The chance of each value of each signal, and the bits that each is expected to tell.
 
         Under a diagnosis, the values that it allows are taken to be equally likely. The expected
         fall in entropy is then the entropy of the reading, less that which is mere chance.
@@ -68,4 +85,4 @@ class Predictions:
         disputed = np.logical_or.reduceat(
             np.ptp(self._possibles.view(np.uint8), axis=0) > 0, starts
         )
-        return np.split(readings, starts[1:]), np.where(disputed, np.maximum(gains, 1e-300), 0)
+        return readings, np.where(disputed, np.maximum(gains, 1e-300), 0)
