@@ -35,8 +35,21 @@ class Diagnoser:
     """Observations of one system that hold together: its faults are the same in all of them.
 
     It works on the system as it is now, and keeps what it learns from one question to the next.
-    `time_limit` applies to each question, and setting `stop` ends one as Ctrl-C would. `diagnose`
-    then reports what it has; the other questions raise LimitReached.
+
+    An observation is a mapping from signals to labels, a pandas Series or a row of a DataFrame.
+    None, NaN, "NA", "-" and their like are no readings. Columns of pandas objects that name no
+    signal are ignored, with one FormatWarning; in a mapping such a name is an error.
+
+    Args:
+        system: What was observed.
+        observations: One observation, several, or a DataFrame.
+        time_limit: Seconds for each question. At the limit `diagnose` reports what it has, and the
+            other questions raise LimitReached.
+        stop: Setting it, from any thread, ends a question as Ctrl-C would.
+        strict: Refuse the columns that name no signal, here and in later observations.
+
+    Raises:
+        InputError: If a signal is undriven, or an observation has an unknown name or label.
     """
 
     def __init__(
@@ -59,16 +72,33 @@ class Diagnoser:
 
     @property
     def observations(self) -> list[dict[str, Label]]:
+        """The readings of each observation so far, by signal."""
         return [self._naming.labels(observation) for observation in self._stated]
 
     def observe(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
-        """Add an observation: readings taken together, at another time than the earlier ones."""
+        """Add an observation: readings taken together, at another time than the earlier ones.
+
+        Args:
+            values: Labels by signal, or a Series. A DataFrame adds an observation for each row.
+            **named: More readings, which override those in `values`.
+
+        Raises:
+            InputError: If a name or label is unknown. Nothing is added then.
+        """
         rows = self._rows({} if values is None else values)
         added = [self._naming.observation((row | named).items()) for row in rows]
         self._restate([*self._stated, *added])
 
     def measure(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
-        """Add readings to the latest observation, as when probing a system that has not moved."""
+        """Add readings to the latest observation, as when probing a system that has not moved.
+
+        Args:
+            values: Labels by signal, a Series, or a DataFrame with one row.
+            **named: More readings, which override those in `values`.
+
+        Raises:
+            InputError: If a name or label is unknown, or a signal was already read otherwise.
+        """
         rows = self._rows({} if values is None else values)
         if len(rows) != 1:
             raise InputError(f"a measurement is one row of readings, not {len(rows)}")
@@ -76,7 +106,18 @@ class Diagnoser:
         self._restate([*earlier, self._naming.observation((rows[0] | named).items(), latest)])
 
     def what_if(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> "Diagnoser":
-        """An independent diagnoser that has also measured these values. This one is unchanged."""
+        """Try readings without taking them.
+
+        Args:
+            values: As for `measure`.
+            **named: As for `measure`.
+
+        Returns:
+            An independent diagnoser that has also measured them. This one is unchanged.
+
+        Raises:
+            InputError: As `measure` does.
+        """
         other = copy.copy(self)
         other.measure(values, **named)
         return other
@@ -84,10 +125,19 @@ class Diagnoser:
     def diagnoses(
         self, *, by: str = "probability", minimal: bool = True
     ) -> Generator[Diagnosis, None, None]:
-        """Diagnoses, best first by "probability", "cost" or "cardinality", each found on demand.
+        """List diagnoses, the best first, each found on demand.
 
-        A diagnosis is minimal if none consists of only some of its faults, in the same modes.
-        Without `minimal`, every consistent assignment of modes is listed.
+        Args:
+            by: The order: "probability", "cost" or "cardinality".
+            minimal: Leave out a diagnosis if another consists of only some of its faults, in the
+                same modes. Otherwise every consistent assignment of modes is listed.
+
+        Returns:
+            A generator of diagnoses, whose `probability` is None.
+
+        Raises:
+            InputError: If there is no such order.
+            LimitReached: From the generator, at the time limit or when stopped.
         """
         supervisor = self._supervisor()
         found = supervisor.iterate(self._listing(supervisor.run, by, minimal))
@@ -101,9 +151,19 @@ class Diagnoser:
         minimal: bool = True,
         fewest: bool = False,
     ) -> Report:
-        """The first `top` of `diagnoses`, or all if that is None, with their probabilities.
+        """Find the leading diagnoses and their probabilities.
 
-        With `fewest`, only those with the least number of faults.
+        Args:
+            top: How many to list, or None for all.
+            by: As for `diagnoses`.
+            minimal: As for `diagnoses`.
+            fewest: List only those with the least number of faults.
+
+        Returns:
+            A report. At the time limit or on Ctrl-C it has what was found, and says so.
+
+        Raises:
+            InputError: If `top` is no positive integer, or there is no such order.
         """
         count, start = optional_count("top", top), time.perf_counter()
         supervisor, evidence = self._supervisor(), self._evidence
@@ -146,7 +206,15 @@ class Diagnoser:
         )
 
     def conflicts(self) -> Generator[tuple[str, ...], None, None]:
-        """Each minimal set of components that cannot all be healthy, found on demand."""
+        """List the minimal sets of components that cannot all be healthy, each found on demand.
+
+        Returns:
+            A generator of tuples of names. If no faults explain the observations, it has only the
+            empty one.
+
+        Raises:
+            LimitReached: From the generator, at the time limit or when stopped.
+        """
         supervisor, components = self._supervisor(), self._description.components
         found = supervisor.iterate(minimal_conflicts(self._evidence, supervisor.run))
         return (tuple(components[index].name for index in conflict) for conflict in found)
@@ -154,7 +222,19 @@ class Diagnoser:
     def predict(
         self, diagnosis: Diagnosis | Mapping[str, str], observation: int = -1
     ) -> dict[str, Label]:
-        """The signal values that a diagnosis implies in one observation, the latest by default."""
+        """Find the signal values that a diagnosis implies in one observation.
+
+        Args:
+            diagnosis: A diagnosis, or the mode of each component that is not healthy.
+            observation: Its index in `observations`; by default the latest.
+
+        Returns:
+            The label of each signal that can have only one.
+
+        Raises:
+            InputError: If a name is unknown, or the diagnosis does not fit that observation.
+            LimitReached: At the time limit or when stopped.
+        """
         evidence, faults = self._evidence, self._naming.faults(diagnosis)
         index, count = as_integer(observation), len(evidence.observations)
         if index is None or not -count <= index < count:
@@ -169,10 +249,20 @@ class Diagnoser:
     def next_probe(
         self, leading: int | Report = LEADING, *, costs: Mapping[str, float] | None = None
     ) -> Probe | None:
-        """The signal to `measure` next: the one that tells most for its cost.
+        """Choose the signal to `measure` next: the one that tells most for its cost.
 
-        `leading` is a report, or how many minimal diagnoses to tell apart. `costs` overrides
-        the system's probe costs. None means that no measurement tells these diagnoses apart.
+        Args:
+            leading: A report whose diagnoses are to be told apart, or else how many of the
+                likeliest minimal ones.
+            costs: What measuring each signal costs, in place of the system's probe costs.
+
+        Returns:
+            The probe, or None if no measurement tells these diagnoses apart.
+
+        Raises:
+            InputError: If a cost is not positive, or the report does not fit the latest
+                observation.
+            LimitReached: At the time limit or when stopped.
         """
         given = as_pairs("the costs", {} if costs is None else costs)
         prices = self.system._probe_costs | dict(map(self.system._checked_probe_cost, given))

@@ -10,41 +10,61 @@ from ocsp.model.results import Status
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A mode for every component that is consistent with all the observations."""
+    """A mode for every component that is consistent with all the observations.
+
+    Attributes:
+        faults: The mode of each component that is not healthy.
+        cost: The sum of those modes' costs.
+        prior: The product of the priors of all components' modes.
+        probability: In a report: the prior, normalised over the diagnoses listed there.
+    """
 
     faults: Mapping[str, str]
-    """The mode of each component that is not healthy."""
     cost: float
     prior: float
-    """The product of the priors of all components' modes."""
     probability: float | None = None
-    """In a report: the prior, normalised over the diagnoses listed there."""
 
 
 class Reading(NamedTuple):
+    """One signal's value in one observation.
+
+    Attributes:
+        observation: Its place among the diagnoser's observations, from 0.
+        signal: The signal's name.
+        value: The label that was read.
+    """
+
     observation: int
-    """Its place among the diagnoser's observations, from 0."""
     signal: str
     value: Label
 
 
 @dataclass(frozen=True)
 class Report:
-    """The outcome of `Diagnoser.diagnose`."""
+    """The outcome of `Diagnoser.diagnose`.
+
+    Attributes:
+        status: Optimal if there are diagnoses, infeasible if none exists, and unknown if the
+            search was stopped before the first.
+        diagnoses: The best first.
+        complete: Whether the list that was asked for was finished, and not cut short by a limit.
+        exhaustive: Whether it is known that there are no others of the kind that was asked for.
+        healthy: Whether the list holds the diagnosis without faults: nothing contradicts health.
+        normalised_over: In words, what the probabilities add up to 1 over.
+        clash: If infeasible: readings that no faults explain together, none of which can be
+            left out.
+        stopped: The limit that ended the search, if one did.
+        seconds: The time taken.
+        stats: The search's counters.
+    """
 
     status: Status
-    """Optimal if there are diagnoses, infeasible if none exists, unknown if stopped before one."""
     diagnoses: tuple[Diagnosis, ...]
     complete: bool
-    """Whether the list that was asked for was finished, and not cut short by a limit."""
     exhaustive: bool
-    """Whether it is known that there are no other diagnoses of the kind that was asked for."""
     healthy: bool
-    """Whether the list holds the diagnosis without faults: nothing contradicts health."""
     normalised_over: str
-    """In words, what the probabilities add up to 1 over."""
     clash: tuple[Reading, ...] | None = None
-    """If infeasible: readings that no faults explain together, none of which can be left out."""
     stopped: str | None = None
     seconds: float = 0.0
     stats: Mapping[str, int] = field(default_factory=dict, repr=False)
@@ -61,14 +81,19 @@ class Report:
 
 @dataclass(frozen=True)
 class Probe:
-    """A measurement worth making."""
+    """A measurement worth making.
+
+    Attributes:
+        signal: What to measure.
+        gain: The expected fall in the entropy of the leading diagnoses, in bits.
+        cost: What measuring it costs.
+        outcomes: The chance of each reading.
+    """
 
     signal: str
     gain: float
-    """The expected fall in the entropy of the leading diagnoses, in bits."""
     cost: float
     outcomes: Mapping[Label, float]
-    """The chance of each reading."""
 
 
 def percent(chance: float) -> str:
