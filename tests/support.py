@@ -1,5 +1,6 @@
 """Paths and small problems that several test modules use."""
 
+import ast
 import csv
 import os
 import runpy
@@ -18,6 +19,15 @@ EXAMPLES = ROOT / "examples"
 def example(name):
     """The globals of an example, which is not run as the main program."""
     return runpy.run_path(str(EXAMPLES / f"{name}.py"))
+
+
+def imports(path):
+    """The dotted names that a source file imports."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def known(table, wanted):

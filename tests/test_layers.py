@@ -1,9 +1,7 @@
 """Imports point one way, and never to a peer solver."""
 
-import ast
-
 import pytest
-from support import ROOT
+from support import ROOT, imports
 
 LAYERS = [
     "model",
@@ -22,14 +20,6 @@ LAYERS = [
 ]
 PEERS = ("pytoulbar2", "hermax", "ortools", "pysat.examples")
 PACKAGE = ROOT / "ocsp"
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -1,0 +1,40 @@
+"""Inside diagnosis too, imports point one way, and the checker stands apart from the search."""
+
+import pytest
+from support import ROOT, imports
+
+PACKAGE = ROOT / "ocsp" / "diagnosis"
+MAY_IMPORT = {
+    "model": set(),
+    "simulation": {"model"},
+    "checker": {"model", "simulation"},
+    "io": {"model"},
+    "compile": {"model"},
+    "search": {"model", "compile"},
+    "diagnoser": {"model", "checker", "io", "search"},
+    "cases": {"model", "io", "diagnoser"},
+    "plot": {"model", "diagnoser"},
+}
+
+
+def imported(part):
+    """The names that a part takes from ocsp, split at their dots."""
+    paths = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/*.py")]
+    return [name.split(".") for path in paths for name in imports(path) if name.startswith("ocsp")]
+
+
+@pytest.mark.parametrize("part", MAY_IMPORT)
+def test_a_part_imports_only_what_it_may(part):
+    assert {name[2] for name in imported(part) if name[1] == "diagnosis"} <= {
+        part,
+        *MAY_IMPORT[part],
+    }
+
+
+@pytest.mark.parametrize("part", ["model", "simulation", "checker"])
+def test_the_checker_rests_on_models_alone(part):
+    assert {name[1] for name in imported(part)} <= {"model", "diagnosis"}
+
+
+def test_every_module_is_a_part():
+    assert {path.stem for path in PACKAGE.glob("[a-z]*")} == set(MAY_IMPORT)
