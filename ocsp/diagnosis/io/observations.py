@@ -53,6 +53,9 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
             columns.require_a_signal()
         except InputError as error:
             source.fail(header.line, str(error))
+        # A line that ends before the first signal's column is a note, as below a table.
+        first = next(place for place, name in enumerate(columns.names) if name)
+        rows = [row for row in rows if len(row.cells) > first]
         if not rows:
             source.fail(header.line, "there is a header but no observation")
         unnamed = [

@@ -5,7 +5,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from ocsp.diagnosis.io.columns import Signals
-from ocsp.diagnosis.model.labels import find_value
+from ocsp.diagnosis.model.labels import find_value, folded
 
 ROWS_BEFORE_HEADER = 50
 
@@ -32,12 +32,12 @@ class HeaderFinder:
     """Above the header there may be titles and notes. Signals may have names such as "1"."""
 
     def __init__(self, signals: Signals) -> None:
-        self._names = {name.casefold() for name in signals}
+        self._names = set(map(folded, signals))
         self._domains = set(signals.values())
 
     def named(self, row: Row) -> int:
         """How many signals a row names."""
-        return len(self._names.intersection(map(str.casefold, row.cells)))
+        return len(self._names.intersection(map(folded, row.cells)))
 
     def table(self, rows: Sequence[Row]) -> list[Row]:
         """The header and the rows below it. No row may be blank."""
@@ -61,7 +61,7 @@ class HeaderFinder:
     def repeats(self, header: Row, row: Row) -> bool:
         """Whether a row is the header again, and could not be readings."""
         return row.filled == header.filled and not all(
-            self._has_labels([cell]) for cell in row.cells if cell.casefold() in self._names
+            self._has_labels([cell]) for cell in row.cells if folded(cell) in self._names
         )
 
     def _has_labels(self, cells: Sequence[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import unicodedata
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 
@@ -29,7 +30,7 @@ def find_value(domain: Sequence[Label], given: Label) -> int | None:
         return None
     if (number := as_number(given)) is None:
         text = str(label).strip()
-        for spell in (str, str.casefold):
+        for spell in (str, folded):
             found = [v for v, other in enumerate(domain) if spell(str(other)) == spell(text)]
             if len(found) == 1:
                 return found[0]
@@ -56,6 +57,11 @@ def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | No
     return None if _is_missing(given) else value_of(name, domain, given)
 
 
+def folded(text: str) -> str:
+    """Without regard to case, or to how accents and wide letters are encoded."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def spelling(name: object) -> str:
     """A name as text. Tables turn the name "7" into a number, and that into 7.0."""
     if isinstance(name, str):
@@ -65,10 +71,11 @@ def spelling(name: object) -> str:
 
 
 def find_name(names: Collection[str], given: str) -> str | None:
-    """`given` if it is among the names, or else the only one that differs from it in case."""
+    """`given` if it is among the names, or else the only one that folds to the same."""
     if given in names:
         return given
-    alike = [name for name in names if name.casefold() == given.casefold()]
+    wanted = folded(given)
+    alike = [name for name in names if folded(name) == wanted]
     return alike[0] if len(alike) == 1 else None
 
 

@@ -65,6 +65,7 @@ def test_csv_errors(write, text, line, cause):
     ("text", "mentioned"),
     [
         (",when,c,d,f,Note\n0,8:00,1,1,0,a b e g x\n1,8:05,0,-,1,\n", "'Note', column 1 (no h"),
+        ("at,c,d,f\n8:00,1,1,0\npaused\n8:05,0,,1\nEnd of log\n", "'at'"),
         ("#,c,d,f\n1,1,1,0\n2,0,n/a,1\n", "'#'"),
         ("c,d,f,\n1,1,0,\n0,,1,again\n", "column 4"),
         ("Test of a and b and e and g\nc,d,f,gg\n1,1,0,1\n0,,1,1\n", "'gg' (did you mean 'g'?)"),

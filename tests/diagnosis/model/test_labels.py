@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ocsp.diagnosis.model.labels import find_value, observed_value
+from ocsp.diagnosis.model.labels import find_name, find_value, observed_value
 
 ONES = [1, 1.0, True, np.True_, np.uint8(1), np.float32(1), Decimal("1.0"), Fraction(1), "1.0"]
 TENTHS = [0.1, np.float64(0.1), np.float32(0.1), Decimal("0.10"), Fraction(1, 10), "0.1", "0,1"]
@@ -53,3 +53,9 @@ def test_a_label_is_never_taken_for_such_a_mark():
     domain = ("+", "-", "none", "NA")
     found = [observed_value("s", domain, given) for given in ("-", "None", "NA", "nan", None)]
     assert found == [1, 2, 3, None, None]
+
+
+def test_accents_match_however_they_are_encoded():
+    composed, decomposed = "ferm\N{LATIN SMALL LETTER E WITH ACUTE}", "FERME\u0301"
+    assert find_value(("ouvert", composed), decomposed) == 1
+    assert find_name(["ouvert", composed], decomposed) == composed
