@@ -1,19 +1,119 @@
-"""NumPy arrays of variables and expressions."""
+"""NumPy arrays of variables and expressions.
 
+NumPy's arithmetic works on any objects. Its comparisons, logic and extremes would ask each one
+for its truth, which is not known before solving, so those are restated here.
+"""
+
+import math
+import operator
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+
+from ocsp.model.errors import Unsupported
 
 _COMPARISONS = {np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal}
+_AGGREGATES: dict[np.ufunc, Callable[..., Any]] = {
+    np.maximum: max,
+    np.fmax: max,
+    np.minimum: min,
+    np.fmin: min,
+    np.logical_or: any,
+    np.logical_and: all,
+}
+_SYNONYMS: dict[np.ufunc, np.ufunc] = {np.logical_xor: np.bitwise_xor}
 
 
-class Array(np.ndarray[Any, np.dtype[np.object_]]):
-    """Slices, sums and products work as usual, and comparisons give arrays of relations."""
+class _Dispatching:
+    """Has NumPy hand its operations to this module, whichever side the object is on."""
+
+    __slots__ = ()
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if ufunc in _COMPARISONS:
-            options["dtype"] = object  # or NumPy would ask each relation for its truth
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
-        result = getattr(ufunc, method)(*map(np.asarray, inputs), **options)
-        return result.view(Array) if isinstance(result, np.ndarray) else result
+        return _as_array(_apply(ufunc, method, list(map(np.asarray, inputs)), options))
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        plain = np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
+        return _as_array(plain)
+
+
+class Symbolic(_Dispatching):
+    """What an `Array` holds, beside constants."""
+
+    __slots__ = ()
+
+    @staticmethod
+    @abstractmethod
+    def _aggregate(builtin: Callable[..., Any], items: Sequence[Any]) -> Any:
+        """The counterpart of Python's `max`, `min`, `any` or `all`."""
+
+
+class Array(_Dispatching, np.ndarray[Any, np.dtype[np.object_]]):
+    """Slices, sums and products work as usual, and comparisons give arrays of relations."""
+
+
+def flatten(items: Iterable[Any]) -> Iterator[Any]:
+    """The items of nested collections, such as generators or arrays of any shape."""
+    for item in items:
+        if isinstance(item, Symbolic) or not is_collection(item):
+            yield item
+        else:
+            yield from flatten(np.asarray(item).flat if hasattr(item, "ndim") else item)
+
+
+def is_collection(value: object) -> bool:
+    is_single = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
+    return isinstance(value, Iterable) and not is_single
+
+
+def _apply(ufunc: np.ufunc, method: str, inputs: list[Any], options: dict[str, Any]) -> Any:
+    if ufunc.__name__ == "clip":
+        return np.minimum(np.maximum(_as_array(inputs[0]), inputs[1]), inputs[2], **options)
+    if builtin := _AGGREGATES.get(ufunc):
+        options.pop("dtype", None)
+        if method == "reduce":
+            return _reduce(builtin, inputs[0], **options)
+        ufunc = np.frompyfunc(lambda *pair: _aggregate(builtin, pair), 2, 1)
+    elif ufunc is np.logical_not:
+        ufunc = np.frompyfunc(_negation, 1, 1)
+    elif ufunc in _COMPARISONS:
+        options["dtype"] = object
+    return getattr(_SYNONYMS.get(ufunc, ufunc), method)(*inputs, **options)
+
+
+def _reduce(
+    builtin: Callable[..., Any], array: Any, axis: Any = 0, keepdims: bool = False, **options: Any
+) -> Any:
+    initial = [options.pop("initial")] if "initial" in options else []
+    if options.pop("where", True) is not True or options:
+        raise Unsupported(f"{builtin.__name__} of expressions takes axis, keepdims and initial")
+    axes = normalize_axis_tuple(range(array.ndim) if axis is None else axis, array.ndim)
+    moved = np.moveaxis(array, axes, range(-len(axes), 0))
+    kept = moved.shape[: array.ndim - len(axes)]
+    lines = moved.reshape(*kept, math.prod(moved.shape[len(kept) :]))
+    result = np.empty(kept, dtype=object)
+    for place in np.ndindex(kept):
+        result[place] = _aggregate(builtin, [*initial, *lines[place]])
+    return np.expand_dims(result, axes) if keepdims else result[()]
+
+
+def _aggregate(builtin: Callable[..., Any], items: Sequence[Any]) -> Any:
+    symbols = (partial(item._aggregate, builtin) for item in items if isinstance(item, Symbolic))
+    return next(symbols, builtin)(items)
+
+
+def _negation(item: Any) -> Any:
+    return (operator.invert if isinstance(item, Symbolic) else operator.not_)(item)
+
+
+def _as_array(result: Any) -> Any:
+    if type(result) in (list, tuple):  # as from np.split
+        return type(result)(map(_as_array, result))
+    is_symbolic = isinstance(result, np.ndarray) and result.dtype == object
+    return result.view(Array) if is_symbolic else result

@@ -22,6 +22,16 @@ class FormatError(InputError):
         return f"{place}: {self.cause}"
 
 
+class Unsupported(InputError, TypeError):
+    """Expressions have no such operation."""
+
+
+class UnknownKey(InputError, KeyError):
+    """A result was asked for something that it does not hold."""
+
+    __str__ = InputError.__str__  # a KeyError would quote the message
+
+
 class TooLarge(InputError):
     """The chosen engine can tell in advance that it would need too much memory."""
 

@@ -19,6 +19,8 @@ Number: TypeAlias = int | Decimal | Fraction
 
 def as_label(value: Any) -> Any:
     """The value with NumPy's scalars replaced by Python's, which hash as they compare."""
+    if type(value) in (int, str, bool):
+        return value
     if type(value) is tuple:
         return tuple(map(as_label, value))
     if isinstance(value, np.ndarray) and not value.ndim:
@@ -27,7 +29,10 @@ def as_label(value: Any) -> Any:
         is_float = not np.isfinite(value) or float(value) == value
         return float(value) if is_float else Fraction(*value.as_integer_ratio())
     is_plain = isinstance(value, np.number | np.bool_ | np.str_ | np.bytes_)
-    return value.item() if is_plain and not isinstance(value, np.timedelta64) else value
+    if is_plain and not isinstance(value, np.timedelta64):
+        value = value.item()
+    # Nothing equals a NaN, so it can be found again only if it is always the same object.
+    return math.nan if type(value) is float and math.isnan(value) else value
 
 
 def as_integer(value: object) -> int | None:
@@ -43,11 +48,13 @@ def as_integer(value: object) -> int | None:
         whole = math.floor(number)
     except (ValueError, OverflowError):  # not a number, or infinite
         return None
-    return whole if whole == number else None
+    return int(whole) if whole == number else None
 
 
 def as_number(value: object) -> Number | None:
     """A finite number in exact form. A float that is not whole is the decimal it prints as."""
+    if type(value) is int:
+        return value
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if isinstance(value, Decimal):
@@ -68,10 +75,15 @@ def as_float(value: object) -> float | None:
             return float(number)
         except OverflowError:
             return math.inf if number > 0 else -math.inf
+    return as_infinity(value)
+
+
+def as_infinity(value: object) -> float | None:
+    """The float infinity, of either sign, that the value equals."""
     label = as_label(value)
-    is_infinite = label.is_infinite() if isinstance(label, Decimal) else False
-    is_infinite |= isinstance(label, float) and math.isinf(label)
-    return float(label) if is_infinite else None
+    if isinstance(label, Decimal):
+        return float(label) if label.is_infinite() else None
+    return float(label) if isinstance(label, float) and math.isinf(label) else None
 
 
 def as_truth(value: object) -> bool | None:
