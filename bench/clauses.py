@@ -38,7 +38,7 @@ class Direct:
         )
 
     def _parts(self) -> Iterator[object]:
-        for part in self.problem._parts:
+        for part in self.problem.store.parts:
             if isinstance(part, Constraint) and len(part.scope) == 1:  # evidence
                 part = tabulate(part, self.problem.valuation, 10**6)
             yield from part if isinstance(part, CostTables) else [part]

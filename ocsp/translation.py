@@ -1,7 +1,6 @@
 """From a valued CSP to an optimal CSP: Definitions 4 and 5 of Sachenbacher and Williams."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,41 +16,46 @@ from ocsp.model.constraints import (
     Single,
     is_hard,
 )
+from ocsp.model.decomposition import basic_parts
+from ocsp.model.domains import LARGEST_DOMAIN
 from ocsp.model.expressions import Relation, Variable, all_of, total
-from ocsp.model.problem import OCSP, Problem, fresh_name
+from ocsp.model.problem import OCSP, Problem, require_problem, restated
 from ocsp.model.relations import Tuples
+from ocsp.model.store import fresh_name
+from ocsp.model.sums import Interval, bounds_of
 from ocsp.model.tables import Ints, dense_table, mapped
 from ocsp.model.valuations import INFINITY, Cost, Valuation
 
 
 def translate(problem: Problem, *, reduced: bool = True) -> OCSP:
-    """The OCSP with the same optimum: Definition 5, or Definition 4 if not `reduced`.
+    """The optimal CSP that has the same solutions at the same costs.
 
-    Each constraint `c` (if `reduced`, each that is not hard) gets a decision variable `y(c)`.
-    For a relation it is True exactly when the relation holds. For a cost table its labels are
-    the table's costs, best first, and for a penalty they are its amounts.
+    Args:
+        problem: A valued CSP.
+        reduced: Whether hard constraints stay as they are (Definition 5) or not (Definition 4).
+
+    Returns:
+        An OCSP on the same variables, and a decision variable `y(c)` for each other constraint
+        `c`. For a relation it is True exactly when the relation holds. For a cost table its
+        labels are the table's costs, best first. For a penalty they are its amounts; if those
+        are too many for a domain, `y(c)[0]`, `y(c)[1]`, ... are their digits to the base 2**62.
     """
+    source = restated(problem, basic_parts(require_problem(problem).store.unpacked()))
     ocsp = OCSP(problem.name, valuation=problem.valuation, upper_bound=problem.upper_bound)
-    ocsp._reserve(problem._sizes, problem.variables.__getitem__)
-    for part in _plain_parts(problem):
+    ocsp.store = source.store.copy([])
+    extents = bounds_of([part.amount for part in source.store.parts if isinstance(part, Penalty)])
+    for place, part in enumerate(source.store.unpacked()):
         if reduced and is_hard(part, problem.valuation):
-            ocsp._add(part)
+            ocsp.store.add(part)
             continue
         first = len(ocsp.variables)
-        decided = Decided(part, reduced, first, problem, ocsp)
+        extent = extents[part.amount] if isinstance(part, Penalty) else None
+        decided = Decided(source, place, reduced, first, ocsp, extent)
         sizes = decided.sizes()
-        ocsp._reserve(sizes, decided.decision)
-        ocsp._decisions.update(dict.fromkeys(range(first, first + len(sizes))))
-        ocsp._add(decided)
+        ocsp.store.reserve(sizes, decided.decision)
+        ocsp.store.decisions.update(dict.fromkeys(range(first, first + len(sizes))))
+        ocsp.store.add(decided)
     return ocsp
-
-
-def _plain_parts(problem: Problem) -> Iterator[Single | Bulk]:
-    for part in problem._parts:
-        if isinstance(part, Block) and not isinstance(part, Bulk):
-            yield from part
-        else:
-            yield part
 
 
 def ordered(levels: tuple[Cost, ...], valuation: Valuation) -> list[Cost]:
@@ -62,31 +66,48 @@ def ordered(levels: tuple[Cost, ...], valuation: Valuation) -> list[Cost]:
 
 @dataclass(eq=False)
 class Decided(Block):
-    """The image of one part of a VCSP, whose decision variables are numbered from `first`.
+    """The image of the part at one `place` of a VCSP, with decision variables from `first` on.
 
     As a block it lists the hard constraints c' and then the unary functions u. Encoders read
     `source` instead, so solving never makes those.
     """
 
-    source: Single | Bulk
+    problem: Problem
+    place: int
     reduced: bool
     first: int
-    problem: Problem
     ocsp: OCSP
+    extent: Interval | None
+    """Of a penalty's amount."""
+
+    @property
+    def source(self) -> Single | Bulk:
+        part = self.problem.store.parts[self.place]
+        assert isinstance(part, Single | Bulk), "other blocks were unpacked"
+        return part
 
     @cached_property
     def chosen(self) -> Ints | range:
-        """Which of the source's constraints get a decision variable, in ascending order."""
+        """For each decision variable, the index of its constraint in the source."""
         if not isinstance(self.source, Bulk):
-            return range(1)
+            return np.zeros(len(self._digits), dtype=int) if self.extent else range(1)
         return self.source.soft(self.ocsp.valuation) if self.reduced else range(len(self.source))
 
+    @cached_property
+    def _digits(self) -> list[range]:
+        """The domains whose values, as digits from the lowest on, spell a penalty's amount."""
+        assert self.extent, "it is a penalty"
+        (low, high), digits = self.extent, []
+        while high - low >= LARGEST_DOMAIN:
+            digits.append(range(LARGEST_DOMAIN))
+            low, high = low // LARGEST_DOMAIN, high // LARGEST_DOMAIN
+        return [*digits, range(low, high + 1)]
+
     def sizes(self) -> list[int]:
+        if self.extent:
+            return list(map(len, self._digits))
         if isinstance(self.source, CostTable):
             return [len(self.source.levels)]
-        if isinstance(self.source, Penalty):
-            low, high = self.source.amount.bounds
-            return [high - low + 1]
         if isinstance(self.source, CostTables):
             tables = self.source.tables
             return [len(tables[index].levels) for index in np.asarray(self.chosen).tolist()]
@@ -94,16 +115,17 @@ class Decided(Block):
 
     def decision(self, index: int) -> Variable:
         source = self._original(int(self.chosen[index]))
-        name = fresh_name(f"y({source.name})", self.problem._named_variables().__contains__)
+        digit = f"[{index}]" if self.extent and len(self._digits) > 1 else ""
+        is_taken = self.problem.store.named_variables().__contains__
+        name = fresh_name(f"y({source.name}){digit}", is_taken)
         if isinstance(source, Constraint):
             return Variable(self.first + index, name, (True, False))
         if isinstance(source, Penalty):
-            low, high = source.amount.bounds
-            return Variable(self.first + index, name, range(low, high + 1))
+            return Variable(self.first + index, name, self._digits[index])
         return Variable(self.first + index, name, ordered(source.levels, self.ocsp.valuation))
 
     def __len__(self) -> int:
-        return len(self.source) + len(self.chosen) if isinstance(self.source, Bulk) else 2
+        return (len(self.source) if isinstance(self.source, Bulk) else 1) + len(self.chosen)
 
     def constraint(self, index: int) -> Single:
         originals = len(self) - len(self.chosen)
@@ -113,32 +135,35 @@ class Decided(Block):
         place = bisect_left(self.chosen, index)
         if place == len(self.chosen) or self.chosen[place] != index:
             return source
-        link = _link(source, self.ocsp.variables[self.first + place])
-        return Constraint(source.name, link, INFINITY)
+        return Constraint(source.name, self._link(source, self.first + place), INFINITY)
 
     def _original(self, index: int) -> Single:
         return self.source.constraint(index) if isinstance(self.source, Bulk) else self.source
 
+    def _link(self, source: Single, index: int) -> Relation:
+        """The relation that ties a decision variable to the constraint it stands for."""
+        decision = self.ocsp.variables[index]
+        if isinstance(source, Constraint):
+            return decision.iff(source.relation)
+        if isinstance(source, Penalty):
+            digits = self.ocsp.variables[index : index + len(self._digits)]
+            spelt = total(LARGEST_DOMAIN**place * digit for place, digit in enumerate(digits))
+            return source.required & (source.amount == spelt)
+        assert isinstance(source, CostTable), "other kinds were decomposed"
+
+        def tuples_at(level: Cost) -> Relation:
+            return Tuples(source.scope, mapped(source.table, lambda cost: bool(cost == level)))
+
+        return all_of((decision == level).implies(tuples_at(level)) for level in source.levels)
+
     def _unary_function(self, index: int) -> Single:
         source = self._original(int(self.chosen[index]))
         decision = self.ocsp.variables[self.first + index]
-        name = self.problem._fresh_constraint_name(f"u({decision.name})")
+        is_taken = self.problem.store.constraint_names().__contains__
+        name = fresh_name(f"u({decision.name})", is_taken)
         if isinstance(source, Penalty):
-            return Penalty(name, total(decision), source.cost, source.valuation)
+            return Penalty(name, LARGEST_DOMAIN**index * decision, source.cost, source.valuation)
         costs = decision.domain
         if isinstance(source, Constraint):
             costs = (self.ocsp.valuation.bottom, source.cost)
         return CostTable(name, (decision,), dense_table((len(costs),), costs))
-
-
-def _link(source: Single, decision: Variable) -> Relation:
-    """The relation that ties a decision variable to the constraint it stands for."""
-    if isinstance(source, Constraint):
-        return decision.iff(source.relation)
-    if isinstance(source, Penalty):
-        return source.required & (source.amount == decision)
-
-    def tuples_at(level: Cost) -> Relation:
-        return Tuples(source.scope, mapped(source.table, lambda cost: bool(cost == level)))
-
-    return all_of((decision == level).implies(tuples_at(level)) for level in source.levels)

@@ -101,7 +101,7 @@ def test_probability_zero_forbids_and_tiny_products_are_not_zero():
 def revalued(valuation, cost):
     source = max_csp(40, 4, 300, 6)
     problem = ocsp.Problem(valuation=valuation)
-    problem._reserve(source._sizes, source.variables.__getitem__)
+    problem.store.reserve(source.store.sizes, source.variables.__getitem__)
     for number, constraint in enumerate(source.constraints):
         problem.soft(constraint.relation, cost(number))
     return problem

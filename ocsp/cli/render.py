@@ -82,7 +82,7 @@ def maxsat(result: Result) -> Iterator[str]:
         yield f"o {plain(result.cost)}"
     yield f"s {MAXSAT_STATUS[result.status][0]}"
     if result.best:
-        gap = " " if max(result.best.problem._sizes, default=0) > 2 else ""
+        gap = " " if max(result.best.problem.store.sizes, default=0) > 2 else ""
         yield f"v {gap.join(map(str, result.best.values))}"
 
 

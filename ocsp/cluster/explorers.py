@@ -15,7 +15,6 @@ from ocsp.control import Board, Run
 from ocsp.model.errors import LimitReached
 from ocsp.model.problem import Problem
 from ocsp.networks.boards import Whole, monitor
-from ocsp.networks.width import scopes_of
 from ocsp.solving.gauge import Gauge
 from ocsp.solving.options import Options
 from ocsp.solving.route import route
@@ -140,13 +139,13 @@ class ClauseExplorer(_PerThread):
         """Split on the variable with most neighbours that can still be split."""
         if 0 not in self._kept:
             degrees: Counter[int] = Counter()
-            for scope in scopes_of(self.problem):
+            for scope in self.problem.store.scopes():
                 degrees.update(dict.fromkeys(scope, len(scope) - 1))
             self._kept[0] = [
-                x for x, _ in degrees.most_common() if self.problem._sizes[x] <= _WIDEST
+                x for x, _ in degrees.most_common() if self.problem.store.sizes[x] <= _WIDEST
             ]
         for index in self._kept[0]:
-            values = ranges.get(index, range(self.problem._sizes[index]))
+            values = ranges.get(index, range(self.problem.store.sizes[index]))
             if middle := len(values) // 2:
                 return [ranges | {index: values[:middle]}, ranges | {index: values[middle:]}]
         return []

@@ -1,64 +1,96 @@
 """Integer expressions as numbers in Boolean variables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ocsp.encodings.automata import distance
 from ocsp.encodings.codes import Codebook, Log, Order
 from ocsp.encodings.numbers import Binary, Number, Numbers, Terms, Unary
-from ocsp.model.errors import InputError
 from ocsp.model.expressions import Expression, Linear, Maximum, Member, Relation, Variable
+from ocsp.model.graph import walk
 from ocsp.model.patterns import Distance
+from ocsp.model.sums import Sums
 
 _TABULATED = 64  # values; up to here all the terms of a sum on one variable become one number
+
+# In a chain of maxima or subtotals each has more values than the last. Once they have had so many
+# (for each operand), the wide ones are kept in binary, or the encoding would grow quadratically.
+_UNARY_VALUES = 500_000
+_NARROW = 64
 
 
 class Arithmetic:
     def __init__(
-        self, numbers: Numbers, codebook: Codebook, reify: Callable[[Relation], int]
+        self,
+        numbers: Numbers,
+        codebook: Codebook,
+        reify: Callable[[Relation], int],
+        sums: Sums,
     ) -> None:
         """`reify` gives a literal that is true exactly if a relation holds."""
         self.numbers, self._codebook, self._reify = numbers, codebook, reify
+        self._sums = sums
         self._made: dict[Expression, Terms] = {}
-
-    def number(self, linear: Linear) -> Number:
-        return self.numbers.sum(self.terms(linear))
+        self._unary_values = 0
 
     def terms(self, linear: Linear) -> Terms:
-        factors, constant = linear.flat
+        for term in walk(self._addends(linear), self._operands, skipping=self._made):
+            self.numbers.run.check()
+            self._made[term] = self._make(term)
+        return self._terms(linear)
+
+    def _addends(self, linear: Linear) -> list[Expression]:
+        """The terms that take a number each."""
+        return [term for term, f in self._sums[linear].factors.items() if f and not _is_test(term)]
+
+    def _operands(self, term: Expression) -> Iterable[Expression]:
+        if isinstance(term, Maximum):
+            return [addend for part in term.parts for addend in self._addends(part)]
+        return self._addends(term) if isinstance(term, Linear) else ()
+
+    def _terms(self, linear: Linear) -> Terms:
+        """Its addends must have been made."""
+        factors, constant = self._sums[linear]
         terms: list[tuple[int, Number]] = []
         tests: dict[int, list[tuple[int, Member]]] = {}
         for term, factor in factors.items():
-            if isinstance(term, Member) and len(term.variable.domain) <= _TABULATED:
+            if _is_test(term):
                 tests.setdefault(term.variable.index, []).append((factor, term))
             elif factor:
-                terms += [(factor * inner, number) for inner, number in self._terms_of(term)]
+                terms += [(factor * inner, number) for inner, number in self._made[term]]
         for index, members in tests.items():
             values = range(self._codebook[index].size)
             results = [sum(f for f, m in members if (v in m.values) == m.inside) for v in values]
             terms.append((1, self._function(index, results)))
         return [*terms, (1, Unary([constant]))]
 
-    def _terms_of(self, term: Expression) -> Terms:
-        if term not in self._made:
-            self._made[term] = (
-                self._variable(term) if isinstance(term, Variable) else [(1, self._make(term))]
-            )
-        return self._made[term]
-
-    def _make(self, term: Expression) -> Number:
+    def _make(self, term: Expression) -> Terms:
+        numbers = self.numbers
         match term:
+            case Variable():
+                return self._variable(term)
             case Relation():
-                return Unary((0, 1), [self._reify(term)])
+                return [(1, Unary((0, 1), [self._reify(term)]))]
+            case Linear():
+                terms = self._terms(term)
+                return self._kept(numbers.sum(terms), len(terms))
             case Maximum():
-                return self.numbers.maximum([self.number(part) for part in term.parts])
+                parts = [numbers.sum(self._terms(part)) for part in term.parts]
+                return self._kept(numbers.maximum(parts), len(parts))
             case Distance():
-                return distance(term, self.numbers, self._codebook)
-        raise InputError(f"there is no encoding for {type(term).__name__}")
+                return [(1, distance(term, numbers, self._codebook))]
+        raise AssertionError(f"internal error: {type(term).__name__} was not decomposed")
+
+    def _kept(self, number: Number, operands: int) -> Terms:
+        if isinstance(number, Unary) and len(number.values) > _NARROW:
+            self._unary_values += operands * len(number.values)
+            if self._unary_values > _UNARY_VALUES:
+                number = self.numbers.binary_sum([(1, number)])
+        return [(1, number)]
 
     def _variable(self, variable: Variable) -> Terms:
         code, domain = self._codebook[variable.index], variable.domain
         if not isinstance(domain, range) or code.size <= 2 or not isinstance(code, Log | Order):
-            return [(1, self._function(variable.index, [int(label) for label in domain]))]
+            return [(1, self._function(variable.index, variable.integers))]
         position: Number = Unary(range(code.size), code.literals)
         if isinstance(code, Log):
             position = Binary(0, code.size - 1, code.literals)
@@ -80,3 +112,7 @@ class Arithmetic:
             for result, above in zip(values, literals):
                 self.numbers.cnf.clauses += [(-code.equals(v), -above) for v in causes[result]]
         return Unary(values, literals)
+
+
+def _is_test(term: Expression) -> bool:
+    return isinstance(term, Member) and len(term.variable.domain) <= _TABULATED

@@ -7,7 +7,7 @@ from ocsp.control import Run
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.codes import Codebook
 from ocsp.encodings.numbers import Number, Numbers, Unary
-from ocsp.model.patterns import Automaton, Distance, Regular
+from ocsp.model.patterns import Distance, Regular
 
 
 def require_accepted(regular: Regular, unless: int, cnf: Cnf, codebook: Codebook, run: Run) -> None:
@@ -43,7 +43,7 @@ def distance(term: Distance, numbers: Numbers, codebook: Codebook) -> Number:
     labels: dict[tuple[Hashable, Hashable], list[object]] = defaultdict(list)
     for state, label, to in automaton.transitions:
         labels[state, to].append(label)
-    insertions = _path_lengths(automaton) if term.edits else {}
+    insertions = automaton.path_lengths() if term.edits else {}
 
     def less(score: Number, changes: Number) -> Number:
         return numbers.sum([(1, score), (-1, changes)])
@@ -71,19 +71,3 @@ def distance(term: Distance, numbers: Numbers, codebook: Codebook) -> Number:
     return less(
         Unary([0]), numbers.maximum([scores[s] for s in automaton.accepting if s in scores])
     )
-
-
-def _path_lengths(automaton: Automaton) -> dict[tuple[Hashable, Hashable], int]:
-    """The fewest transitions from each state to each other one that it reaches."""
-    following = defaultdict(list)
-    for state, _, to in automaton.transitions:
-        following[state].append(to)
-    lengths = {}
-    for origin in list(following):
-        found = {origin: 0}
-        for state in (frontier := [origin]):
-            for to in following[state]:
-                if to not in found:
-                    lengths[origin, to] = found[to] = found[state] + 1
-                    frontier.append(to)
-    return lengths

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ocsp.encodings.codes import Code, Direct, Log, Order
-from ocsp.model.constraints import Constraint, CostTable, CostTables, Part, Penalty
-from ocsp.model.expressions import Expression, Junction, Linear, Maximum, NotPositive, Variable
+from ocsp.model.constraints import CostTable, CostTables, Part
+from ocsp.model.expressions import Variable
+from ocsp.model.sums import Flat, Sums
 from ocsp.model.tables import DenseTable
 
 STYLES = ("auto", "log", "direct", "support", "order")
@@ -15,7 +16,9 @@ _LARGEST_DIRECT_NUMBER = 24  # values, for a variable that is calculated with
 _ORDER_BUDGET = 500_000  # clauses: an order code takes about its size for each use
 
 
-def choose_codes(sizes: Sequence[int], parts: Sequence[Part], style: str) -> dict[int, type[Code]]:
+def choose_codes(
+    sizes: Sequence[int], parts: Sequence[Part], sums: Sums, style: str
+) -> dict[int, type[Code]]:
     """The kind of code for each variable that does not have exactly two values."""
     wide = {index: size for index, size in enumerate(sizes) if size != 2}
     if style != "auto":
@@ -24,7 +27,7 @@ def choose_codes(sizes: Sequence[int], parts: Sequence[Part], style: str) -> dic
     if large := {index for index, size in wide.items() if size > _LARGEST_DIRECT}:
         kinds.update(dict.fromkeys(large.difference(_in_dense_tables(parts)), Log))
     if max(sizes, default=0) > _LARGEST_DIRECT_NUMBER:
-        uses = Counter(i for i in _calculated_with(parts) if sizes[i] > _LARGEST_DIRECT_NUMBER)
+        uses = Counter(i for i in _calculated_with(sums) if sizes[i] > _LARGEST_DIRECT_NUMBER)
         # All or none, since a sum is binary as soon as one of its terms is.
         fits = sum(sizes[index] * (count + 1) for index, count in uses.items()) <= _ORDER_BUDGET
         fits &= large.isdisjoint(uses)
@@ -42,25 +45,9 @@ def _in_dense_tables(parts: Iterable[Part]) -> Iterator[int]:
                 yield from scope if isinstance(table, DenseTable) else ()
 
 
-def _calculated_with(parts: Iterable[Part]) -> Iterator[int]:
+def _calculated_with(forms: Iterable[Flat]) -> Iterator[int]:
     """The index of a variable over a range, for each time that it is the term of a sum."""
-    pending: list[Expression] = []
-    for part in parts:
-        if isinstance(part, Constraint):
-            pending.append(part.relation)
-        elif isinstance(part, Penalty):
-            pending += [part.amount, part.required]
-    seen: set[Expression] = set()
-    while pending:
-        expression = pending.pop()
-        if isinstance(expression, Variable):
-            if isinstance(expression.domain, range):
-                yield expression.index
-        elif expression not in seen:
-            seen.add(expression)
-            if isinstance(expression, Junction | Maximum):
-                pending += expression.parts
-            elif isinstance(expression, NotPositive):
-                pending.append(expression.excess)
-            elif isinstance(expression, Linear):
-                pending += expression.flat[0]
+    for form in forms:
+        for term in form.factors:
+            if isinstance(term, Variable) and isinstance(term.domain, range):
+                yield term.index

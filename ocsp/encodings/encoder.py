@@ -14,13 +14,13 @@ from ocsp.control import Run
 from ocsp.encodings.choice import choose_codes
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.codes import Codebook
-from ocsp.encodings.numbers import addends, bounds
+from ocsp.encodings.numbers import Terms, addends, bounds
 from ocsp.encodings.objective import Objective, Weights
 from ocsp.encodings.relations import RelationEncoder
 from ocsp.encodings.tables import TableEncoder
-from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Part, Penalty
-from ocsp.model.expressions import Linear
+from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Part, Penalty, Single
 from ocsp.model.problem import OCSP
+from ocsp.model.sums import Sums
 from ocsp.model.tables import Ints, Table
 from ocsp.model.valuations import INFINITY, Cost
 from ocsp.translation import Decided, ordered
@@ -45,15 +45,18 @@ class Encoding:
         self.guards: dict[int, str] = {}
         """Under Definition 4, for each hard constraint by name, the literal that enforces it."""
         self._steps: list[Callable[[], Iterable[tuple[int, str]]]] = []
-        self._amounts: list[Linear] = []
+        self._amounts: list[Terms] = []
         self._selectors: list[range] = []
 
-        sizes = ocsp._sizes[: len(ocsp.variables) - len(ocsp._decisions)]
-        sources = [part.source if isinstance(part, Decided) else part for part in ocsp._parts]
-        self.codebook = Codebook(cnf, sizes, choose_codes(sizes, sources, style), run)
+        sizes = ocsp.store.sizes[: len(ocsp.variables) - len(ocsp.store.decisions)]
+        sources = [part.source if isinstance(part, Decided) else part for part in ocsp.store.parts]
+        sums = Sums(
+            [each for part in sources if isinstance(part, Single) for each in part.children]
+        )
+        self.codebook = Codebook(cnf, sizes, choose_codes(sizes, sources, sums, style), run)
         self._tables = TableEncoder(cnf, self.codebook, style, run)
-        self._relations = RelationEncoder(self._tables)
-        for part in ocsp._parts:
+        self._relations = RelationEncoder(self._tables, sums)
+        for part in ocsp.store.parts:
             if isinstance(part, Decided):
                 self._add(part.source, guarded=not part.reduced)
             else:
@@ -65,7 +68,7 @@ class Encoding:
 
     def plateau_literals(self) -> list[int]:
         """In the exact form, the literals on which two solutions of one plateau agree."""
-        numbers = map(self._relations.arithmetic.number, self._amounts)
+        numbers = map(self._relations.numbers.sum, self._amounts)
         return [*self.steps(), *(literal for number in numbers for literal in number.literals)]
 
     def telling(self, literals: Iterable[int]) -> Iterator[int]:
@@ -120,13 +123,13 @@ class Encoding:
         if penalty.forbids:
             self._relations.require(penalty.required, *self._escapes([penalty.name], guarded))
         weight = objective.scale.weight(penalty.cost)
-        for factor, number in self._relations.arithmetic.terms(penalty.amount):
+        self._amounts.append(terms := self._relations.terms(penalty.amount))
+        for factor, number in terms:
             if weight * factor < 0:  # in binary, all bits set may be far beyond the highest value
-                factor, number = -factor, self._relations.arithmetic.numbers.negated(number)
+                factor, number = -factor, self._relations.numbers.negated(number)
             objective.constant += weight * factor * bounds(number)[0]
             for literal, amount in addends(number):
                 objective.add(literal, weight * factor * amount)
-        self._amounts.append(penalty.amount)
 
     def _is_reward(self, cost: Cost) -> bool:
         return bool(self.valuation.key(cost) < self.valuation.key(self.valuation.bottom))

@@ -82,11 +82,11 @@ class Numbers:
     def sum(self, terms: Terms) -> Number:
         pair = self._unary_halves(terms, None)
         if pair is None:
-            return self._binary_sum(terms)
+            return self.binary_sum(terms)
         return self._merge(*pair, None).scaled(1, _extent(terms)[0])
 
     def negated(self, number: Number) -> Number:
-        return number.scaled(-1) if isinstance(number, Unary) else self._binary_sum([(-1, number)])
+        return number.scaled(-1) if isinstance(number, Unary) else self.binary_sum([(-1, number)])
 
     def require_not_positive(self, terms: Terms, unless: int) -> None:
         low, high = _extent(terms)
@@ -169,8 +169,8 @@ class Numbers:
 
     def _not_positive(self, terms: Terms) -> int:
         if terms[0][0] < 0:  # so that a sum and its negation share their adders
-            return self._at_least(self._binary_sum([(-f, n) for f, n in terms]), 0)
-        return -self._at_least(self._binary_sum(terms), 1)
+            return self._at_least(self.binary_sum([(-f, n) for f, n in terms]), 0)
+        return -self._at_least(self.binary_sum(terms), 1)
 
     def _at_least(self, number: Binary, value: int) -> int:
         if not number.low < value <= number.high:
@@ -181,7 +181,7 @@ class Numbers:
             so_far = gate((bit, so_far))
         return so_far
 
-    def _binary_sum(self, terms: Terms) -> Binary:
+    def binary_sum(self, terms: Terms) -> Binary:
         low, high = _extent(terms)
         return Binary(low, high, self._bits(terms, low, (high - low).bit_length()))
 

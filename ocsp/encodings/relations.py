@@ -10,14 +10,17 @@ from ocsp.encodings.arithmetic import Arithmetic
 from ocsp.encodings.automata import require_accepted
 from ocsp.encodings.cnf import FALSE, TRUE
 from ocsp.encodings.codes import Log
-from ocsp.encodings.numbers import Numbers
+from ocsp.encodings.numbers import Numbers, Terms
 from ocsp.encodings.tables import TableEncoder
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import (
     AllOf,
     AnyOf,
+    Iff,
     Label,
+    Linear,
     Member,
+    Not,
     NotPositive,
     Relation,
     Same,
@@ -25,40 +28,85 @@ from ocsp.model.expressions import (
 )
 from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.relations import Predicate, Tuples, shape_of
+from ocsp.model.sums import Sums
 from ocsp.model.tables import Table, dense_table
 
 _LABEL_BY_LABEL = 200
 _MAX_PREDICATE_TUPLES = 10_000_000
+_FLAT = (Member, Same, NotPositive)
+
+NATIVE = (AllDifferent, Regular)
+"""The kinds that have a decomposition, but a better encoding here."""
 
 
 class RelationEncoder:
-    def __init__(self, tables: TableEncoder) -> None:
+    """A relation within another gets a literal at once and its clauses later, off a stack.
+
+    So nothing recurses, and what is shared is encoded once.
+    """
+
+    def __init__(self, tables: TableEncoder, sums: Sums | None = None) -> None:
         self.tables = tables
         self.cnf, self.codebook, self.run = tables.cnf, tables.codebook, tables.run
-        self.arithmetic = Arithmetic(Numbers(self.cnf, self.run), self.codebook, self.reified)
-        self._sufficient: dict[Relation, int] = {}
+        self.numbers = Numbers(self.cnf, self.run)
+        self._arithmetic = Arithmetic(self.numbers, self.codebook, self._reified, sums or Sums())
+        self._literals: dict[Relation, int] = {}
+        self._pending: list[tuple[Relation, int]] = []
+        self._required: dict[Relation, set[int]] = {}  # with the literals that lift them
+        self._defined: set[Relation] = set()  # those whose literal is also necessary
 
     def require(self, relation: Relation, unless: int = FALSE) -> None:
         """Add clauses that can be satisfied exactly if the relation holds or `unless` is true."""
-        self.run.check()
+        self._pending.append((relation, unless))
+        self._finish()
+
+    def terms(self, linear: Linear) -> Terms:
+        """Numbers that add up to the sum."""
+        terms = self._arithmetic.terms(linear)
+        self._finish()
+        return terms
+
+    def equivalent(self, relation: Relation) -> int | None:
+        """A literal of a variable's code that is true exactly if the relation holds, if any."""
+        if isinstance(relation, Member) and len(relation.values) == 1:
+            literal = self.codebook[relation.variable.index].equals(*relation.values)
+            return literal if relation.inside else -literal
+        return None
+
+    def _finish(self) -> None:
+        while self._pending:
+            self.run.check()
+            relation, unless = self._pending.pop()
+            if unless not in (guards := self._required.setdefault(relation, set())):
+                guards.add(unless)
+                self._encode(relation, unless)
+
+    def _encode(self, relation: Relation, unless: int) -> None:
         match relation:
             case AllOf():
-                for part in relation.parts:
-                    self.require(part, unless)
+                for part in reversed(relation.parts):
+                    if unless != FALSE and isinstance(part, AllOf):  # others may share it
+                        self.cnf.add((self._sufficient(part), unless))
+                    else:
+                        self._pending.append((part, unless))
             case Member(inside=False):
                 code = self.codebook[relation.variable.index]
                 self.cnf.clauses += [(*code.differs(v), unless) for v in sorted(relation.values)]
             case AnyOf() | Member():
-                self.cnf.add((*self._disjuncts(relation), unless))
+                parts = relation.parts if isinstance(relation, AnyOf) else [relation]
+                self.cnf.add((*(n for part in parts for n in self._disjuncts(part)), unless))
+            case Iff():
+                one, other = self._reified(relation.one), self._reified(relation.other)
+                other = other if relation.alike else -other
+                self.cnf.clauses += [(-one, other, unless), (one, -other, unless)]
             case Tuples():
                 ranks = [int(not holds) for holds in relation.table.levels]
                 scopes = np.array([[variable.index for variable in relation.scope]], dtype=np.int64)
                 self.tables.imply(relation.table, ranks, scopes, np.array([[unless]]))
             case Predicate():
-                self.require(Tuples(relation.scope, self._tabulate(relation)), unless)
+                self._encode(Tuples(relation.scope, self._tabulate(relation)), unless)
             case NotPositive():
-                terms = self.arithmetic.terms(relation.excess)
-                self.arithmetic.numbers.require_not_positive(terms, unless)
+                self.numbers.require_not_positive(self._arithmetic.terms(relation.excess), unless)
             case Same():
                 self._require_same(relation, unless)
             case AllDifferent():
@@ -66,33 +114,27 @@ class RelationEncoder:
             case Regular():
                 require_accepted(relation, unless, self.cnf, self.codebook, self.run)
             case _:
-                raise InputError(f"there is no encoding for {type(relation).__name__}")
+                simpler = relation.decomposed()
+                assert simpler is not None, "every basic relation is above"
+                self._pending.append((simpler, unless))
 
-    def equivalent(self, relation: Relation) -> int | None:
-        """A literal of a variable's code that is true exactly if the relation holds, if any."""
-        match relation:
-            case AllOf(parts=(only,)) | AnyOf(parts=(only,)):
-                return self.equivalent(only)
-            case Member() if len(relation.values) == 1:
-                literal = self.codebook[relation.variable.index].equals(*relation.values)
-                return literal if relation.inside else -literal
-        return None
-
-    def sufficient(self, relation: Relation) -> int:
+    def _sufficient(self, relation: Relation) -> int:
         """A literal that can be true exactly if the relation holds."""
-        if relation not in self._sufficient:
+        if relation not in self._literals:
             literal = self.equivalent(relation)
             if literal is None:
                 literal = self.cnf.new()
-                self.require(relation, unless=-literal)
-            self._sufficient[relation] = literal
-        return self._sufficient[relation]
+                self._pending.append((relation, -literal))
+            self._literals[relation] = literal
+        return self._literals[relation]
 
-    def reified(self, relation: Relation) -> int:
+    def _reified(self, relation: Relation) -> int:
         """A literal that is true exactly if the relation holds."""
-        if self.equivalent(relation) is None:
-            self.require(relation.negated(), unless=self.sufficient(relation))
-        return self.sufficient(relation)
+        literal = self._sufficient(relation)
+        if relation not in self._defined and self.equivalent(relation) is None:
+            self._defined.add(relation)
+            self._pending.append((relation.negated(), literal))
+        return literal
 
     def _is_wide(self, *variables: Variable) -> bool:
         """Whether these are integers that are better compared as numbers than label by label."""
@@ -103,7 +145,7 @@ class RelationEncoder:
     def _require_same(self, relation: Same, unless: int) -> None:
         one, other = relation.one, relation.other
         if self._is_wide(one, other):
-            self.require(one - other == 0 if relation.equal else one - other != 0, unless)
+            self._pending.append((one - other == 0 if relation.equal else one - other != 0, unless))
             return
         for a, b in [(one, other), (other, one)][: 1 + relation.equal]:
             ours, theirs = self.codebook[a.index], self.codebook[b.index]
@@ -116,17 +158,17 @@ class RelationEncoder:
                     self.cnf.add((*ours.differs(value), *theirs.differs(match), unless))
 
     def _require_all_different(self, relation: AllDifferent, unless: int) -> None:
-        if self._is_wide(*relation.variables):
-            self.require(relation.pairwise(), unless)
+        if self._is_wide(*relation.terms):
+            self._pending.append((relation.decomposed(), unless))
             return
         takers: dict[Label, list[int]] = {}
-        for variable in relation.variables:
+        for variable in relation.terms:
             self.run.check()
             code = self.codebook[variable.index]
             for value, label in enumerate(variable.domain):
                 takers.setdefault(label, []).append(code.equals(value))
         # Counting is what resolution cannot do, so its two simplest consequences are stated.
-        spare = len(takers) - len(relation.variables) if relation.excepted.isdisjoint(takers) else 1
+        spare = len(takers) - len(relation.terms) if relation.excepted.isdisjoint(takers) else 1
         if spare < 0:
             self.cnf.add((unless,))
         for label, literals in takers.items():
@@ -137,9 +179,9 @@ class RelationEncoder:
 
     def _disjuncts(self, relation: Relation) -> Iterator[int]:
         match relation:
-            case AnyOf():
-                for part in relation.parts:
-                    yield from self._disjuncts(part)
+            case Not(relation=AllOf(parts=parts)) if all(isinstance(p, _FLAT) for p in parts):
+                for part in parts:  # as in `(a & b).implies(c)`, which is one clause
+                    yield from self._disjuncts(part.negated())
             case AllOf(parts=()):
                 yield TRUE
             case Member(inside=True):
@@ -148,7 +190,7 @@ class RelationEncoder:
             case Member() if len(relation.values) == 1:
                 yield from self.codebook[relation.variable.index].differs(*relation.values)
             case _:
-                yield self.sufficient(relation)
+                yield self._sufficient(relation)
 
     def _tabulate(self, relation: Predicate) -> Table:
         shape = shape_of(relation.scope)

@@ -19,7 +19,8 @@ from ocsp.formats.words import CLOSE, OPEN, Words
 from ocsp.model.constraints import CostTables
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Variable
-from ocsp.model.problem import Problem, fresh_name
+from ocsp.model.problem import Problem
+from ocsp.model.store import fresh_name
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, Table, listed_table, palette, tidy
 from ocsp.model.valuations import INFINITY, Cost, Scale, Weighted
 
@@ -60,7 +61,7 @@ class _Reader:
             self.source.warn(words.line(words.position - 1), "the last closing bracket is missing")
         elif rest != [CLOSE]:
             words.fail("there is more after the functions", words.position + (rest[0] == CLOSE))
-        self.problem._add(self._shared_tables())
+        self.problem.store.add(self._shared_tables())
         return self.problem
 
     def _header(self) -> None:
@@ -146,7 +147,7 @@ class _Reader:
             self.words.fail(f"the keyword {shown(keyword)} is not supported")
         self.words.tag("params")
         with self.words.bracket():
-            self.problem._add(read_function(name, keyword, _Parameters(self, name, scope)))
+            self.problem.store.add(read_function(name, keyword, _Parameters(self, name, scope)))
 
     def _entries(self) -> tuple[int, list[str]]:
         start, entries = self.words.flat_list()
@@ -163,7 +164,7 @@ class _Reader:
             return [self.cost(text, places[text]) for text in distinct], codes
 
     def _dense(self, scope: list[int]) -> Table:
-        shape = tuple(self.problem._sizes[index] for index in scope)
+        shape = tuple(self.problem.store.sizes[index] for index in scope)
         start, entries = self._entries()
         if len(entries) != math.prod(shape) or len(shape) > MAX_DENSE_ARITY:
             self.words.fail(
@@ -188,7 +189,7 @@ class _Reader:
         if len(set(map(bytes, rows))) < len(rows):
             words.fail("this table lists a tuple twice")
         levels, codes = self._costs(entries[width - 1 :: width], start + width - 1, width)
-        shape = tuple(self.problem._sizes[index] for index in scope)
+        shape = tuple(self.problem.store.sizes[index] for index in scope)
         return listed_table(shape, rows, codes + 1, [default, *levels])
 
     def _values(self, index: int, texts: list[str], places: range) -> list[int]:
@@ -213,7 +214,7 @@ class _Reader:
                 if meant not in own:
                     self.words.fail(unknown_name("table", other, own), place)
                 table = own[meant]
-                if table.shape != tuple(self.problem._sizes[index] for index in scope):
+                if table.shape != tuple(self.problem.store.sizes[index] for index in scope):
                     self.words.fail(f"{other} is for domain sizes {table.shape}", place)
             block.append(name, scope, table)
         return block
@@ -225,7 +226,7 @@ class _Reader:
         return int(word)
 
     def variable(self) -> int:
-        word, named = self.words.word("a variable"), self.problem._named_variables()
+        word, named = self.words.word("a variable"), self.problem.store.named_variables()
         by_name = named[word].index if word in named else None
         index = self._resolve(self.words.position - 1, by_name, named, "variable")
         if index is None or not 0 <= index < len(named):

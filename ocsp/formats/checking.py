@@ -41,7 +41,7 @@ class Verdict:
 def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Verdict:
     """With a map, the answer is to the file that was written with it."""
     mapping = read_map(map_path) if map_path else None
-    sizes = mapping.sizes if mapping else problem._sizes
+    sizes = mapping.sizes if mapping else problem.store.sizes
     source = load(path)
     assignment, stated = read_answer(source, sizes)
     claimed: Cost = stated

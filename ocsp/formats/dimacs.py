@@ -142,7 +142,7 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
         return INFINITY if top is not None and weight is not INFINITY and weight >= top else weight
 
     problem = Problem(source.path.stem)
-    problem._reserve([2] * count, _variable)
+    problem.store.reserve([2] * count, _variable)
     offsets = np.concatenate(([0], np.cumsum(ends - starts - weighted)))
     costs = tuple(map(cost, weights))
     _add_clauses(
@@ -152,7 +152,9 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
     )
     for number, (each, weight) in enumerate(zip(cardinalities, others), 1):
         source.run.check()
-        problem._add(Constraint(f"card{number}", each.relation(problem.variables), cost(weight)))
+        problem.store.add(
+            Constraint(f"card{number}", each.relation(problem.variables), cost(weight))
+        )
     return problem
 
 
@@ -160,7 +162,7 @@ def _add_clauses(source: Source, problem: Problem, clauses: Clauses) -> None:
     """Engines take a block's costs for losses, so a clause of negative weight stands alone."""
     is_gain = np.array([cost < 0 for cost in clauses.costs])[clauses.codes]
     if not is_gain.any():
-        problem._add(clauses)
+        problem.store.add(clauses)
         return
     kept, lengths = np.flatnonzero(~is_gain), np.diff(clauses.offsets)
     losses = replace(
@@ -171,10 +173,10 @@ def _add_clauses(source: Source, problem: Problem, clauses: Clauses) -> None:
         codes=clauses.codes[kept],
         numbers=kept + 1,
     )
-    problem._add(losses)
+    problem.store.add(losses)
     for index in np.flatnonzero(is_gain).tolist():
         source.run.check()
-        problem._add(clauses.constraint(index))
+        problem.store.add(clauses.constraint(index))
 
 
 def _variable(index: int) -> Variable:

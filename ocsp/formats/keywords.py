@@ -33,7 +33,7 @@ class Parameters(ABC):
     def __init__(self, source: Source, problem: Problem, scope: Sequence[int]) -> None:
         self.source, self.problem = source, problem
         self.scope = [
-            Variable(i, problem.variables[i].name, range(problem._sizes[i])) for i in scope
+            Variable(i, problem.variables[i].name, range(problem.store.sizes[i])) for i in scope
         ]
         self._members = dict(zip(scope, self.scope))
 

@@ -63,7 +63,7 @@ class _Reader:
         sizes = [self._integer("a domain size", "domain") for _ in range(count)]
         if 0 in sizes:
             self.text.fail(2 + sizes.index(0), f"the domain of x{sizes.index(0)} is empty")
-        problem._reserve(sizes, partial(numbered, sizes))
+        problem.store.reserve(sizes, partial(numbered, sizes))
         scopes = [self._scope(count) for _ in range(self._integer("the number of factors"))]
         factors = CostTables(problem.variables)
         for number, scope in enumerate(scopes):
@@ -72,7 +72,7 @@ class _Reader:
             )
         if self.position < len(self.words):
             self.text.fail(self.position, f"there is more after the {len(scopes)} tables")
-        problem._add(factors)
+        problem.store.add(factors)
         return problem
 
     def _take(self, count: int, what: str) -> list[bytes]:
@@ -181,7 +181,7 @@ def add_evidence(problem: Problem, source: Source) -> None:
             tokens.fail(place + 1, f"x{index} has no value {value}")
         if (index, value) not in seen:
             seen.add((index, value))
-            problem._add(Constraint(f"evidence x{index}={value}", variable == value, INFINITY))
+            problem.store.add(Constraint(f"evidence x{index}={value}", variable == value, INFINITY))
     problem.evidence = source.name
 
 

@@ -69,7 +69,7 @@ class _Reader:
             if tokens.position == len(self.numbers):
                 tokens.need(1, f"{functions} cost functions, found {number}")
             self._function(f"f{number}")
-        self.problem._add(self.functions)
+        self.problem.store.add(self.functions)
         if tokens.remaining:
             found = tokens.shown(tokens.position)
             tokens.fail(
@@ -88,7 +88,7 @@ class _Reader:
             cause = self.source.excess("domain", size, f"the domain size of x{index}")
             tokens.fail(place, cause or f"the domain of x{index} is empty")
         self.sizes: list[int] = sizes.tolist()
-        self.problem._reserve(self.sizes, partial(numbered, self.sizes))
+        self.problem.store.reserve(self.sizes, partial(numbered, self.sizes))
 
     def _function(self, name: str) -> None:
         """The hot path of large files: it leaves the cursor's checks to the rare bad case."""
@@ -128,7 +128,9 @@ class _Reader:
             tokens.fail(place, f"the keyword {tokens.shown(place)} is not supported")
         if shared:
             tokens.fail(place, "a function with a keyword cannot be shared")
-        self.problem._add(read_function(name, keyword, _Parameters(tokens, self.problem, scope)))
+        self.problem.store.add(
+            read_function(name, keyword, _Parameters(tokens, self.problem, scope))
+        )
 
     def _refuse_scope(self, start: int, indices: list[int]) -> None:
         seen = set()

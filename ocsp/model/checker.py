@@ -1,54 +1,102 @@
-"""Costing an assignment on the original problem. Shares no code with encodings or engines."""
+"""Costing an assignment on the problem as it was stated.
 
-from collections.abc import Mapping, Sequence
+It uses each node's own definition, `compute` or `charge`, which no encoding, table builder or
+engine does. So a fault in any of those, or in a decomposition, cannot also hide itself here.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from numbers import Integral
-from typing import Final
+from typing import Any, Final
 
-from ocsp.model.errors import InputError
-from ocsp.model.expressions import Label, Values
-from ocsp.model.problem import Problem
+from ocsp.model.arrays import is_collection
+from ocsp.model.constraints import Single
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label, Values, Variable, evaluate
+from ocsp.model.frames import is_series
+from ocsp.model.graph import walk
+from ocsp.model.numbers import as_integer
+from ocsp.model.problem import Problem, require_problem
 from ocsp.model.results import Solution
-from ocsp.model.valuations import INFINITY
+from ocsp.model.valuations import INFINITY, Cost
 
 UPPER_BOUND: Final = "upper bound"
 """The name under which a problem's upper bound appears among its constraints."""
 
 
 def check(problem: Problem, assignment: Mapping[str, Label] | Sequence[int]) -> Solution:
-    """Cost an assignment, given as labels by name or as value indices in variable order.
+    """Cost an assignment, without solving.
 
-    If it is no solution its cost is INFINITY, and so is that of the culprits in `violated`.
+    Args:
+        problem: The problem.
+        assignment: Labels by variable name, or the index of each label in variable order.
+
+    Returns:
+        The assignment with its cost. If it is no solution that is INFINITY, and so is the cost
+        of the culprits in `violated`.
+
+    Raises:
+        InputError: A variable is unknown or missing, or has no such value.
     """
-    if isinstance(assignment, Mapping):
-        given = {problem[name].index: label for name, label in assignment.items()}
-        for variable in problem.variables:
-            if variable.index not in given:
-                raise InputError(f"the assignment has no value for {variable.name}")
-        return evaluate(problem, [v.value_of(given[v.index]) for v in problem.variables])
+    require_problem(problem)
+    given: Any = assignment
+    if isinstance(given, Mapping) or (is_series(given) and given.index.dtype.kind not in "iu"):
+        return Checker(problem)(_by_name(problem, given))
+    if not is_collection(given):
+        raise InputError(f"an assignment is a mapping or a sequence, not {shown(given)}")
+    return Checker(problem)(_by_index(problem, list(given)))
+
+
+class Checker:
+    """`check`, for many assignments whose values are known to be in range."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._limit = problem, problem.upper_bound
+        self._parts = list(problem.store.unpacked())
+        singles = (part for part in self._parts if isinstance(part, Single))
+        self._order = walk(child for single in singles for child in single.children)
+
+    def __call__(self, values: Values) -> Solution:
+        problem, valuation = self._problem, self._problem.valuation
+        bottom = valuation.bottom
+        violated = {
+            name: cost
+            for name, cost in self._charges(values)
+            if cost is INFINITY or (cost is not None and cost != bottom)
+        }
+        if any(cost is INFINITY for cost in violated.values()):
+            return Solution(problem, INFINITY, tuple(values), violated)
+        total = reduce(valuation.combine, violated.values(), bottom)
+        if self._limit is not None and not valuation.key(total) < valuation.key(self._limit):
+            total = violated[UPPER_BOUND] = INFINITY
+        return Solution(problem, total, tuple(values), violated)
+
+    def _charges(self, values: Values) -> Iterator[tuple[str, Cost]]:
+        known = evaluate(self._order, values, {})
+        for part in self._parts:
+            if isinstance(part, Single):
+                yield part.name, part.charge(known, values)
+            else:
+                yield from part.charges(values)
+
+
+def _by_name(problem: Problem, assignment: Mapping[Any, Label]) -> list[int]:
+    given = {
+        problem[key.name if isinstance(key, Variable) else key].index: label
+        for key, label in assignment.items()
+    }
+    for variable in problem.variables:
+        if variable.index not in given:
+            raise InputError(f"the assignment has no value for {variable.name}")
+    return [variable.value_of(given[variable.index]) for variable in problem.variables]
+
+
+def _by_index(problem: Problem, assignment: Sequence[object]) -> list[int]:
     if len(assignment) != len(problem.variables):
         raise InputError(f"{len(assignment)} values given for {len(problem.variables)} variables")
-    for index, (value, size) in enumerate(zip(assignment, problem._sizes)):
-        if not isinstance(value, Integral) or not 0 <= value < size:
+    values = []
+    for index, (given, size) in enumerate(zip(assignment, problem.store.sizes)):
+        if (value := as_integer(given)) is None or not 0 <= value < size:
             name = problem.variables[index].name
-            raise InputError(f"{value!r} is not a value index of {name} (0 to {size - 1})")
-    return evaluate(problem, [int(value) for value in assignment])
-
-
-def evaluate(problem: Problem, values: Values) -> Solution:
-    """`check`, for values that are known to be in range."""
-    valuation = problem.valuation
-    bottom = valuation.bottom
-    violated = {
-        name: cost
-        for part in problem._parts
-        for name, cost in part.charges(values)
-        if cost is INFINITY or cost != bottom
-    }
-    if any(cost is INFINITY for cost in violated.values()):
-        return Solution(problem, INFINITY, tuple(values), violated)
-    total = reduce(valuation.combine, violated.values(), bottom)
-    limit = problem.upper_bound
-    if limit is not None and not valuation.key(total) < valuation.key(limit):
-        total = violated[UPPER_BOUND] = INFINITY
-    return Solution(problem, total, tuple(values), violated)
+            raise InputError(f"{shown(given)} is not a value index of {name} (0 to {size - 1})")
+        values.append(value)
+    return values

@@ -1,7 +1,7 @@
 """Named constraints with their costs: the terms whose combination is an assignment's cost."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -10,6 +10,8 @@ import numpy as np
 from ocsp.model.expressions import (
     AllOf,
     AnyOf,
+    Expression,
+    Known,
     Linear,
     Member,
     Relation,
@@ -18,12 +20,44 @@ from ocsp.model.expressions import (
     all_of,
     scope_of,
 )
+from ocsp.model.graph import Node
 from ocsp.model.tables import Ints, Table
 from ocsp.model.valuations import INFINITY, Cost, Exact, Valuation
 
 
+class Single(Node):
+    """One named cost function. Engines and writers know the three kinds in this module.
+
+    Any other kind states its `children`, its `charge` and how it is `decomposed`.
+    """
+
+    __slots__ = ()
+    name: str
+
+    @abstractmethod
+    def charge(self, known: Known, values: Values) -> Cost:
+        """What an assignment pays, if anything, given the values of the children.
+
+        This is the definition that the checker uses, and nothing else may.
+        """
+
+    def decomposed(self) -> Iterable["Single"] | None:
+        """Simpler cost functions that together charge the same. None if it is basic."""
+        return None
+
+    @property
+    def scope(self) -> tuple[Variable, ...]:
+        """The variables it depends on."""
+        return scope_of(self.children)
+
+    @property
+    def levels(self) -> tuple[Cost, ...]:
+        """The costs that it charges multiples of."""
+        return tuple(level for simpler in self.decomposed() or () for level in simpler.levels)
+
+
 @dataclass(eq=False, slots=True)
-class Constraint:
+class Constraint(Single):
     """A relation, and the cost of violating it: INFINITY if the constraint is hard."""
 
     name: str
@@ -31,35 +65,41 @@ class Constraint:
     cost: Cost
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return self.relation.scope
+    def children(self) -> tuple[Expression, ...]:
+        return (self.relation,)
 
     @property
     def levels(self) -> tuple[Cost, ...]:
         return (self.cost,)
 
-    def charges(self, values: Values) -> list[tuple[str, Cost]]:
-        return [] if self.relation.holds(values) else [(self.name, self.cost)]
+    def charge(self, known: Known, values: Values) -> Cost:
+        return None if known[self.relation] else self.cost
 
 
 @dataclass(eq=False, slots=True)
-class CostTable:
+class CostTable(Single):
     """A cost for every tuple of the scope; INFINITY forbids a tuple."""
 
     name: str
-    scope: tuple[Variable, ...]
+    variables: tuple[Variable, ...]
     table: Table
+
+    @property
+    def children(self) -> tuple[Variable, ...]:
+        return self.variables
+
+    scope = children
 
     @property
     def levels(self) -> tuple[Cost, ...]:
         return self.table.levels
 
-    def charges(self, values: Values) -> list[tuple[str, Cost]]:
-        return [(self.name, self.table.lookup(tuple([values[v.index] for v in self.scope])))]
+    def charge(self, known: Known, values: Values) -> Cost:
+        return self.table.lookup(tuple([values[v.index] for v in self.variables]))
 
 
 @dataclass(eq=False, slots=True)
-class Penalty:
+class Penalty(Single):
     """`cost` for each unit of `amount`. Outside the `required` relation it forbids."""
 
     name: str
@@ -69,8 +109,8 @@ class Penalty:
     required: Relation = field(default_factory=all_of)
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of((self.amount, self.required))
+    def children(self) -> tuple[Expression, ...]:
+        return self.amount, self.required
 
     @property
     def levels(self) -> tuple[Cost, ...]:
@@ -80,13 +120,10 @@ class Penalty:
     def forbids(self) -> bool:
         return not isinstance(self.required, AllOf) or bool(self.required.parts)
 
-    def charges(self, values: Values) -> list[tuple[str, Cost]]:
-        if not self.required.holds(values):
-            return [(self.name, INFINITY)]
-        return [(self.name, self.valuation.times(self.cost, self.amount.value(values)))]
-
-
-Single: TypeAlias = Constraint | CostTable | Penalty
+    def charge(self, known: Known, values: Values) -> Cost:
+        if not known[self.required]:
+            return INFINITY
+        return self.valuation.times(self.cost, known[self.amount])
 
 
 class Block(ABC):
@@ -100,13 +137,6 @@ class Block(ABC):
 
     def __iter__(self) -> Iterator[Single]:
         return map(self.constraint, range(len(self)))
-
-    @property
-    def levels(self) -> tuple[Cost, ...]:
-        return tuple(level for constraint in self for level in constraint.levels)
-
-    def charges(self, values: Values) -> list[tuple[str, Cost]]:
-        return [charge for constraint in self for charge in constraint.charges(values)]
 
 
 @dataclass(eq=False)
@@ -201,11 +231,11 @@ class CostTables(Block):
 
 
 Bulk: TypeAlias = Clauses | CostTables
-"""The blocks that readers make, and that engines take whole."""
+"""The blocks that readers make, and that engines take whole. Their `levels` and `charges` are
+the `levels` and the named `charge` of all their constraints."""
 
 Part: TypeAlias = Single | Block
-"""What a problem is stored as. `levels` holds the costs that a part charges multiples of, and
-`charges` gives, by constraint name, those that it charges a full assignment."""
+"""What a problem is stored as."""
 
 
 def is_hard(part: Single | Bulk, valuation: Valuation) -> bool:
@@ -214,7 +244,10 @@ def is_hard(part: Single | Bulk, valuation: Valuation) -> bool:
         return part.cost is INFINITY
     if isinstance(part, CostTable):
         return _only_forbids(part.levels, valuation)
-    return not isinstance(part, Penalty) and not len(part.soft(valuation))
+    if isinstance(part, Bulk):
+        return not len(part.soft(valuation))
+    simpler = part.decomposed()
+    return simpler is not None and all(is_hard(each, valuation) for each in simpler)
 
 
 def _only_forbids(levels: tuple[Cost, ...], valuation: Valuation) -> bool:

@@ -2,85 +2,134 @@
 
 Users speak of a value by its *label*. Inside, a value is the index of its label in the domain,
 and an assignment is the sequence of all variables' values.
+
+Building a node takes no look below its children, and a node's methods say only what it adds to
+them. The walks over the whole graph are in `evaluate`, `scope_of`, `violation` and `sums`.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
+from operator import mul
 from typing import Any, NoReturn, TypeAlias
 
-from ocsp.model.errors import InputError
+import numpy as np
+
+from ocsp.model.arrays import Symbolic, flatten, is_collection
+from ocsp.model.errors import InputError, Unsupported, shown
+from ocsp.model.graph import Node, walk
+from ocsp.model.numbers import as_integer, as_label, as_truth
+from ocsp.model.printing import Words, joined, printed, signed_sum
+from ocsp.model.sums import Interval, Sum, bounds_of
 
 Label: TypeAlias = Any
 Values: TypeAlias = Sequence[int]
+Known: TypeAlias = Mapping["Expression", Any]
+"""The values of expressions in one assignment. That of a variable is its label."""
+
+_MERGED = 64  # parts; a longer junction is nested, or a chain of `|` would take quadratic time
 
 
-class Expression(ABC):
+class Expression(Node, Symbolic):
     """Something with an integer value in each assignment. A relation counts as 1 if it holds."""
 
     __slots__ = ()
 
-    @property
     @abstractmethod
+    def compute(self, known: Known, values: Values) -> Any:
+        """Its value, given those of its children. This is the definition that the checker uses."""
+
+    def decomposed(self) -> Expression | None:
+        """The same in simpler kinds, for whatever does not know this one. None if it is basic."""
+        return None
+
+    @cached_property
+    def bounded_by(self) -> Sequence[Expression]:
+        """The expressions whose bounds `limits` needs."""
+        simpler = self.decomposed()
+        return self.children if simpler is None else [simpler]
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        """Limits on its value, given those of what it is `bounded_by`."""
+        return bounds[0]
+
+    def words(self) -> Words:
+        """How it is written: text and children."""
+        return [f"{type(self).__name__}(", *joined(", ", self.children), ")"]
+
+    @property
     def scope(self) -> tuple[Variable, ...]:
         """The variables it depends on."""
+        return scope_of([self])
 
     @property
-    @abstractmethod
-    def bounds(self) -> tuple[int, int]:
+    def bounds(self) -> Interval:
         """Limits that the value lies within."""
+        return bounds_of([self])[self]
 
-    @abstractmethod
-    def value(self, values: Values) -> int: ...
+    def value(self, values: Values) -> int:
+        """Its value, given the index of each variable's label."""
+        return int(evaluate(walk([self]), values, {})[self])
+
+    def __repr__(self) -> str:
+        return printed(self)
 
     def __add__(self, other: Term) -> Linear:
-        return Linear([(1, self), (1, other)]) if _is_scalar(other) else NotImplemented
+        return _combine(1, self, 1, other) if _is_scalar(other) else NotImplemented
 
     __radd__ = __add__
 
     def __sub__(self, other: Term) -> Linear:
-        return Linear([(1, self), (-1, other)]) if _is_scalar(other) else NotImplemented
+        return _combine(1, self, -1, other) if _is_scalar(other) else NotImplemented
 
     def __rsub__(self, other: Term) -> Linear:
-        return -self + other
+        return _combine(-1, self, 1, other) if _is_scalar(other) else NotImplemented
 
     def __mul__(self, factor: int) -> Linear:
         if not _is_scalar(factor):
             return NotImplemented
-        if not isinstance(factor, Integral):
-            raise InputError(f"expressions are linear with integer factors, and {factor!r} is none")
-        return Linear([(int(factor), self)])
+        if (whole := as_integer(factor)) is None:
+            cause = f"expressions are linear with integer factors, and {shown(factor)} is none"
+            raise InputError(cause)
+        return _combine(whole, self, 0, 0)
 
     __rmul__ = __mul__
+
+    def _nonlinear(self, other: object) -> NoReturn:
+        raise Unsupported("expressions are linear: they have + and -, and * by an integer")
+
+    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _nonlinear
+    __mod__ = __rmod__ = __pow__ = __rpow__ = _nonlinear
 
     def __neg__(self) -> Linear:
         return self * -1
 
+    def __pos__(self) -> Linear:
+        return self * 1
+
     def __abs__(self) -> Expression:
-        return maximum(self, -self)
+        return maximum(0, self, -self)  # the 0 keeps its lower bound from being negative
 
     def __le__(self, other: Term) -> Relation:
-        return NotPositive(self - other) if _is_scalar(other) else NotImplemented
+        return _compare(self, other, np.less_equal, 1, 0)
 
     def __ge__(self, other: Term) -> Relation:
-        return NotPositive(-self + other) if _is_scalar(other) else NotImplemented
+        return _compare(self, other, np.greater_equal, -1, 0)
 
     def __lt__(self, other: Term) -> Relation:
-        return self + 1 <= other
+        return _compare(self, other, np.less, 1, 1)
 
     def __gt__(self, other: Term) -> Relation:
-        return self - 1 >= other
+        return _compare(self, other, np.greater, -1, 1)
 
     def __eq__(self, other: Any) -> Relation:  # type: ignore[override]
-        equal: Relation = self._equals(other) if _is_scalar(other) else NotImplemented
-        return equal
+        return self._equals(other) if _is_scalar(other) else _each(np.equal, self, other)
 
     def _equals(self, other: Any) -> Relation:
-        return all_of(self <= other, self >= other)
+        return AllOf((self <= other, self >= other))
 
     def __ne__(self, other: Any) -> Relation:  # type: ignore[override]
         differ: Relation = ~(self == other)
@@ -95,7 +144,7 @@ class Expression(ABC):
         return any_of(self, other) if _is_scalar(other) else NotImplemented
 
     def __xor__(self, other: Condition) -> Relation:
-        return self.iff(~as_relation(other)) if _is_scalar(other) else NotImplemented
+        return ~self.iff(other) if _is_scalar(other) else NotImplemented
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
@@ -108,13 +157,19 @@ class Expression(ABC):
 
     def iff(self, other: Condition) -> Relation:
         """Holds if both hold or neither does."""
-        return all_of(self.implies(other), as_relation(other).implies(self))
+        return Iff(as_relation(self), as_relation(other))
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(
+        raise Unsupported(
             "an ocsp expression has no truth value before it is solved: write & | ~ for and, or, "
             "not; a.implies(b) for if; (a < b) & (b < c) for a < b < c; and ocsp.maximum for max"
         )
+
+    @staticmethod
+    def _aggregate(builtin: Callable[..., Any], items: Sequence[Any]) -> Expression:
+        ours: dict[object, Callable[..., Expression]]
+        ours = {max: maximum, min: minimum, any: any_of, all: all_of}
+        return ours[builtin](items)
 
 
 Term: TypeAlias = Expression | int
@@ -125,64 +180,83 @@ Condition: TypeAlias = Expression | bool
 class Variable(Expression):
     """A named variable over a finite domain of labels. Made by a `Problem`."""
 
-    __slots__ = ("_values", "domain", "index", "name")
+    __slots__ = ("_integers", "_values", "domain", "index", "name")
+    children = bounded_by = ()
 
     def __init__(self, index: int, name: str, domain: Sequence[Label]) -> None:
         self.index = index
         self.name = name
         self.domain = domain
         self._values: dict[Hashable, int] | None = None
+        self._integers: Sequence[int] | None = domain if isinstance(domain, range) else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Variable, (self.index, self.name, self.domain)
 
     @property
     def scope(self) -> tuple[Variable, ...]:
         return (self,)
 
     @property
-    def is_integer(self) -> bool:
-        return isinstance(self.domain, range) or all(isinstance(n, int) for n in self.domain)
+    def integers(self) -> Sequence[int]:
+        """The labels as Python's integers, or nothing unless they all equal one."""
+        if self._integers is None:
+            whole = [n for n in map(as_integer, self.domain) if n is not None]
+            self._integers = whole if len(whole) == len(self.domain) else ()
+        return self._integers
 
     @property
-    def bounds(self) -> tuple[int, int]:
-        labels = (
-            [self.domain[0], self.domain[-1]] if isinstance(self.domain, range) else self.domain
-        )
-        return int(min(labels)), int(max(labels))
+    def is_integer(self) -> bool:
+        """Whether it can be calculated with."""
+        return bool(self.integers)
 
-    def value(self, values: Values) -> int:
-        return int(self.domain[values[self.index]])
+    def compute(self, known: Known, values: Values) -> Label:
+        return (self.integers or self.domain)[values[self.index]]
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        as_term(self)
+        labels = self.integers
+        ends = (labels[0], labels[-1]) if isinstance(labels, range) else labels
+        return min(ends), max(ends)
+
+    def words(self) -> Words:
+        return [self.name]
 
     def find(self, label: Label) -> int | None:
         """The index of a label in the domain, if it is there."""
         if isinstance(self.domain, range):
-            is_whole = isinstance(label, Integral) or (
-                isinstance(label, float) and label.is_integer()
-            )
-            return self.domain.index(int(label)) if is_whole and int(label) in self.domain else None
+            whole = as_integer(label)
+            is_there = whole is not None and whole in self.domain
+            return self.domain.index(whole or 0) if is_there else None
         if self._values is None:
-            self._values = {label: value for value, label in enumerate(self.domain)}
-        return self._values.get(label) if isinstance(label, Hashable) else None
+            self._values = {as_label(own): value for value, own in enumerate(self.domain)}
+        try:
+            return self._values.get(as_label(label))
+        except TypeError:  # it is not hashable
+            return None
 
     def value_of(self, label: Label) -> int:
+        """The index of a label in the domain, or InputError."""
         value = self.find(label)
         if value is None:
-            shown = ", ".join(map(repr, self.domain[:8])) + (", ..." * (len(self.domain) > 8))
-            raise InputError(f"{label!r} is not a value of {self.name} ({shown})")
+            some = ", ".join(map(shown, self.domain[:8])) + (", ..." * (len(self.domain) > 8))
+            raise InputError(f"{shown(label)} is not a value of {self.name} ({some})")
         return value
 
     def isin(self, labels: Iterable[Label]) -> Relation:
         """Holds if the variable takes one of the labels."""
+        if not isinstance(labels, str) and not is_collection(labels):
+            raise InputError(f"isin takes a collection of labels, not {shown(labels)}")
         return Member(self, frozenset(map(self.value_of, labels)))
 
     def _equals(self, other: Any) -> Relation:
-        if isinstance(other, Variable):
-            return Same(self, other)
+        if isinstance(other, Expression):
+            return Same(self, other) if isinstance(other, Variable) else super()._equals(other)
+        if (value := self.find(other)) is not None:
+            return Member(self, frozenset([value]))
         # An unknown label is a mistake, but 0 is simply not among 1 to 9.
-        is_outside = isinstance(other, Integral) and self.is_integer and self.find(other) is None
-        return (
-            super()._equals(other)
-            if is_outside or isinstance(other, Expression)
-            else self.isin([other])
-        )
+        is_outside = self.is_integer and as_integer(other) is not None
+        return super()._equals(other) if is_outside else self.isin([other])
 
     def __repr__(self) -> str:
         return self.name
@@ -193,89 +267,89 @@ def numbered(sizes: Sequence[int], index: int) -> Variable:
     return Variable(index, f"x{index}", range(sizes[index]))
 
 
-class Linear(Expression):
-    """A weighted sum. Nested sums are merged on demand, so that `sum` takes linear time."""
+@dataclass(eq=False, repr=False)
+class Linear(Sum, Expression):
+    """A weighted sum, whose terms may be sums themselves. See `flat`."""
 
-    def __init__(self, parts: Iterable[tuple[int, Term]]) -> None:
-        self._parts = [(factor, as_term(term)) for factor, term in parts]
+    factors: tuple[int, ...]
+    terms: tuple[Expression, ...]
+    constant: int = 0
 
-    def __getstate__(self) -> dict[str, Any]:
-        factors, constant = self.flat  # or pickle would recurse once for each addition
-        return {"_parts": [*((factor, term) for term, factor in factors.items()), (constant, 1)]}
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return self.terms
 
-    @cached_property
-    def flat(self) -> tuple[dict[Expression, int], int]:
-        """The factor of each term that is no sum itself, and the constant."""
-        factors: dict[Expression, int] = {}
-        constant = 0
-        pending = self._parts[::-1]
-        while pending:
-            factor, term = pending.pop()
-            if isinstance(term, Linear):
-                pending += [(factor * inner, part) for inner, part in reversed(term._parts)]
-            elif isinstance(term, Expression):
-                factors[term] = factors.get(term, 0) + factor
-            else:
-                constant += factor * term
-        self._parts = [*((factor, term) for term, factor in factors.items()), (constant, 1)]
-        return factors, constant
+    def compute(self, known: Known, values: Values) -> int:
+        total: int = sum(map(mul, self.factors, map(known.__getitem__, self.terms)), self.constant)
+        return total
 
-    @cached_property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.flat[0])
-
-    @cached_property
-    def bounds(self) -> tuple[int, int]:
-        factors, constant = self.flat
-        ends = [sorted(factor * end for end in term.bounds) for term, factor in factors.items()]
-        return constant + sum(low for low, _ in ends), constant + sum(high for _, high in ends)
-
-    def value(self, values: Values) -> int:
-        factors, constant = self.flat
-        return constant + sum(factor * term.value(values) for term, factor in factors.items())
+    def words(self) -> Words:
+        return signed_sum(self.factors, self.terms, self.constant)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Maximum(Expression):
     parts: tuple[Linear, ...]
 
-    @cached_property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.parts)
+    @property
+    def children(self) -> tuple[Linear, ...]:
+        return self.parts
 
-    @cached_property
-    def bounds(self) -> tuple[int, int]:
-        lows, highs = zip(*(part.bounds for part in self.parts))
+    def compute(self, known: Known, values: Values) -> Any:
+        return max(map(known.__getitem__, self.parts))
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        lows, highs = zip(*bounds)
         return max(lows), max(highs)
 
-    def value(self, values: Values) -> int:
-        return max(part.value(values) for part in self.parts)
+    def words(self) -> Words:
+        return ["maximum(", *joined(", ", self.parts), ")"]
 
 
 class Relation(Expression):
     """A set of assignments: a constraint, before it is made hard or given a cost."""
 
-    @abstractmethod
-    def holds(self, values: Values) -> bool:
-        """Whether a full assignment is in the relation."""
+    bounded_by = ()
+    _violation: Expression | None = None
 
-    @abstractmethod
+    def holds(self, values: Values) -> bool:
+        """Whether an assignment, given as the index of each variable's label, is in it."""
+        return bool(self.value(values))
+
+    def decomposed(self) -> Relation | None:
+        return None
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        return 0, 1
+
     def negated(self) -> Relation:
         """The complement."""
+        return self._negation
+
+    @cached_property
+    def _negation(self) -> Relation:
+        """Made once, so that what is shared in the graph is shared in its negation."""
+        return Not(self)
 
     def violation(self) -> Expression:
         """By how much it is violated: 0 if it holds, and else 1 unless it has degrees."""
-        return self.negated()
+        for relation in walk([self], lambda r: r.graded_by if r._violation is None else ()):
+            if relation._violation is None:
+                relation._violation = relation.degree([r._violation for r in relation.graded_by])
+        assert self._violation is not None, "the walk ends with its root"
+        return self._violation
 
     @property
-    def bounds(self) -> tuple[int, int]:
-        return 0, 1
+    def graded_by(self) -> Sequence[Relation]:
+        """The relations whose violations `degree` needs."""
+        return ()
 
-    def value(self, values: Values) -> int:
-        return int(self.holds(values))
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        """Its violation, given those of the relations that it is `graded_by`."""
+        return total(violations) if violations else self.negated()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Member(Relation):
     """The variable's value is among `values` or, if not `inside`, is none of them."""
 
@@ -284,22 +358,31 @@ class Member(Relation):
     inside: bool = True
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
+    def children(self) -> tuple[Variable, ...]:
         return (self.variable,)
 
-    def holds(self, values: Values) -> bool:
+    scope = children
+
+    def compute(self, known: Known, values: Values) -> bool:
         return (values[self.variable.index] in self.values) == self.inside
 
     def negated(self) -> Relation:
         return Member(self.variable, self.values, not self.inside)
 
-    def violation(self) -> Expression:
-        if not (self.inside and self.values and self.variable.is_integer):
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        labels = self.variable.integers
+        if not (self.inside and self.values and labels):
             return self.negated()
-        return minimum(abs(self.variable - self.variable.domain[v]) for v in sorted(self.values))
+        return minimum(abs(self.variable - labels[value]) for value in sorted(self.values))
+
+    def words(self) -> Words:
+        labels = [self.variable.domain[value] for value in sorted(self.values)]
+        if len(labels) == 1:
+            return ["(", self.variable, " == " if self.inside else " != ", shown(*labels), ")"]
+        return ["" if self.inside else "~", self.variable, f".isin({shown(labels)})"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Same(Relation):
     """Two variables have the same label or, if not `equal`, different ones."""
 
@@ -308,147 +391,289 @@ class Same(Relation):
     equal: bool = True
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of((self.one, self.other))
+    def children(self) -> tuple[Variable, ...]:
+        return self.one, self.other
 
-    def holds(self, values: Values) -> bool:
-        one, other = (v.domain[values[v.index]] for v in (self.one, self.other))
-        return bool(one == other) == self.equal
+    def compute(self, known: Known, values: Values) -> bool:
+        return (known[self.one] in (known[self.other],)) == self.equal
 
     def negated(self) -> Relation:
         return Same(self.one, self.other, not self.equal)
 
-    def violation(self) -> Expression:
+    def degree(self, violations: Sequence[Any]) -> Expression:
         has_degrees = self.equal and self.one.is_integer and self.other.is_integer
         return abs(self.one - self.other) if has_degrees else self.negated()
 
+    def words(self) -> Words:
+        return ["(", self.one, " == " if self.equal else " != ", self.other, ")"]
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False, repr=False)
 class NotPositive(Relation):
     """The form of all inequalities."""
 
     excess: Linear
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return self.excess.scope
+    def children(self) -> tuple[Linear, ...]:
+        return (self.excess,)
 
-    def holds(self, values: Values) -> bool:
-        return self.excess.value(values) <= 0
+    def compute(self, known: Known, values: Values) -> bool:
+        return bool(known[self.excess] <= 0)
 
-    def negated(self) -> Relation:
-        return NotPositive(1 - self.excess)
+    @cached_property
+    def _negation(self) -> Relation:
+        negation = NotPositive(1 - self.excess)
+        negation._negation = self
+        return negation
 
-    def violation(self) -> Expression:
+    def degree(self, violations: Sequence[Any]) -> Expression:
         return maximum(0, self.excess)
 
+    def words(self) -> Words:
+        return ["(", *self.excess.words()[1:-1], " <= 0)"]
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False, repr=False)
 class Junction(Relation):
     parts: tuple[Relation, ...]
 
-    @cached_property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.parts)
+    @property
+    def children(self) -> tuple[Relation, ...]:
+        return self.parts
 
-    def negated(self) -> Relation:
-        return self._complement
+    graded_by = children
 
-    @cached_property
-    def _complement(self) -> Relation:
-        """Made once, or nested equivalences would double in size at each level."""
-        kind = AnyOf if isinstance(self, AllOf) else AllOf
-        complement = kind(tuple(part.negated() for part in self.parts))
-        vars(complement)["_complement"] = self
-        return complement
+    def leaves(self) -> Iterator[Relation]:
+        """Its parts, with those of its own kind replaced by theirs."""
+        kind = type(self)
+        nodes: list[Relation] = walk(self.parts, lambda r: r.children if type(r) is kind else ())
+        return (node for node in nodes if type(node) is not kind)
 
 
 class AllOf(Junction):
-    def holds(self, values: Values) -> bool:
-        return all(part.holds(values) for part in self.parts)
+    def compute(self, known: Known, values: Values) -> bool:
+        return all(map(known.__getitem__, self.parts))
 
-    def violation(self) -> Expression:
-        return total(part.violation() for part in self.parts)
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        return total(violations)
+
+    def words(self) -> Words:
+        return ["(", *joined(" & ", self.parts), ")"] if self.parts else ["True"]
 
 
 class AnyOf(Junction):
-    def holds(self, values: Values) -> bool:
-        return any(part.holds(values) for part in self.parts)
+    def compute(self, known: Known, values: Values) -> bool:
+        return any(map(known.__getitem__, self.parts))
 
-    def violation(self) -> Expression:
-        return minimum(part.violation() for part in self.parts) if self.parts else self.negated()
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        return minimum(violations) if violations else total(1)
+
+    def words(self) -> Words:
+        return ["(", *joined(" | ", self.parts), ")"] if self.parts else ["False"]
+
+
+@dataclass(eq=False, repr=False)
+class Not(Relation):
+    """The negation of a relation that has no complement of its own kind."""
+
+    relation: Relation
+
+    @property
+    def children(self) -> tuple[Relation, ...]:
+        return (self.relation,)
+
+    def compute(self, known: Known, values: Values) -> bool:
+        return not known[self.relation]
+
+    def negated(self) -> Relation:
+        return self.relation
+
+    def decomposed(self) -> Relation:
+        return self._pushed_down
+
+    @cached_property
+    def _pushed_down(self) -> Relation:
+        if isinstance(self.relation, Junction):  # by De Morgan's laws
+            kind = AnyOf if isinstance(self.relation, AllOf) else AllOf
+            return kind(tuple(part.negated() for part in self.relation.parts))
+        simpler = self.relation.decomposed()
+        assert simpler is not None, "a basic relation negates itself"
+        return simpler.negated()
+
+    @property
+    def graded_by(self) -> Sequence[Relation]:
+        return [self._pushed_down] if isinstance(self.relation, Junction) else ()
+
+    def words(self) -> Words:
+        return ["~", self.relation]
+
+
+@dataclass(eq=False, repr=False)
+class Iff(Relation):
+    """Both relations hold or neither does or, if not `alike`, exactly one does."""
+
+    one: Relation
+    other: Relation
+    alike: bool = True
+
+    @property
+    def children(self) -> tuple[Relation, ...]:
+        return self.one, self.other
+
+    def compute(self, known: Known, values: Values) -> bool:
+        return (bool(known[self.one]) == bool(known[self.other])) == self.alike
+
+    @cached_property
+    def _negation(self) -> Relation:
+        negation = Iff(self.one, self.other, not self.alike)
+        negation._negation = self
+        return negation
+
+    def decomposed(self) -> Relation:
+        other = self.other if self.alike else ~self.other
+        return AllOf((self.one.implies(other), other.implies(self.one)))
+
+    @cached_property
+    def graded_by(self) -> Sequence[Relation]:
+        return [self.decomposed()]
+
+    def words(self) -> Words:
+        if self.alike:
+            return [self.one, ".iff(", self.other, ")"]
+        return ["(", self.one, " ^ ", self.other, ")"]
+
+
+def evaluate(
+    order: Iterable[Expression], values: Values, known: dict[Expression, Any]
+) -> dict[Expression, Any]:
+    """Add to `known` the values of these nodes, of which each comes after its children."""
+    for node in order:
+        known[node] = node.compute(known, values)
+    return known
 
 
 def scope_of(expressions: Iterable[Expression]) -> tuple[Variable, ...]:
-    return tuple(dict.fromkeys(variable for each in expressions for variable in each.scope))
+    return tuple(node for node in walk(expressions) if type(node) is Variable)
 
 
 def as_term(term: object) -> Term:
-    if isinstance(term, Variable) and not term.is_integer:
-        raise InputError(f"{term.name} cannot be calculated with: its labels are not integers")
     if isinstance(term, Expression):
+        if isinstance(term, Variable) and not term.integers:
+            raise InputError(f"{term.name} cannot be calculated with: its labels are not integers")
         return term
-    if not isinstance(term, Integral):
-        raise InputError(f"expected an expression or an integer, not {term!r}")
-    return int(term)
+    if (whole := as_integer(term)) is None:
+        raise InputError(f"expected an expression or an integer, not {shown(term)}")
+    return whole
 
 
 def as_relation(condition: object) -> Relation:
-    """Read a Boolean variable as "it is true", and Python's True and False as themselves."""
+    """Read a Boolean variable as "it is true", and True and False as themselves."""
     if isinstance(condition, Relation):
         return condition
-    if isinstance(condition, bool):
-        return AllOf(()) if condition else AnyOf(())
-    if not isinstance(condition, Variable):
-        raise InputError(f"expected a relation or a Boolean variable, not {condition!r}")
-    if len(condition.domain) != 2 or set(condition.domain) != {False, True}:
-        raise InputError(f"{condition.name} is not Boolean: compare it with a value")
-    return condition.isin([True])
-
-
-def flatten(items: Iterable[Any]) -> Iterator[Any]:
-    """The items of nested collections, such as generators or arrays of any shape."""
-    for item in items:
-        if isinstance(item, Iterable) and not isinstance(item, str):
-            yield from flatten(item)
-        else:
-            yield item
+    if isinstance(condition, Variable):
+        if len(condition.domain) != 2 or sorted(condition.integers) != [0, 1]:
+            raise InputError(f"{condition.name} is not Boolean: compare it with a value")
+        return Member(condition, frozenset([condition.integers.index(1)]))
+    if (truth := as_truth(condition)) is None:
+        raise InputError(f"expected a relation or a Boolean variable, not {shown(condition)}")
+    return AllOf(()) if truth else AnyOf(())
 
 
 def all_of(*conditions: Condition | Iterable[Condition]) -> Relation:
-    """Holds if all the conditions do. As a soft constraint, the group has one cost."""
+    """The relation that all the conditions hold. As a soft constraint, it has one cost.
+
+    Args:
+        conditions: Relations, Boolean variables and truth values, or collections of them.
+
+    Raises:
+        InputError: One of them is none of these.
+    """
     return _junction(AllOf, conditions)
 
 
 def any_of(*conditions: Condition | Iterable[Condition]) -> Relation:
-    """Holds if at least one of the conditions does: a clause."""
+    """The relation that at least one of the conditions holds: a clause.
+
+    Args:
+        conditions: Relations, Boolean variables and truth values, or collections of them.
+
+    Raises:
+        InputError: One of them is none of these.
+    """
     return _junction(AnyOf, conditions)
 
 
 def total(*terms: Term | Iterable[Term]) -> Linear:
-    """The sum of the terms. Of relations, the number that hold."""
-    return Linear((1, term) for term in flatten(terms))
+    """The sum of the terms. Of relations, the number that hold.
+
+    Args:
+        terms: Expressions, variables with integer labels and integers, or collections of them.
+
+    Raises:
+        InputError: One of them is none of these.
+    """
+    checked = list(map(as_term, flatten(terms)))
+    if len(checked) == 1 and isinstance(checked[0], Linear):
+        return checked[0]
+    symbolic = tuple(term for term in checked if not isinstance(term, int))
+    constant = sum(term for term in checked if isinstance(term, int))
+    return Linear((1,) * len(symbolic), symbolic, constant)
 
 
 def maximum(*terms: Term | Iterable[Term]) -> Expression:
-    """The greatest of the terms."""
-    parts = tuple(total(term) for term in flatten(terms))
+    """The greatest of the terms.
+
+    Args:
+        terms: As for `total`.
+
+    Raises:
+        InputError: There is no term, or one that `total` would not take.
+    """
+    parts = tuple(map(total, flatten(terms)))
     if not parts:
         raise InputError("a maximum or minimum needs at least one term")
     return Maximum(parts)
 
 
 def minimum(*terms: Term | Iterable[Term]) -> Expression:
-    """The least of the terms."""
-    return -maximum(-total(term) for term in flatten(terms))
+    """The least of the terms.
+
+    Args:
+        terms: As for `total`.
+
+    Raises:
+        InputError: There is no term, or one that `total` would not take.
+    """
+    return -maximum(-as_term(term) for term in flatten(terms))
+
+
+def _combine(factor: int, term: Expression, sign: int, other: object, shift: int = 0) -> Linear:
+    as_term(term)
+    other = as_term(other)
+    if isinstance(other, int):
+        return Linear((factor,), (term,), sign * other + shift)
+    return Linear((factor, sign), (term, other), shift)
+
+
+def _compare(one: Expression, other: object, ufunc: np.ufunc, sign: int, margin: int) -> Relation:
+    if not _is_scalar(other):
+        return _each(ufunc, one, other)
+    return NotPositive(_combine(sign, one, -sign, other, margin))
+
+
+def _each(ufunc: np.ufunc, one: Any, array: Any) -> Relation:
+    """An array of relations, which passes for one wherever several are taken."""
+    relations: Relation = ufunc(one, np.asarray(array))
+    return relations
 
 
 def _junction(kind: type[Junction], conditions: Iterable[object]) -> Relation:
-    """Merge junctions of one kind, so that a long chain of `|` stays one level deep."""
     parts: list[Relation] = []
-    for condition in flatten(conditions):
-        parts += condition.parts if isinstance(condition, kind) else [as_relation(condition)]
-    return kind(tuple(parts))
+    for relation in map(as_relation, flatten(conditions)):
+        is_merged = type(relation) is kind and len(relation.children) <= _MERGED
+        parts += relation.children if is_merged else [relation]
+    return parts[0] if len(parts) == 1 else kind(tuple(parts))
 
 
 def _is_scalar(operand: object) -> bool:

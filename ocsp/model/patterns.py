@@ -1,60 +1,90 @@
 """Global constraints on sequences of variables: all different, and accepted by an automaton."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from ocsp.model.errors import InputError
+from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Expression,
+    Known,
     Label,
     Relation,
     Term,
     Values,
     Variable,
     all_of,
-    flatten,
+    any_of,
     maximum,
-    scope_of,
     total,
 )
+from ocsp.model.numbers import as_integer, as_label
+from ocsp.model.printing import Words, joined
+from ocsp.model.sums import Interval
 
 
-@dataclass(frozen=True, eq=False)
-class AllDifferent(Relation):
-    """No two of the variables have the same label, unless it is `excepted`."""
+@dataclass(eq=False, repr=False)
+class _Distinct(Relation):
+    """No two of the terms are equal, unless at a label that is `excepted`."""
 
-    variables: tuple[Variable, ...]
+    terms: tuple[Any, ...]
     excepted: frozenset[Label] = frozenset()
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.variables)
+    def children(self) -> tuple[Expression, ...]:
+        return self.terms
 
-    def holds(self, values: Values) -> bool:
-        labels = [variable.domain[values[variable.index]] for variable in self.variables]
-        counted = [label for label in labels if label not in self.excepted]
+    def compute(self, known: Known, values: Values) -> bool:
+        counted = [known[term] for term in self.terms if known[term] not in self.excepted]
         return len(set(counted)) == len(counted)
 
-    def negated(self) -> Relation:
-        return self.pairwise().negated()
+    def words(self) -> Words:
+        excepted = f", excepted={shown(set(self.excepted))}" if self.excepted else ""
+        return ["all_different(", *joined(", ", self.terms), excepted, ")"]
 
-    def pairwise(self) -> Relation:
+
+@dataclass(eq=False, repr=False)
+class AllDifferent(_Distinct):
+    """Of variables, whose labels may be anything."""
+
+    terms: tuple[Variable, ...]
+
+    def decomposed(self) -> Relation:
         return all_of(
             (one != other) | one.isin(n for n in self.excepted if one.find(n) is not None)
             if self.excepted
             else one != other
-            for one, other in combinations(self.variables, 2)
+            for one, other in combinations(self.terms, 2)
         )
 
-    def violation(self) -> Expression:
+    def degree(self, violations: Sequence[Any]) -> Expression:
         """The number of variables that would have to change."""
-        takers = takers_of(self.variables)
+        takers = takers_of(self.terms)
         shared = (group for label, group in takers.items() if label not in self.excepted)
         return total(maximum(0, total(group) - 1) for group in shared if len(group) > 1)
+
+
+class DistinctSums(_Distinct):
+    """Of integer expressions."""
+
+    def decomposed(self) -> Relation:
+        return all_of(self._pairs)
+
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        """The number of pairs that are equal."""
+        return total(~pair for pair in self._pairs)
+
+    @cached_property
+    def _pairs(self) -> list[Relation]:
+        spared = sorted(n for n in map(as_integer, self.excepted) if n is not None)
+        return [
+            any_of(one < other, one > other, (one == label for label in spared))
+            for one, other in combinations(self.terms, 2)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +95,14 @@ class Automaton:
     accepting: tuple[Hashable, ...]
     transitions: tuple[tuple[Hashable, Label, Hashable], ...]
 
+    @cached_property
+    def following(self) -> dict[tuple[Hashable, Label], list[Hashable]]:
+        """The next states, by state and label."""
+        following: dict[tuple[Hashable, Label], list[Hashable]] = {}
+        for state, label, to in self.transitions:
+            following.setdefault((state, label), []).append(to)
+        return following
+
     def has_word(self, length: int | None) -> bool:
         """Whether it accepts any sequence of that length or, given None, any at all."""
         states = set(self.starts)
@@ -73,8 +111,23 @@ class Automaton:
             states = states | following if length is None else following
         return not states.isdisjoint(self.accepting)
 
+    def path_lengths(self) -> dict[tuple[Hashable, Hashable], int]:
+        """The fewest transitions from each state to each other one that it reaches."""
+        successors: dict[Hashable, list[Hashable]] = {}
+        for state, _, to in self.transitions:
+            successors.setdefault(state, []).append(to)
+        lengths = {}
+        for origin in successors:
+            found = {origin: 0}
+            for state in (frontier := [origin]):
+                for to in successors.get(state, ()):
+                    if to not in found:
+                        lengths[origin, to] = found[to] = found[state] + 1
+                        frontier.append(to)
+        return lengths
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False, repr=False)
 class Distance(Expression):
     """The fewest changes that make an automaton accept the variables' labels.
 
@@ -85,23 +138,22 @@ class Distance(Expression):
     variables: tuple[Variable, ...]
     automaton: Automaton
     edits: bool = False
+    bounded_by = ()
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.variables)
+    def children(self) -> tuple[Variable, ...]:
+        return self.variables
 
-    @property
-    def bounds(self) -> tuple[int, int]:
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
         return 0, len(self.variables) + self.edits * len(self.automaton.transitions)
 
-    def value(self, values: Values) -> int:
+    def compute(self, known: Known, values: Values) -> int:
         changes = self._with_insertions(dict.fromkeys(self.automaton.starts, 0))
-        for variable in self.variables:
-            taken = variable.domain[values[variable.index]]
+        for taken in map(known.__getitem__, self.variables):
             after = {state: count + 1 for state, count in changes.items() if self.edits}
             for state, label, to in self.automaton.transitions:
                 if state in changes:
-                    count = changes[state] + (label != taken)
+                    count = changes[state] + (label is not taken and label != taken)
                     after[to] = min(count, after.get(to, count))
             changes = self._with_insertions(after)
         return min(changes[state] for state in self.automaton.accepting if state in changes)
@@ -116,24 +168,32 @@ class Distance(Expression):
         return changes
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Regular(Relation):
+    """The automaton accepts the variables' labels."""
+
     variables: tuple[Variable, ...]
     automaton: Automaton
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
-        return scope_of(self.variables)
+    def children(self) -> tuple[Variable, ...]:
+        return self.variables
 
-    def holds(self, values: Values) -> bool:
-        return not self.violation().value(values)
+    def compute(self, known: Known, values: Values) -> bool:
+        states, following = set(self.automaton.starts), self.automaton.following
+        for label in map(known.__getitem__, self.variables):
+            states = {to for state in states for to in following.get((state, label), ())}
+        return not states.isdisjoint(self.automaton.accepting)
 
-    def negated(self) -> Relation:
-        return self.violation() >= 1
+    def decomposed(self) -> Relation:
+        return self._distance <= 0
 
-    def violation(self) -> Expression:
+    def degree(self, violations: Sequence[Any]) -> Expression:
         """The number of variables that would have to change."""
         return self._distance
+
+    def words(self) -> Words:
+        return ["regular(", *joined(", ", self.variables), ")"]
 
     @cached_property
     def _distance(self) -> Expression:
@@ -151,15 +211,19 @@ def takers_of(variables: Iterable[Variable]) -> dict[Label, list[Relation]]:
 
 
 def all_different(*terms: Term | Iterable[Term], excepted: Iterable[Label] = ()) -> Relation:
-    """Holds if no two variables or expressions are equal, other than at an `excepted` label."""
-    items, spared = tuple(flatten(terms)), frozenset(excepted)
+    """The relation that no two of the terms are equal.
+
+    Args:
+        terms: Variables with any labels, or else integer expressions; or collections of them.
+        excepted: Labels that may repeat.
+
+    Raises:
+        InputError: Expressions are mixed with variables whose labels are not integers.
+    """
+    items, spared = tuple(flatten(terms)), frozenset(_labels("excepted", excepted))
     if all(isinstance(item, Variable) for item in items):
         return AllDifferent(items, spared)
-    sums = [total(item) for item in items]
-    return all_of(
-        (one != other) | ~all_of(one != label for label in sorted(spared))
-        for one, other in combinations(sums, 2)
-    )
+    return DistinctSums(tuple(map(total, items)), spared)
 
 
 def regular(
@@ -169,9 +233,16 @@ def regular(
     start: Hashable,
     accepting: Iterable[Hashable],
 ) -> Relation:
-    """Holds if the variables' labels, in order, lead from `start` to an `accepting` state.
+    """The relation that an automaton, which may be nondeterministic, accepts a sequence.
 
-    `transitions` maps (state, label) to the next state, or lists such triples.
+    Args:
+        variables: Their labels, in order, are what it reads.
+        transitions: A mapping from (state, label) to the next state, or such triples.
+        start: The first state.
+        accepting: The states in which it may end.
+
+    Raises:
+        InputError: An argument is not of that form.
     """
     sequence = tuple(flatten([variables]))
     if not all(isinstance(variable, Variable) for variable in sequence):
@@ -179,7 +250,19 @@ def regular(
     try:
         if isinstance(transitions, Mapping):
             transitions = [(state, label, to) for (state, label), to in transitions.items()]
-        triples = tuple((state, label, to) for state, label, to in transitions)
+        triples = [(state, label, to) for state, label, to in transitions]
     except (TypeError, ValueError):
         raise InputError("a transition is (state, label, next state)") from None
-    return Regular(sequence, Automaton((start,), tuple(accepting), triples))
+    states = _labels("start", [start]), _labels("accepting", accepting)
+    return Regular(sequence, Automaton(*states, _labels("transitions", triples)))
+
+
+def _labels(argument: str, given: Iterable[Label]) -> tuple[Label, ...]:
+    if not isinstance(given, str) and not is_collection(given):
+        raise InputError(f"{argument} takes a collection, not {shown(given)}")
+    labels = tuple(map(as_label, given))
+    try:
+        hash(labels)
+    except TypeError:
+        raise InputError(f"in {argument}, labels and states must be hashable") from None
+    return labels

@@ -1,27 +1,20 @@
 """Valued CSPs (Definition 2) and optimal CSPs (Definition 3), and the methods that build them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ocsp.model.arrays import Array
-from ocsp.model.constraints import Block, Constraint, CostTable, Part, Penalty, Single, is_hard
-from ocsp.model.errors import InputError, unknown_name
-from ocsp.model.expressions import (
-    Condition,
-    Label,
-    Linear,
-    Term,
-    Variable,
-    all_of,
-    as_relation,
-    total,
-)
-from ocsp.model.lazy import LazyList
-from ocsp.model.relations import as_rows, as_scope, shape_of
-from ocsp.model.tables import Table, dense_table, listed_table, palette
+from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single, is_hard
+from ocsp.model.domains import as_domain, as_range, as_shape, as_table
+from ocsp.model.errors import InputError, shown, unknown_name
+from ocsp.model.expressions import Condition, Label, Linear, Term, Variable, all_of, total
+from ocsp.model.frames import is_series
+from ocsp.model.numbers import as_infinity
+from ocsp.model.relations import as_scope
+from ocsp.model.store import Store, fresh_name
+from ocsp.model.tables import dense_table
 from ocsp.model.valuations import INFINITY, Additive, Cost, Exact, Valuation, Weighted
 
 
@@ -30,6 +23,14 @@ class Problem:
 
     A solution violates no hard constraint, and its total cost is strictly better than
     `upper_bound` if there is one.
+
+    The methods that add a constraint take its `name`, which must be new; without one it is called
+    c1, c2 and so on. All methods raise `InputError` on a mistake, and then change nothing.
+
+    Args:
+        name: For reports and written files.
+        valuation: What a cost is; `Weighted()` unless given.
+        upper_bound: A cost, or None for no bound. It may be set later.
     """
 
     def __init__(
@@ -38,30 +39,27 @@ class Problem:
         self.name = name
         self.valuation = Weighted() if valuation is None else valuation
         if not isinstance(self.valuation, Valuation):
-            raise InputError(f"a valuation is an instance of ocsp.Valuation, not {valuation!r}")
+            cause = f"a valuation is an instance of ocsp.Valuation, not {shown(valuation)}"
+            raise InputError(cause)
         self.upper_bound = upper_bound
         self.evidence: str | None = None
         """The evidence file that was read with the problem, if any."""
-        self._variables: LazyList[Variable] = LazyList()
-        self._sizes: list[int] = []
-        self._parts: list[Part] = []
-        self._constraints: LazyList[Single] = LazyList()
-        # Both indexes catch up on demand, so that reading a file never pays for them.
-        self._variables_by_name: dict[str, Variable] = {}
-        self._constraint_names: set[str] = set()
+        self.store = Store()
+        """For the package's other layers. It is no part of the public interface."""
 
     @property
     def variables(self) -> Sequence[Variable]:
         """The variables, in the order of a solution's `values`."""
-        return self._variables
+        return self.store.variables
 
     @property
     def constraints(self) -> Sequence[Single]:
         """The constraints and cost tables, each with its `name` and `scope`."""
-        return self._constraints
+        return self.store.constraints
 
     @property
     def upper_bound(self) -> Cost:
+        """The cost that solutions must beat, or None."""
         return self._upper_bound
 
     @upper_bound.setter
@@ -78,8 +76,8 @@ class Problem:
 
     def __getitem__(self, name: str) -> Variable:
         """The variable of that name."""
-        named = self._named_variables()
-        if name not in named:
+        named = self.store.named_variables()
+        if not isinstance(name, str) or name not in named:
             raise InputError(unknown_name("variable", name, named))
         return named[name]
 
@@ -87,16 +85,27 @@ class Problem:
         counts = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
         return f"<{type(self).__name__} {self.name!r}: {counts}>"
 
+    def copy(self) -> Self:
+        """The same problem, for asking what if: a change to either leaves the other as it is.
+
+        Returns:
+            A problem on the same variables, so that expressions made so far serve for both.
+        """
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), store=self.store.copy())
+        return copy
+
+    __copy__ = copy
+
     def variable(self, name: str, domain: Iterable[Label]) -> Variable:
-        """Add a variable that takes one of the given labels, which may be anything hashable."""
-        if not isinstance(name, str) or not name:
-            raise InputError(f"a variable's name must be a non-empty string, not {name!r}")
-        if name in self._named_variables():
-            raise InputError(f"there is already a variable named {name!r}")
-        variable = Variable(len(self._variables), name, _as_domain(name, domain))
-        self._variables.append(variable)
-        self._sizes.append(len(variable.domain))
-        return variable
+        """Add a variable.
+
+        Args:
+            name: A name that no other variable has.
+            domain: Its distinct labels, which may be anything hashable.
+        """
+        self._require_new([name])
+        return self.store.add_variable(name, as_domain(name, domain))
 
     def boolean(self, name: str) -> Variable:
         """Add a variable over False and True."""
@@ -104,16 +113,24 @@ class Problem:
 
     def integer(self, name: str, low: int, high: int) -> Variable:
         """Add a variable over the integers from `low` to `high`, both included."""
-        return self.variable(name, range(low, high + 1))
+        return self.variable(name, as_range(name, low, high))
 
     def array(
         self, name: str, shape: int | Sequence[int], domain: Iterable[Label] = (False, True)
     ) -> Array:
-        """Add a NumPy array of variables with one domain, named name[0], name[1,2] and so on."""
-        labels = _as_domain(name, domain)
-        variables = np.empty(shape, dtype=object)
-        for place in np.ndindex(variables.shape):
-            variables[place] = self.variable(f"{name}[{','.join(map(str, place))}]", labels)
+        """Add a NumPy array of variables.
+
+        Args:
+            name: They are called name[0], name[1,2] and so on.
+            shape: A length, or one for each axis.
+            domain: The labels of each.
+        """
+        labels = as_domain(name, domain)
+        variables = np.empty(as_shape(name, shape), dtype=object)
+        names = [f"{name}[{','.join(map(str, place))}]" for place in np.ndindex(variables.shape)]
+        self._require_new(names)
+        for index, own_name in enumerate(names):
+            variables.flat[index] = self.store.add_variable(own_name, labels)
         return variables.view(Array)
 
     def hard(self, relation: Condition | Iterable[Condition], *, name: str | None = None) -> None:
@@ -128,12 +145,15 @@ class Problem:
         graded: bool = False,
         name: str | None = None,
     ) -> None:
-        """Charge `cost` if a relation is violated; for several, once if any of them is.
+        """Charge for violating a relation.
 
-        If `graded`, charge it for each unit of the relation's `violation()`.
+        Args:
+            relation: One relation, or several that are charged once if any is violated.
+            cost: What that costs. INFINITY makes it hard.
+            graded: Charge it for each unit of the relation's `violation()`.
+            name: The constraint's name.
         """
-        group = all_of(relation) if isinstance(relation, Iterable) else as_relation(relation)
-        loss = self._loss(cost)
+        group, loss = all_of(relation), self._loss(cost)
         if graded and loss is not INFINITY:
             self.penalty(group.violation(), cost, name=name)
         else:
@@ -157,29 +177,20 @@ class Problem:
     ) -> None:
         """Add a cost table. INFINITY forbids a tuple.
 
-        `table` is a function of the labels; nested lists or an array with one axis for each
-        variable; or a mapping from tuples of labels (plain labels, if `scope` is one variable),
-        in which case other tuples cost `default`, or nothing.
+        Args:
+            scope: One variable, or several distinct ones.
+            table: A function of the labels; nested lists or an array, with one axis for each
+                variable; a mapping from tuples of labels (plain labels, if `scope` is one
+                variable); or a pandas Series or DataFrame, which is matched by label.
+            default: The cost of the tuples that a mapping or pandas object lacks; else nothing.
+            name: The constraint's name.
         """
-        variables = as_scope(scope)
-        shape = shape_of(variables)
-        stated: Table
-        if isinstance(table, Mapping):
-            tuples = [(key,) for key in table] if isinstance(scope, Variable) else table
-            unlisted = self.valuation.bottom if default is None else default
-            levels, codes = palette(map(self._validate, [unlisted, *table.values()]))
-            stated = listed_table(shape, as_rows(variables, tuples), codes[1:], levels)
-        elif default is not None:
-            raise InputError("a default cost goes with a mapping; this table is complete")
-        elif callable(table):
-            costs = (table(*labels) for labels in product(*(v.domain for v in variables)))
-            stated = dense_table(shape, map(self._validate, costs))
-        else:
-            stated = dense_table(shape, map(self._validate, _cells(table, variables)))
+        variables, is_one = as_scope(scope), isinstance(scope, Variable)
+        stated = as_table(table, variables, is_one, default, self.valuation.bottom, self._validate)
         self._state(CostTable(self._new_name(name), variables, stated))
 
     def _validate(self, cost: Cost) -> Cost:
-        if isinstance(cost, float) and cost == INFINITY:
+        if type(cost) is not int and as_infinity(cost) == INFINITY:
             return INFINITY
         return self.valuation.validate(cost)
 
@@ -198,125 +209,77 @@ class Problem:
 
     def _state(self, constraint: Single) -> None:
         """Add a constraint that a user gave."""
-        for variable in constraint.scope:
-            self._require_own(variable)
-        self._add(constraint)
+        self.store.require_own(constraint.children)
+        self.store.add(constraint)
 
-    def _require_own(self, variable: Variable) -> None:
-        index = variable.index
-        if index >= len(self._variables) or self._variables[index] is not variable:
-            raise InputError(f"variable {variable.name} belongs to another problem")
-
-    def _add(self, part: Part) -> None:
-        """Add a part that is known to be valid and uniquely named."""
-        self._parts.append(part)
-        if isinstance(part, Block):
-            self._constraints.reserve(len(part), part.constraint)
-        else:
-            self._constraints.append(part)
-
-    def _reserve(self, sizes: Sequence[int], make: Callable[[int], Variable]) -> None:
-        """Add variables with these domain sizes, to be made when someone looks."""
-        self._variables.reserve(len(sizes), make)
-        self._sizes += sizes
-
-    def _snapshot(self) -> "Problem":
-        """The problem as it is now, for a lazy search that may outlive later additions."""
-        copy = Problem(self.name, valuation=self.valuation, upper_bound=self.upper_bound)
-        copy._reserve(self._sizes, self._variables.__getitem__)
-        copy._parts = list(self._parts)
-        copy._constraints.reserve(len(self._constraints), self._constraints.__getitem__)
-        return copy
-
-    def _named_variables(self) -> dict[str, Variable]:
-        named = self._variables_by_name
-        named.update((variable.name, variable) for variable in self._variables[len(named) :])
-        return named
-
-    def _fresh_constraint_name(self, name: str) -> str:
-        taken = self._constraint_names
-        taken.update([constraint.name for constraint in self._constraints[len(taken) :]])
-        return fresh_name(name, taken.__contains__)
+    def _require_new(self, names: Iterable[str]) -> None:
+        taken = self.store.named_variables()
+        for name in names:
+            if not isinstance(name, str) or not name:
+                raise InputError(f"a variable's name must be a non-empty string, not {shown(name)}")
+            if name in taken:
+                raise InputError(f"there is already a variable named {name!r}")
 
     def _new_name(self, name: str | None) -> str:
+        taken = self.store.constraint_names()
         if name is None:
-            return self._fresh_constraint_name(f"c{len(self._constraints) + 1}")
+            return fresh_name(f"c{len(self.constraints) + 1}", taken.__contains__)
         if not isinstance(name, str) or not name:
-            raise InputError(f"a constraint's name must be a non-empty string, not {name!r}")
-        if self._fresh_constraint_name(name) != name:
+            raise InputError(f"a constraint's name must be a non-empty string, not {shown(name)}")
+        if name in taken:
             raise InputError(f"there is already a constraint named {name!r}")
         return name
 
 
 class OCSP(Problem):
-    """An optimal CSP: hard constraints, and costs on the values of decision variables alone."""
+    """An optimal CSP: hard constraints, and costs on the values of decision variables alone.
 
-    def __init__(
-        self, name: str = "", *, valuation: Valuation | None = None, upper_bound: Cost = None
-    ) -> None:
-        super().__init__(name, valuation=valuation, upper_bound=upper_bound)
-        self._decisions: dict[int, None] = {}  # their indices, as an ordered set
+    It is built as a `Problem` is. A variable that is given a cost becomes a decision variable.
+    """
 
     @property
     def decisions(self) -> Sequence[Variable]:
         """The decision variables. An assignment to them is a plateau."""
-        return [self._variables[index] for index in self._decisions]
+        return [self.variables[index] for index in self.store.decisions]
 
     def decision(self, name: str, costs: Mapping[Label, Cost]) -> Variable:
-        """Add a decision variable, given the cost of each of its labels."""
-        levels = [self._validate(cost) for cost in costs.values()]
+        """Add a decision variable.
+
+        Args:
+            name: A name that no other variable has.
+            costs: The cost of each of its labels: a mapping or a pandas Series.
+        """
+        if not isinstance(costs, Mapping) and not is_series(costs):
+            raise InputError(f"a decision takes a mapping from labels to costs, not {shown(costs)}")
+        levels = [self._validate(cost) for _, cost in costs.items()]
         function_name = self._new_name(f"u({name})")
-        variable = self.variable(name, costs)
-        self._decisions[variable.index] = None
-        self._add(CostTable(function_name, (variable,), dense_table((len(levels),), levels)))
+        variable = self.variable(name, costs.keys())
+        self.store.decisions[variable.index] = None
+        self.store.add(CostTable(function_name, (variable,), dense_table((len(levels),), levels)))
         return variable
 
     def _state(self, constraint: Single) -> None:
         if is_hard(constraint, self.valuation):
             super()._state(constraint)
             return
-        if len(constraint.scope) != 1:
+        if len(scope := constraint.scope) != 1:
             raise InputError(
                 f"{constraint.name}: in an OCSP a cost depends on exactly one variable; "
                 "state this in a Problem, which translate() turns into an OCSP"
             )
         super()._state(constraint)
-        self._decisions[constraint.scope[0].index] = None
+        self.store.decisions[scope[0].index] = None
 
 
-def fresh_name(name: str, is_taken: Callable[[str], bool]) -> str:
-    """`name`, with as many primes as make it new."""
-    while is_taken(name):
-        name += "'"
-    return name
+def restated(problem: Problem, parts: Iterable[Part]) -> Problem:
+    """A plain problem with the same variables, valuation and bound, and these parts."""
+    other = Problem(problem.name, valuation=problem.valuation, upper_bound=problem.upper_bound)
+    other.store = problem.store.copy(parts)
+    other.store.decisions.clear()
+    return other
 
 
-def _as_domain(name: str, domain: Iterable[Label]) -> Sequence[Label]:
-    if isinstance(domain, set | frozenset):
-        domain = sorted(domain, key=repr)  # hash order would make runs differ
-    try:
-        labels = domain.tolist() if isinstance(domain, np.ndarray) else domain
-        labels = labels if isinstance(labels, range) else tuple(labels)
-        distinct = isinstance(labels, range) or len(set(labels)) == len(labels)
-    except TypeError:
-        raise InputError(f"the domain of {name} must be a collection of hashable labels") from None
-    if isinstance(labels, range) and labels[2**62 :]:
-        raise InputError(f"the domain of {name} has more than 2**62 values")
-    if not labels:
-        raise InputError(f"the domain of {name} is empty")
-    if not distinct:
-        raise InputError(f"the domain of {name} repeats a label")
-    return labels
-
-
-def _cells(nested: Any, scope: Sequence[Variable]) -> list[Cost]:
-    """Flatten nested lists with one level for each variable."""
-    cells = [nested.tolist() if isinstance(nested, np.ndarray) else nested]
-    for variable in scope:
-        size = len(variable.domain)
-        if any(not isinstance(row, Sequence | np.ndarray) or len(row) != size for row in cells):
-            raise InputError(f"the table needs {size} entries along the axis of {variable.name}")
-        cells = [cell for row in cells for cell in row]
-    if any(isinstance(cell, list | np.ndarray) for cell in cells):
-        raise InputError(f"the table has more axes than the {len(scope)} variables of its scope")
-    return cells
+def require_problem(value: object) -> Problem:
+    if not isinstance(value, Problem):
+        raise InputError(f"expected an ocsp.Problem, not {shown(value)}")
+    return value

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocsp.model.errors import InputError
-from ocsp.model.expressions import Label, Relation, Values, Variable, flatten
+from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Known, Label, Relation, Values, Variable
+from ocsp.model.frames import is_frame, rows_of
 from ocsp.model.tables import Ints, Table, listed_table, mapped
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Tuples(Relation):
     """The tuples that a table maps to True."""
 
@@ -18,17 +20,19 @@ class Tuples(Relation):
     table: Table
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
+    def children(self) -> tuple[Variable, ...]:
         return self.variables
 
-    def holds(self, values: Values) -> bool:
-        return bool(self.table.lookup(tuple(values[v.index] for v in self.variables)))
+    scope = children
+
+    def compute(self, known: Known, values: Values) -> bool:
+        return bool(self.table.lookup(tuple([values[v.index] for v in self.variables])))
 
     def negated(self) -> Relation:
         return Tuples(self.variables, mapped(self.table, lambda holds: not holds))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Predicate(Relation):
     """The tuples of labels on which `function` has the truth value `wanted`."""
 
@@ -37,10 +41,12 @@ class Predicate(Relation):
     wanted: bool = True
 
     @property
-    def scope(self) -> tuple[Variable, ...]:
+    def children(self) -> tuple[Variable, ...]:
         return self.variables
 
-    def holds(self, values: Values) -> bool:
+    scope = children
+
+    def compute(self, known: Known, values: Values) -> bool:
         labels = [variable.domain[values[variable.index]] for variable in self.variables]
         return bool(self.function(*labels)) == self.wanted
 
@@ -49,7 +55,15 @@ class Predicate(Relation):
 
 
 def allowed(scope: Iterable[Variable], tuples: Iterable[Sequence[Label]]) -> Relation:
-    """Holds if the variables take one of these tuples of labels."""
+    """The relation that the variables take one of these tuples.
+
+    Args:
+        scope: Distinct variables.
+        tuples: Each has a label for each variable.
+
+    Raises:
+        InputError: A variable repeats, or a tuple does not fit the scope.
+    """
     variables = as_scope(scope)
     rows = as_rows(variables, tuples)
     codes = np.ones(len(rows), dtype=np.int32)
@@ -57,27 +71,40 @@ def allowed(scope: Iterable[Variable], tuples: Iterable[Sequence[Label]]) -> Rel
 
 
 def forbidden(scope: Iterable[Variable], tuples: Iterable[Sequence[Label]]) -> Relation:
-    """Holds if the variables take none of these tuples of labels."""
+    """The relation that the variables take none of these tuples.
+
+    Args:
+        scope: Distinct variables.
+        tuples: Each has a label for each variable.
+
+    Raises:
+        InputError: A variable repeats, or a tuple does not fit the scope.
+    """
     return allowed(scope, tuples).negated()
 
 
 def predicate(scope: Iterable[Variable], function: Callable[..., object]) -> Relation:
-    """Holds if `function`, called with the variables' labels, returns something true.
+    """The relation that a function of the variables' labels returns something true.
 
-    Solving calls it on every tuple, so the scope must be small and the function pure.
+    Args:
+        scope: Distinct variables. They must be few, since solving tries every tuple.
+        function: Takes a label for each variable, and has no side effects.
+
+    Raises:
+        InputError: A variable repeats, or `function` cannot be called.
     """
     if not callable(function):
-        raise InputError(f"a predicate must be a function, not {function!r}")
+        raise InputError(f"a predicate must be a function, not {shown(function)}")
     return Predicate(as_scope(scope), function)
 
 
 def as_scope(scope: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
     """Check that a scope consists of distinct variables."""
-    variables = (scope,) if isinstance(scope, Variable) else tuple(flatten(scope))
+    variables = tuple(flatten([scope]))
     seen: set[Variable] = set()
     for variable in variables:
         if not isinstance(variable, Variable):
-            raise InputError(f"a scope consists of variables, and {variable!r} is none")
+            raise InputError(f"a scope consists of variables, and {shown(variable)} is none")
         if variable in seen:
             raise InputError(f"{variable.name} occurs twice in one scope")
         seen.add(variable)
@@ -90,9 +117,14 @@ def shape_of(scope: Iterable[Variable]) -> tuple[int, ...]:
 
 def as_rows(scope: tuple[Variable, ...], tuples: Iterable[Sequence[Label]]) -> Ints:
     """Turn tuples of labels into rows of values."""
+    if is_frame(tuples):
+        tuples = rows_of(tuples, [variable.name for variable in scope])
+    if not is_collection(tuples):
+        raise InputError(f"expected a collection of tuples, not {shown(tuples)}")
     rows = []
     for labels in tuples:
         if isinstance(labels, str) or not hasattr(labels, "__len__") or len(labels) != len(scope):
-            raise InputError(f"{labels!r} is not a tuple with a value for each of {list(scope)}")
+            cause = f"{shown(labels)} is not a tuple with a value for each of {shown(list(scope))}"
+            raise InputError(cause)
         rows.append([variable.value_of(label) for variable, label in zip(scope, labels)])
     return np.array(rows, dtype=np.int64).reshape(len(rows), len(scope))

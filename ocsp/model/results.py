@@ -1,16 +1,21 @@
 """What solving returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ocsp.model.arrays import Array
-from ocsp.model.expressions import Expression, Label, Relation, Variable
+from ocsp.model.arrays import is_collection
+from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
+from ocsp.model.expressions import Expression, Label, Relation, Variable, evaluate
+from ocsp.model.graph import walk
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Cost
+
+Key: TypeAlias = Expression | str | Iterable[Any]
 
 
 class Status(StrEnum):
@@ -38,13 +43,45 @@ class Solution:
         """Each variable's label, by name."""
         return {v.name: v.domain[value] for v, value in zip(self.problem.variables, self.values)}
 
-    def __getitem__(self, key: Expression | str | Array) -> Label:
-        """The label of a variable, the value of an expression, or an array of those."""
+    def __getitem__(self, key: Key) -> Label:
+        """The label of a variable, the value of an expression, or a list or array of those.
+
+        Raises:
+            InputError: The key is none of these, or has a variable that the solution lacks.
+        """
         if isinstance(key, np.ndarray):
-            return np.asarray(np.frompyfunc(self.__getitem__, 1, 1)(key))
+            return np.asarray(np.frompyfunc(self.__getitem__, 1, 1)(np.asarray(key)))
         if isinstance(key, Variable | str):
-            return self.assignment[key if isinstance(key, str) else key.name]
-        return key.holds(self.values) if isinstance(key, Relation) else key.value(self.values)
+            name = key if isinstance(key, str) else key.name
+            if name not in self.assignment:
+                raise UnknownKey(unknown_name("variable", name, self.assignment))
+            return self.assignment[name]
+        if isinstance(key, Expression):
+            value = self._evaluated(key)
+            return bool(value) if isinstance(key, Relation) else int(value)
+        if isinstance(key, Mapping):
+            return {name: self[each] for name, each in key.items()}
+        if is_collection(key):
+            return [self[each] for each in key]
+        raise InputError(f"expected a variable, its name or an expression, not {shown(key)}")
+
+    def _evaluated(self, expression: Expression) -> Any:
+        nodes = walk([expression], skipping=self._known)
+        for node in nodes:
+            if isinstance(node, Variable) and (
+                node.index >= len(self.values)
+                or self.problem.variables[node.index].name != node.name
+            ):
+                raise InputError(f"variable {node.name} belongs to another problem")
+        return evaluate(nodes, self.values, self._known)[expression]
+
+    @cached_property
+    def _known(self) -> dict[Expression, Any]:
+        """Kept, since the expressions that are looked up one after another often share much."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 @dataclass(frozen=True)
@@ -97,8 +134,8 @@ class Result:
     def violated(self) -> Mapping[str, Cost] | None:
         return self.best.violated if self.best else None
 
-    def __getitem__(self, key: Expression | str | Array) -> Label:
+    def __getitem__(self, key: Key) -> Label:
         """Look something up in the best solution."""
         if self.best is None:
-            raise LookupError(f"there is no solution to look in: the status is {self.status}")
+            raise UnknownKey(f"there is no solution to look in: the status is {self.status}")
         return self.best[key]

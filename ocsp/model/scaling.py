@@ -4,9 +4,11 @@ from functools import partial, total_ordering
 from operator import attrgetter
 from typing import Any
 
-from ocsp.model.constraints import Block, Bulk, Penalty
+from ocsp.model.constraints import Bulk, Penalty
+from ocsp.model.decomposition import basic_parts
 from ocsp.model.problem import Problem
-from ocsp.model.valuations import INFINITY, Additive, Cost, Scale, Valuation
+from ocsp.model.sums import bounds_of
+from ocsp.model.valuations import INFINITY, Additive, Cost, Lexicographic, Scale, Valuation
 
 
 def scale_of(problem: Problem) -> Scale:
@@ -14,13 +16,13 @@ def scale_of(problem: Problem) -> Scale:
     valuation = problem.valuation
     if not isinstance(valuation, Additive):
         return Scale(partial(Rank, valuation), attrgetter("cost"))
-    costs = {problem.upper_bound}
-    terms = len(problem.constraints)
-    for block in problem._parts:
-        for part in block if isinstance(block, Block) and not isinstance(block, Bulk) else [block]:
-            costs.update(part.levels)
-            if isinstance(part, Penalty):
-                terms += max(map(abs, part.amount.bounds))
+    parts = list(basic_parts(problem.store.unpacked()))
+    costs = {problem.upper_bound}.union(*(part.levels for part in parts))
+    terms = sum(len(part) if isinstance(part, Bulk) else 1 for part in parts)
+    if isinstance(valuation, Lexicographic):  # nothing else needs to know
+        amounts = [part.amount for part in parts if isinstance(part, Penalty)]
+        bounds = bounds_of(amounts)
+        terms += sum(max(map(abs, bounds[amount])) for amount in amounts)
     return valuation.scale(costs - {None, INFINITY}, max(terms, 1))
 
 

@@ -1,30 +1,25 @@
-"""Constraints as cost tables, for engines and formats that know nothing else."""
+"""Constraints as cost tables, for engines and formats that know nothing else.
+
+What is given here must have been decomposed into the basic kinds.
+"""
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import combinations, product
-from typing import cast
+from itertools import combinations
 
 import numpy as np
 
-from ocsp.model.constraints import Constraint, CostTable, Single
-from ocsp.model.expressions import (
-    AllOf,
-    AnyOf,
-    Member,
-    NotPositive,
-    Relation,
-    Values,
-    Variable,
-    all_of,
-)
-from ocsp.model.patterns import AllDifferent
+from ocsp.model.constraints import Constraint, CostTable, Penalty, Single
+from ocsp.model.expressions import AllOf, AnyOf, Member, Not, NotPositive, Relation, Variable
+from ocsp.model.graph import walk
+from ocsp.model.grids import Grid
 from ocsp.model.relations import Tuples, shape_of
-from ocsp.model.tables import MAX_DENSE_ARITY, dense_table, listed_table, mapped
-from ocsp.model.valuations import INFINITY, Cost, Valuation
+from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, listed_table, mapped, tidy
+from ocsp.model.valuations import INFINITY, Valuation
 
 _LEFT_WHOLE = 256  # tuples
 _MOST_PAIRED = 100
+_CELLS_AT_ONCE = 1 << 22
 
 
 def tabulate(
@@ -38,7 +33,7 @@ def tabulate(
         return constraint
     name, bottom = constraint.name, valuation.bottom
     if isinstance(constraint, Constraint):
-        relation, cost = constraint.relation, constraint.cost
+        relation, cost = _pushed_down(constraint.relation), constraint.cost
         if isinstance(relation, Tuples):
             return CostTable(
                 name, relation.scope, mapped(relation.table, lambda ok: bottom if ok else cost)
@@ -48,24 +43,49 @@ def tabulate(
             return CostTable(
                 name, tuple(row), listed_table(shape_of(row), rows, np.array([1]), (bottom, cost))
             )
-    scope = tuple({variable.index: variable for variable in constraint.scope}.values())
-    shape, indices = shape_of(scope), [variable.index for variable in scope]
-    if math.prod(shape) > most or len(shape) > MAX_DENSE_ARITY:
+    scope = _distinct(constraint.scope)
+    shape = shape_of(scope)
+    if len(shape) > MAX_DENSE_ARITY or math.prod(shape) > most:
         return None
+    columns = _columns(Grid(constraint.children, check), scope)
+    if isinstance(constraint, Constraint):
+        levels, codes = [constraint.cost, bottom], columns[0]
+    else:
+        assert isinstance(constraint, Penalty), "other kinds were decomposed"
+        amounts, codes = np.unique(columns[0], return_inverse=True)
+        times = constraint.valuation.times
+        levels = [*(times(constraint.cost, amount) for amount in amounts.tolist()), INFINITY]
+        codes[columns[1] == 0] = len(amounts)
+    return CostTable(
+        name, scope, tidy(DenseTable(tuple(levels), codes.astype(np.int32).reshape(shape)))
+    )
 
-    def costs() -> Iterator[Cost]:
-        for row in product(*map(range, shape)):
-            check()
-            charges = constraint.charges(cast(Values, dict(zip(indices, row))))
-            yield charges[0][1] if charges else bottom
 
-    return CostTable(name, scope, dense_table(shape, costs()))
+def _distinct(scope: tuple[Variable, ...]) -> tuple[Variable, ...]:
+    """A reader may stand in for a variable with another of the same index."""
+    return tuple({variable.index: variable for variable in scope}.values())
+
+
+def _columns(grid: Grid, scope: tuple[Variable, ...]) -> list[np.ndarray]:
+    """The values of the grid's roots on all tuples, the last variable changing fastest."""
+    shape = shape_of(scope)
+    count, step = math.prod(shape), max(1, _CELLS_AT_ONCE // len(grid))
+    chunks = []
+    for start in range(0, count, step):
+        cells = np.arange(start, min(start + step, count))
+        values = np.unravel_index(cells, shape) if shape else ()
+        chunks.append(grid({v.index: own for v, own in zip(scope, values)}, len(cells)))
+    return [np.concatenate(column) for column in zip(*chunks)]
+
+
+def _pushed_down(relation: Relation) -> Relation:
+    return relation.decomposed() if isinstance(relation, Not) else relation
 
 
 def _only_violation(clause: AnyOf) -> dict[Variable, int] | None:
     """The one tuple that violates a clause, if there is just one."""
     row: dict[Variable, int] = {}
-    for part in clause.parts:
+    for part in clause.leaves():
         if not isinstance(part, Member) or len(part.values) != 1:
             return None
         (value,) = part.values
@@ -77,28 +97,33 @@ def _only_violation(clause: AnyOf) -> dict[Variable, int] | None:
     return row
 
 
-def _pairwise(relation: NotPositive) -> Relation:
-    """The same relation, as pairs if it allows at most one of some others."""
-    factors, constant = relation.excess.flat
-    if constant != -1 or not all(isinstance(t, Member) and f == 1 for t, f in factors.items()):
-        return relation
-    return (
-        all_of(~one | ~other for one, other in combinations(factors, 2))
-        if len(factors) <= _MOST_PAIRED
-        else relation
-    )
-
-
 def pieces(constraint: Single) -> Iterator[Single]:
     """Take a hard conjunction apart, since its parts may be small where it is not."""
-    if isinstance(constraint, Constraint) and constraint.cost is INFINITY:
-        relation = constraint.relation
-        relation = relation.pairwise() if isinstance(relation, AllDifferent) else relation
-        is_large = math.prod(shape_of(relation.scope)) > _LEFT_WHOLE
-        if isinstance(relation, NotPositive) and len(relation.scope) > 2:
-            relation, is_large = _pairwise(relation), True
-        if isinstance(relation, AllOf) and is_large:
-            for part in relation.parts:
-                yield from pieces(Constraint(constraint.name, part, INFINITY))
-            return
-    yield constraint
+    if not isinstance(constraint, Constraint) or constraint.cost is not INFINITY:
+        yield constraint
+        return
+    split: set[Relation] = set()
+
+    def conjuncts(relation: Relation) -> list[Relation]:
+        parts = _conjuncts(_pushed_down(relation), is_whole=relation is constraint.relation)
+        split.update([relation] if parts else [])
+        return parts
+
+    for relation in walk([constraint.relation], conjuncts):
+        if relation not in split:
+            yield Constraint(constraint.name, relation, INFINITY)
+
+
+def _conjuncts(relation: Relation, is_whole: bool) -> list[Relation]:
+    """Nothing, if it is to stay in one piece."""
+    if isinstance(relation, AllOf):
+        # Only the top and the bottom of a chain are measured, or that would take quadratic time.
+        is_link = not is_whole and any(isinstance(part, AllOf) for part in relation.parts)
+        is_large = is_link or math.prod(shape_of(relation.scope)) > _LEFT_WHOLE
+        return list(relation.parts) if is_large else []
+    if isinstance(relation, NotPositive) and len(relation.scope) > 2:  # at most one, as pairs
+        factors, constant = relation.excess.flat
+        is_count = all(isinstance(term, Member) and f == 1 for term, f in factors.items())
+        if is_count and constant == -1 and len(factors) <= _MOST_PAIRED:
+            return [~one | ~other for one, other in combinations(factors, 2)]
+    return []

@@ -4,14 +4,15 @@ import decimal
 import math
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral, Real
 from typing import Any, Final, TypeAlias
 
-from ocsp.model.errors import InputError
+from ocsp.model.arrays import is_collection
+from ocsp.model.errors import InputError, shown
+from ocsp.model.numbers import Number, as_infinity, as_integer, as_label, as_number, require_count
 
 Cost: TypeAlias = Any
 """An element of a problem's valuation structure."""
@@ -63,13 +64,15 @@ class Valuation(ABC):
 
     def validate(self, cost: Cost) -> Cost:
         """The cost as it is to be stored, or InputError if it is none of this structure's."""
+        cost = as_label(cost)
         try:
             hash(cost)
             is_gain = self.key(cost) < self.key(self.bottom)
         except TypeError as error:
-            raise InputError(f"{cost!r} is not a cost of this valuation: {error}") from None
+            raise InputError(f"{shown(cost)} is not a cost of this valuation: {error}") from None
         if is_gain:
-            raise InputError(f"a cost must not be better than {self.bottom!r}, as {cost!r} is")
+            cause = f"a cost must not be better than {shown(self.bottom)}, as {shown(cost)} is"
+            raise InputError(cause)
         return cost
 
 
@@ -112,13 +115,14 @@ class Weighted(Exact):
         return self.times(cost, -1) if self.maximize else cost
 
     def validate(self, cost: Cost) -> Cost:
-        return INFINITY if self.maximize and cost == -INFINITY else _number(cost)
+        return INFINITY if self.maximize and as_infinity(cost) else _number(cost)
 
     def scale(self, costs: Collection[Cost], terms: int) -> Scale:
         sign = -1 if self.maximize else 1
         inexact = [cost for cost in costs if type(cost) is not int]
         if not inexact:
-            to_weight = operator.neg if self.maximize else int
+            # A whole Decimal may hide in `costs` behind the integer that it equals.
+            to_weight = (lambda cost: -int(cost)) if self.maximize else int
             return Scale(to_weight, to_weight, Fraction(sign))
         per_unit = math.lcm(*{cost.as_integer_ratio()[1] for cost in inexact})
         digits = None
@@ -157,7 +161,7 @@ class Probabilistic(Additive):
     def validate(self, cost: Cost) -> Cost:
         factor = _number(cost)
         if factor < 0:
-            raise InputError(f"a probability must not be negative, as {cost!r} is")
+            raise InputError(f"a probability must not be negative, as {shown(cost)} is")
         return _context(28).divide(*factor.as_integer_ratio()) if factor else INFINITY
 
     def scale(self, costs: Collection[Cost], terms: int) -> Scale:
@@ -192,8 +196,7 @@ class Lexicographic(Exact):
     levels: int
 
     def __post_init__(self) -> None:
-        if not isinstance(self.levels, int) or self.levels < 1:
-            raise InputError(f"the number of levels must be positive, not {self.levels!r}")
+        object.__setattr__(self, "levels", require_count("the number of levels", self.levels))
         object.__setattr__(self, "bottom", (0,) * self.levels)
 
     def combine(self, a: Cost, b: Cost) -> Cost:
@@ -203,10 +206,11 @@ class Lexicographic(Exact):
         return tuple(entry * count for entry in cost)
 
     def validate(self, cost: Cost) -> Cost:
-        entries = cost if isinstance(cost, Sequence) else ()
-        if len(entries) != self.levels or not all(isinstance(e, Integral) for e in entries):
-            raise InputError(f"a cost must be a tuple of {self.levels} integers, not {cost!r}")
-        return tuple(map(int, entries))
+        is_ordered = is_collection(cost) and not isinstance(cost, Set | Mapping)
+        entries = tuple(map(as_integer, cost)) if is_ordered else ()
+        if len(entries) != self.levels or None in entries:
+            raise InputError(f"a cost must be a tuple of {self.levels} integers, not {shown(cost)}")
+        return entries
 
     def scale(self, costs: Collection[Cost], terms: int) -> Scale:
         """Each level is a digit, with room for all that it can add up to."""
@@ -244,11 +248,7 @@ class Fuzzy(Valuation):
         return super().validate(cost)
 
 
-def _number(cost: Cost) -> int | Decimal | Fraction:
-    if isinstance(cost, Integral):
-        return int(cost)
-    if isinstance(cost, Fraction):
-        return cost if cost.denominator > 1 else cost.numerator
-    if isinstance(cost, Real | Decimal) and (number := Decimal(str(cost))).is_finite():
-        return number
-    raise InputError(f"a cost must be a finite number or INFINITY, not {cost!r}")
+def _number(cost: Cost) -> Number:
+    if (number := as_number(cost)) is None:
+        raise InputError(f"a cost must be a finite number or INFINITY, not {shown(cost)}")
+    return number

@@ -9,7 +9,8 @@ import numpy as np
 
 import _ocsp_kernel as kernel
 from ocsp.control import Board, Run, Weight
-from ocsp.model.constraints import Block, Bulk, Clauses, CostTables, Single
+from ocsp.model.constraints import Bulk, Clauses, CostTables, Single
+from ocsp.model.decomposition import decompose
 from ocsp.model.problem import Problem
 from ocsp.model.tables import SparseTable, Table
 from ocsp.model.tabulation import pieces, tabulate
@@ -46,10 +47,12 @@ def build(
     """
     if not isinstance(problem.valuation, Additive):
         raise DoesNotFit("its costs do not add up")
-    if max(problem._sizes, default=0) > _LARGEST_DOMAIN:
+    if max(problem.store.sizes, default=0) > _LARGEST_DOMAIN:
         raise DoesNotFit("a domain is too large")
-    uses, clauses = _gather(problem, _TUPLES_TRIED if is_alone else _TUPLES_TRIED // 20, run)
-    size = _BYTES_PER_CELL * sum(problem._sizes)
+    uses, clauses = _gather(
+        decompose(problem), _TUPLES_TRIED if is_alone else _TUPLES_TRIED // 20, run
+    )
+    size = _BYTES_PER_CELL * sum(problem.store.sizes)
     size += sum(_BYTES_PER_FUNCTION * len(block) for block in clauses)
     size += sum(
         len(s) * (_BYTES_PER_FUNCTION + _BYTES_PER_CELL * _cells(t)) for t, s in uses.items()
@@ -80,7 +83,7 @@ def build(
     def capped(weights: Sequence[Weight]) -> list[int]:
         return [weight if weight < ceiling else kernel.TOP for weight in weights]
 
-    network = kernel.Network(problem._sizes)
+    network = kernel.Network(problem.store.sizes)
     for table, scopes in uses.items():
         run.check()
         if isinstance(table, SparseTable):
@@ -110,7 +113,7 @@ def _gather(
 ) -> tuple[dict[Table, list[Sequence[int]]], list[Clauses]]:
     """The scopes on which each table is used, and the blocks of clauses."""
     uses: dict[Table, list[Sequence[int]]] = {}
-    for block in problem._parts:
+    for block in problem.store.parts:
         if isinstance(block, CostTables):
             for table, scope in zip(block.tables, block.scopes):
                 uses.setdefault(table, []).append(scope)
@@ -123,11 +126,10 @@ def _gather(
             raise DoesNotFit(f"{constraint.name} is too large for a table")
         allowance -= 0 if function is constraint else function.table.codes.size
         uses.setdefault(function.table, []).append([variable.index for variable in function.scope])
-    return uses, [part for part in problem._parts if isinstance(part, Clauses)]
+    return uses, [part for part in problem.store.parts if isinstance(part, Clauses)]
 
 
 def _singles(problem: Problem) -> Iterator[Single]:
-    for part in problem._parts:
+    for part in problem.store.unpacked():
         if not isinstance(part, Bulk):
-            for constraint in part if isinstance(part, Block) else [part]:
-                yield from pieces(constraint)
+            yield from pieces(part)

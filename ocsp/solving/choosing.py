@@ -41,7 +41,9 @@ def optimize(gauge: Gauge, board: Board, options: Options, run: Run) -> None:
     helpers = [crew.stand_by] * (options.threads - 1 - (options.engine == "auto"))
     if options.engine == "auto":
         clauses = partial(_yielding, on_clauses, board, crew if options.threads > 1 else None)
-        is_tabular = all(isinstance(part, CostTable | CostTables) for part in gauge.problem._parts)
+        is_tabular = all(
+            isinstance(part, CostTable | CostTables) for part in gauge.problem.store.parts
+        )
         order: list[Contender] = [on_tables, clauses] if is_tabular else [clauses, on_tables]
         race(order + helpers, board, run, options.threads, _HEAD_START)
     elif options.engine in engines.ENGINES:

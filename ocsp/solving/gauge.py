@@ -3,7 +3,7 @@
 import math
 
 from ocsp.control import Board, Weight
-from ocsp.model.checker import evaluate
+from ocsp.model.checker import Checker
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
 from ocsp.model.scaling import scale_of
@@ -15,6 +15,7 @@ class Gauge:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.scale = scale_of(problem)
+        self._check = Checker(problem)
         limit = problem.upper_bound
         self.limit: Weight = math.inf if limit is None else self.scale.weight(limit)
         """Solutions weigh less than this."""
@@ -37,7 +38,7 @@ class Gauge:
         floor, ceiling, values = board.snapshot()
         if values is None:
             return None, self.scale.cost(floor) if -math.inf < floor < ceiling else None, False
-        solution = evaluate(self.problem, values.tolist())
+        solution = self._check(values.tolist())
         if solution.cost is INFINITY:
             raise AssertionError("internal error: an engine's answer is not a solution")
         costs = (self.problem.valuation.bottom, *solution.violated.values())

@@ -9,12 +9,13 @@ from ocsp.formats.reading import read_within
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Variable
+from ocsp.model.numbers import optional_count
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.solving import explanation, listing
 from ocsp.solving.choosing import list_best, optimize
 from ocsp.solving.gauge import Gauge
-from ocsp.solving.options import Keywords, Options, require_count
+from ocsp.solving.options import Keywords, Options
 from ocsp.solving.supervisor import Supervisor
 
 
@@ -51,8 +52,7 @@ class Job:
         over: Iterable[Variable | str] | None = None,
         optimizer: Callable[[Gauge, Board, Options, Run], None] = optimize,
     ) -> None:
-        require_count("top", top)
-        require_count("plateaus", plateaus)
+        top, plateaus = optional_count("top", top), optional_count("plateaus", plateaus)
         if top and plateaus:
             raise InputError("ask for either top or plateaus, not both")
         if over is not None and not top:

@@ -45,21 +45,20 @@ def distinguishing(problem: Problem, over: Iterable[Variable | str] | None) -> S
         return range(len(problem.variables))
     chosen = [over] if isinstance(over, Variable | str) else over
     variables = [v if isinstance(v, Variable) else problem[v] for v in chosen]
-    for variable in variables:
-        problem._require_own(variable)
+    problem.store.require_own(variables)
     return [variable.index for variable in variables]
 
 
 def deciding(problem: Problem) -> Sequence[int] | None:
     """The indices of the variables that tell plateaus apart, or None if translation makes them."""
-    return list(problem._decisions) if isinstance(problem, OCSP) else None
+    return list(problem.store.decisions) if isinstance(problem, OCSP) else None
 
 
 def _supervised(
     problem: Problem, over: Sequence[int] | None, options: Options
 ) -> Generator[Solution, None, None]:
     supervisor = Supervisor(Run(), options.time_limit, options.stop)
-    gauge = Gauge(problem._snapshot())
+    gauge = Gauge(problem.copy())
     return supervisor.iterate(
         ranked(gauge, over, options, supervisor.run, lambda: Board(gauge.limit))
     )

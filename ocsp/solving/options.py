@@ -4,13 +4,13 @@ import os
 import threading
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, fields, replace
-from numbers import Real
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from ocsp.astar import search
 from ocsp.astar.oracle import SAT_SOLVERS
 from ocsp.encodings.choice import STYLES
 from ocsp.model.errors import InputError, unknown_name
+from ocsp.model.numbers import optional_count, require_amount
 from ocsp.model.results import Progress
 from ocsp.networks import engines, settings
 
@@ -65,11 +65,14 @@ class Options:
             object.__setattr__(self, "disable", (self.disable,))
         _require_among("technique", self.disable, TECHNIQUES)
         if self.time_limit is not None:
-            _require_amount("time limit", self.time_limit)
-        require_count("jobs", self.jobs)
-        _require_amount("memory limit", self.memory_limit)
+            self._set("time_limit", require_amount("the time limit", self.time_limit))
+        self._set("jobs", optional_count("jobs", self.jobs))
+        self._set("memory_limit", require_amount("the memory limit", self.memory_limit))
         if self.trace and self.engine != "classic":
             raise InputError("only the classic engine has a trace; choose it as the engine")
+
+    def _set(self, field: str, value: object) -> None:
+        object.__setattr__(self, field, value)
 
     @classmethod
     def of(cls, keywords: Keywords) -> "Options":
@@ -95,17 +98,7 @@ class Options:
         return int(min(self.memory_limit, 1e12) * 1e6)
 
 
-def require_count(what: str, count: Any) -> None:
-    if count is not None and (not isinstance(count, int) or count < 1):
-        raise InputError(f"{what} must be a positive integer, not {count!r}")
-
-
 def _require_among(kind: str, names: Iterable[str], known: Collection[str]) -> None:
     for name in names:
         if name not in known:
             raise InputError(unknown_name(kind, name, known))
-
-
-def _require_amount(what: str, amount: Any) -> None:
-    if not isinstance(amount, Real) or not float(amount) >= 0:
-        raise InputError(f"the {what} must be a number that is not negative, not {amount!r}")

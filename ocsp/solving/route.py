@@ -13,6 +13,8 @@ from ocsp.control import Board, Run
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective, Prices, Weights
+from ocsp.encodings.relations import NATIVE
+from ocsp.model.decomposition import decompose
 from ocsp.model.valuations import Additive
 from ocsp.solving.gauge import Gauge
 from ocsp.solving.options import Options
@@ -57,7 +59,7 @@ def route(
     style = options.encoding
     if options.engine == "classic":
         exact, style = True, "log" if style == "auto" else style
-    ocsp = translate(gauge.problem, reduced=reduced)
+    ocsp = translate(decompose(gauge.problem, NATIVE), reduced=reduced)
     cnf, valuation = Cnf(), ocsp.valuation
     is_additive = isinstance(valuation, Additive)
     objective = Weights(gauge.scale) if is_additive else Prices(gauge.scale, cnf, valuation)

@@ -89,7 +89,7 @@ def _instantiate(cnf: Cnf, type: ComponentType, firsts: Ints, run: Run) -> None:
     """Encode a type once, and rename its variables for each row of `firsts`: the first Boolean
     of an instance's mode and of the signal on each of its ports."""
     local = Cnf()
-    sizes = [*type._local._sizes, len(type.modes)]
+    sizes = [*type._local.store.sizes, len(type.modes)]
     codebook = _codebook(local, sizes, run)
     local.clauses.clear()  # the real signals and modes have these restrictions already
     relations = RelationEncoder(TableEncoder(local, codebook, "auto", run))

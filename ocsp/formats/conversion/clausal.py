@@ -7,6 +7,8 @@ from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
+from ocsp.encodings.relations import NATIVE
+from ocsp.model.decomposition import decompose
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
@@ -17,7 +19,9 @@ _BITS_IN_BOUND = 50_000  # set bits of all weights; each takes an adder of 14 cl
 
 def encode(problem: Problem, scale: Scale, style: str) -> tuple[Encoding, Weights]:
     objective = Weights(scale)
-    return Encoding(translate(problem), Cnf(), objective, Run(), style), objective
+    return Encoding(
+        translate(decompose(problem, NATIVE)), Cnf(), objective, Run(), style
+    ), objective
 
 
 def require_below(cnf: Cnf, objective: Weights, limit: int) -> None:

@@ -8,14 +8,16 @@ is replaced by its bits, and keeps a single value to hold its place.
 import math
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from ocsp.formats.conversion.clausal import encode
 from ocsp.formats.conversion.mapping import Spelling
 from ocsp.model.constraints import Constraint, CostTable, Single
-from ocsp.model.expressions import NotPositive, Values
+from ocsp.model.decomposition import decompose
+from ocsp.model.expressions import NotPositive
+from ocsp.model.grids import Grid
 from ocsp.model.problem import Problem
 from ocsp.model.tables import DenseTable, SparseTable, Table, listed_table, mapped
 from ocsp.model.tabulation import pieces, tabulate
@@ -48,20 +50,21 @@ class Knapsack(NamedTuple):
 class Tabular:
     def __init__(self, problem: Problem, scale: Scale, style: str) -> None:
         self.problem, self.scale = problem, scale
-        self.sizes = list(problem._sizes)
+        self.sizes = list(problem.store.sizes)
         self.spellings: list[Spelling] = [[(index, 1)] for index in range(len(self.sizes))]
         self.functions: list[WeightTable] = []
         self.knapsacks: list[Knapsack] = []
         self._weighed: dict[Table, Table] = {}
         rest = Problem(valuation=problem.valuation)
-        rest._reserve(problem._sizes, problem.variables.__getitem__)
-        constraints = [piece for constraint in problem.constraints for piece in pieces(constraint)]
+        rest.store.reserve(problem.store.sizes, problem.variables.__getitem__)
+        basic = decompose(problem).constraints
+        constraints = [piece for constraint in basic for piece in pieces(constraint)]
         too_large = (c for c in constraints if not isinstance(c, CostTable) and not _is_small(c))
         in_bits = {v.index for c in too_large for v in c.scope if len(v.domain) > _KNAPSACK_VALUES}
         for constraint in constraints:
             needs_bits = any(variable.index in in_bits for variable in constraint.scope)
             if (needs_bits and not isinstance(constraint, CostTable)) or not self._add(constraint):
-                rest._add(constraint)
+                rest.store.add(constraint)
         if rest.constraints:
             self._add_clauses(rest, style)
 
@@ -162,8 +165,8 @@ def _as_knapsack(constraint: Single) -> Knapsack | None:
     for term, factor in factors.items():
         if len(term.scope) != 1 or len(term.scope[0].domain) > _KNAPSACK_VALUES:
             return None
-        index = term.scope[0].index
-        for value in range(len(term.scope[0].domain)):
-            amount = factor * term.value(cast(Values, {index: value}))
-            weights[index, value] = weights.get((index, value), 0) - amount
+        index, size = term.scope[0].index, len(term.scope[0].domain)
+        (results,) = Grid([term])({index: np.arange(size)}, size)
+        for value, result in enumerate(results.tolist()):
+            weights[index, value] = weights.get((index, value), 0) - factor * result
     return Knapsack(constraint.name, capacity, weights)

@@ -1,0 +1,109 @@
+"""Domains and cost tables as users give them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ocsp.model.arrays import is_collection
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label, Variable
+from ocsp.model.frames import cells_of, is_labelled
+from ocsp.model.numbers import as_integer, as_label, require_count
+from ocsp.model.relations import as_rows, shape_of
+from ocsp.model.tables import MAX_DENSE_ARITY, Table, dense_table, listed_table, palette
+from ocsp.model.valuations import Cost
+
+LARGEST_DOMAIN = 2**62
+
+
+def as_domain(name: str, domain: Iterable[Label]) -> Sequence[Label]:
+    """Distinct labels in a fixed order. A range stays one, as it may be vast."""
+    given = domain.tolist() if isinstance(domain, np.ndarray) else domain
+    try:
+        labels = given if isinstance(given, range) else tuple(map(as_label, given))
+        distinct = isinstance(labels, range) or len(set(labels)) == len(labels)
+    except TypeError:
+        raise InputError(f"the domain of {name} must be a collection of hashable labels") from None
+    if isinstance(domain, set | frozenset):
+        labels = tuple(sorted(labels, key=_in_order))  # hash order would make runs differ
+    if isinstance(labels, range) and labels[LARGEST_DOMAIN:]:
+        raise InputError(f"the domain of {name} has more than 2**62 values")
+    if not labels:
+        raise InputError(f"the domain of {name} is empty")
+    if not distinct:
+        raise InputError(f"the domain of {name} repeats a label")
+    return labels
+
+
+def _in_order(label: Label) -> str:
+    whole = as_integer(label)
+    return repr(label if whole is None else whole)
+
+
+def as_range(name: str, low: object, high: object) -> range:
+    first, last = as_integer(low), as_integer(high)
+    if first is None or last is None:
+        raise InputError(f"the limits of {name} must be integers, not {shown((low, high))}")
+    return range(first, last + 1)
+
+
+def as_shape(name: str, shape: Any) -> tuple[int, ...]:
+    lengths = shape if is_collection(shape) else [shape]
+    return tuple(require_count(f"a length of {name}", length, least=0) for length in lengths)
+
+
+def as_table(
+    given: Any,
+    scope: tuple[Variable, ...],
+    has_plain_keys: bool,
+    default: Cost,
+    bottom: Cost,
+    validate: Callable[[Cost], Cost],
+) -> Table:
+    """See `Problem.costs`. A mapping on one variable `has_plain_keys` in place of tuples."""
+    shape = shape_of(scope)
+    if is_labelled(given):
+        given = cells_of(given, [v.name for v in scope], skips_gaps=default is not None)
+        has_plain_keys = False
+    if isinstance(given, Mapping):
+        tuples = [(key,) for key in given] if has_plain_keys else given
+        unlisted = bottom if default is None else default
+        levels, codes = palette(map(validate, [unlisted, *given.values()]))
+        return listed_table(shape, as_rows(scope, tuples), codes[1:], levels)
+    if default is not None:
+        raise InputError("a default cost goes with a mapping; this table is complete")
+    if len(scope) > MAX_DENSE_ARITY:
+        raise InputError(f"a table on {len(scope)} variables must be a mapping that lists tuples")
+    if callable(given):
+        costs = (given(*labels) for labels in product(*(v.domain for v in scope)))
+        return dense_table(shape, map(validate, costs))
+    return dense_table(shape, map(validate, _cells(given, scope, isinstance(bottom, tuple))))
+
+
+def _cells(nested: Any, scope: Sequence[Variable], costs_are_tuples: bool) -> list[Cost]:
+    """Flatten nested lists with one level for each variable."""
+    # Python's floats are wider than some of NumPy's, and would print with more digits.
+    is_exact = isinstance(nested, np.ndarray) and (nested.dtype.kind != "f" or nested.itemsize == 8)
+    cells = [nested.tolist() if is_exact else nested]
+    for variable in scope:
+        size = len(variable.domain)
+        if any(not _is_row(row) or len(row) != size for row in cells):
+            raise InputError(f"the table needs {size} entries along the axis of {variable.name}")
+        cells = [cell for row in cells for cell in _along(row, variable)]
+    if not costs_are_tuples and any(isinstance(c, list) or getattr(c, "ndim", 0) for c in cells):
+        raise InputError(f"the table has more axes than the {len(scope)} variables of its scope")
+    return cells
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, Sequence) or getattr(row, "ndim", 0) > 0
+
+
+def _along(row: Any, variable: Variable) -> Iterable[Any]:
+    if not is_labelled(row):
+        return list(row)
+    cells = cells_of(row, [variable.name], skips_gaps=False)
+    by_value = {variable.value_of(label): cell for (label,), cell in cells.items()}
+    return map(by_value.__getitem__, range(len(by_value)))

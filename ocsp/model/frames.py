@@ -1,0 +1,61 @@
+"""pandas objects, which are matched by label. pandas is optional, and never imported here."""
+
+import sys
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label
+
+
+def is_series(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
+def is_frame(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
+def is_labelled(value: object) -> bool:
+    return is_series(value) or is_frame(value)
+
+
+def cells_of(table: Any, names: Sequence[str], skips_gaps: bool) -> dict[tuple[Label, ...], Any]:
+    """The cells of a Series or DataFrame, by their labels for the variables of these names.
+
+    The levels of its index, and then of its columns, stand for the variables in order, unless
+    they carry the variables' names.
+    """
+    if is_frame(table) and table.shape[1] == 1 and table.index.nlevels == len(names):
+        table = table.iloc[:, 0]
+    levels = [name for axis in table.axes for name in axis.names]
+    if len(levels) != len(names):
+        kind = type(table).__name__
+        raise InputError(
+            f"the {kind} has {len(levels)} levels of labels for {len(names)} variables"
+        )
+    order = list(map(levels.index, names)) if set(levels) == set(names) else range(len(names))
+    keys = [list(axis) if axis.nlevels > 1 else [(key,) for key in axis] for axis in table.axes]
+    # Column by column, since a common type for all of them might round.
+    columns = [column for _, column in table.items()] if is_frame(table) else [table]
+    entries = (pair for column in columns for pair in zip(column.to_numpy(), column.isna()))
+    cells = {}
+    for key, (cell, is_gap) in zip(product(*reversed(keys)), entries):
+        joined = [label for labels in reversed(key) for label in labels]
+        labels = tuple(joined[level] for level in order)
+        if labels in cells:
+            raise InputError(f"the table has two entries for {shown(labels)}")
+        if is_gap and not skips_gaps:
+            raise InputError(
+                f"the table has no cost for {shown(labels)}; fill it or give a default"
+            )
+        if not is_gap:
+            cells[labels] = cell
+    return cells
+
+
+def rows_of(frame: Any, names: Sequence[str]) -> list[tuple[Label, ...]]:
+    """The rows of a DataFrame: its columns of these names if it has them all, or else all."""
+    chosen = frame[list(names)] if set(names) <= set(frame.columns) else frame
+    return list(chosen.itertuples(index=False, name=None))
