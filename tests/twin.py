@@ -2,34 +2,75 @@
 
 import math
 import operator
+from decimal import Decimal
+from fractions import Fraction
 from itertools import product
 
+import numpy as np
 from hypothesis import strategies as st
 
 import ocsp
 
 randoms = st.randoms(use_true_random=True)
 
+WHOLE = [int, float, Decimal, Fraction, np.int64, np.int16, np.uint8, np.float32, np.float64]
+
+
+def disguised(rng, value):
+    """An equal value of some other type of number. Anything but an integer stays as it is."""
+    if type(value) is not int or rng.random() < 0.5:
+        return value
+    kinds = [*WHOLE, lambda n: Decimal(f"{n}.00"), np.array]
+    kinds += [bool, np.bool_] * (value in (0, 1))
+    try:
+        other = rng.choice(kinds)(value)
+    except OverflowError:
+        return value
+    return other if int(other) == value else value
+
+
+def label(rng, value):
+    """Like `disguised`, and hashable."""
+    other = disguised(rng, value)
+    return value if isinstance(other, np.ndarray) else other
+
+
+def all_disguised(rng, values):
+    return tuple(label(rng, value) for value in values)
+
+
+def whole(variable):
+    return [int(label) for label in variable.domain]
+
 
 def random_relation(rng, variables, depth=2):
     """A relation, and the function of all labels that says whether it holds."""
-    kind = rng.choice(["member", "same", "tuples", "predicate", *["junction", "not"] * depth])
+    kind = rng.choice(
+        ["member", "same", "tuples", "predicate", *["junction", "not", "iff"] * depth]
+    )
     scope = rng.sample(variables, rng.randint(1, min(3, len(variables))))
     first = scope[0]
     if kind == "member":
-        labels = rng.sample(list(first.domain), rng.randint(0, len(first.domain)))
-        return first.isin(labels), lambda row: row[first.index] in labels
+        labels = rng.sample(whole(first), rng.randint(0, len(first.domain)))
+        return first.isin(all_disguised(rng, labels)), lambda row: row[first.index] in labels
     if kind == "same":
         return first == scope[-1], lambda row: row[first.index] == row[scope[-1].index]
     if kind == "not":
         relation, holds = random_relation(rng, variables, depth - 1)
         return ~relation, lambda row: not holds(row)
+    if kind == "iff":
+        (a, f), (b, g) = (random_relation(rng, variables, depth - 1) for _ in "ab")
+        if rng.random() < 0.3:
+            truth = rng.randint(0, 1)
+            return a.iff(disguised(rng, truth)), lambda row: f(row) == truth
+        return (a ^ b) | (a & b & ~a), lambda row: f(row) != g(row)
     if kind == "junction":
         parts = [random_relation(rng, variables, depth - 1) for _ in range(rng.randint(0, 3))]
         build, combine = rng.choice([(ocsp.all_of, all), (ocsp.any_of, any)])
         return build(r for r, _ in parts), lambda row: combine(holds(row) for _, holds in parts)
     density = rng.random()
-    tuples = [t for t in product(*(v.domain for v in scope)) if rng.random() < density]
+    tuples = [t for t in product(*map(whole, scope)) if rng.random() < density]
+    given = [all_disguised(rng, t) for t in tuples]
 
     def listed(row):
         return tuple(row[v.index] for v in scope) in tuples
@@ -37,8 +78,8 @@ def random_relation(rng, variables, depth=2):
     if kind == "predicate":
         return ocsp.predicate(scope, lambda *labels: labels in tuples), listed
     if rng.random() < 0.5:
-        return ocsp.allowed(scope, tuples), listed
-    return ocsp.forbidden(scope, tuples), lambda row: not listed(row)
+        return ocsp.allowed(scope, given), listed
+    return ocsp.forbidden(scope, given), lambda row: not listed(row)
 
 
 class Twin:
@@ -50,12 +91,13 @@ class Twin:
         self.functions = {}
         for number in range(rng.randint(1, 5)):
             size = rng.choice([1, 2, 2, 2, 3, 3, 4, 5, 7] if number < 3 else [2, 3])
-            problem.variable(f"v{number}", range(rng.randint(-1, 1), 10)[:size])
+            domain = range(rng.randint(-1, 1), 10)[:size]
+            problem.variable(f"v{number}", rng.choice([domain, all_disguised(rng, domain)]))
         self.costs = self.choose_costs()
         for number in range(rng.randint(0, 9)):
             self.add(f"k{number}", hard)
         if not settings and rng.random() < 0.2:
-            problem.upper_bound = rng.choice(self.costs) + rng.choice(self.costs)
+            problem.upper_bound = disguised(rng, rng.choice(self.costs) + rng.choice(self.costs))
 
     def choose_costs(self):
         choices = [[1], [1, 2, 3], [0, 1, 5, 9, 40, 100], [-4, -1, 2, 7], [3, 2**70, 2**70 + 1]]
@@ -70,18 +112,19 @@ class Twin:
         if rng.random() < 0.55:
             relation, holds = self.relation(rng, variables)
             cost = self.cost(hard)
-            self.problem.soft(relation, cost, name=name)
+            self.problem.soft(relation, disguised(rng, cost), name=name)
             self.functions[name] = lambda row: None if holds(row) else cost
             return
         scope = rng.sample(variables, rng.randint(0, min(3, len(variables))))
-        tuples = product(*(v.domain for v in scope))
+        tuples = product(*map(whole, scope))
         table = {t: self.cost(hard) for t in tuples if rng.random() < 0.6}
         default = rng.choice([bottom, self.cost(hard)])
-        self.problem.costs(scope, table, default=default, name=name)
+        given = {all_disguised(rng, t): disguised(rng, cost) for t, cost in table.items()}
+        self.problem.costs(scope, given, default=disguised(rng, default), name=name)
         self.functions[name] = lambda row: table.get(tuple(row[v.index] for v in scope), default)
 
     def rows(self):
-        return product(*(variable.domain for variable in self.problem.variables))
+        return product(*map(whole, self.problem.variables))
 
     def plateau(self, row):
         return tuple(function(row) for function in self.functions.values())
@@ -101,7 +144,7 @@ class Twin:
 
 
 def labels(solution):
-    return tuple(solution.assignment.values())
+    return tuple(map(int, solution.assignment.values()))
 
 
 def random_term(rng, variables, depth):
@@ -121,7 +164,7 @@ def random_term(rng, variables, depth):
         return build(term for term, _ in parts), lambda row: pick(f(row) for _, f in parts)
     factors = [rng.choice([1, 1, -1, 2, -3, 0, 17]) for _ in parts]
     return (
-        sum(factor * term for factor, (term, _) in zip(factors, parts)),
+        sum(disguised(rng, factor) * term for factor, (term, _) in zip(factors, parts)),
         lambda row: sum(factor * f(row) for factor, (_, f) in zip(factors, parts)),
     )
 
@@ -139,7 +182,7 @@ def random_condition(rng, variables, depth=2):
             return len(set(counted)) == len(counted)
 
         terms = scope if rng.random() < 0.7 else [v + 0 for v in scope]
-        return ocsp.all_different(terms, excepted=spared), differ
+        return ocsp.all_different(terms, excepted=all_disguised(rng, spared)), differ
     if kind == "regular":
         steps = [t for t in product(range(3), range(-1, 4), range(3)) if rng.random() < 0.3]
 
@@ -149,11 +192,13 @@ def random_condition(rng, variables, depth=2):
                 states = {to for state, n, to in steps if state in states and n == row[v.index]}
             return not states <= {1}
 
-        return ocsp.regular(scope, steps, start=0, accepting=[0, 2]), accepted
+        return ocsp.regular(
+            scope, [all_disguised(rng, t) for t in steps], start=label(rng, 0), accepting=[0, 2]
+        ), accepted
     compare = rng.choice([operator.le, operator.lt, operator.ge, operator.eq, operator.ne])
     (left, f), (right, g) = (random_term(rng, variables, d) for d in (depth, 0))
     shift = rng.randint(-3, 5)
-    return compare(left, right + shift), lambda row: compare(f(row), g(row) + shift)
+    return compare(left, right + disguised(rng, shift)), lambda row: compare(f(row), g(row) + shift)
 
 
 class ArithmeticTwin(Twin):
@@ -169,5 +214,5 @@ class ArithmeticTwin(Twin):
             return
         amount, value = random_term(self.rng, list(self.problem.variables), 2)
         cost = self.rng.choice(self.costs)
-        self.problem.penalty(amount, cost, name=name)
+        self.problem.penalty(amount, disguised(self.rng, cost), name=name)
         self.functions[name] = lambda row: cost * value(row)
