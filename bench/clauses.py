@@ -11,8 +11,8 @@ from pathlib import Path
 import ocsp
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables
 from ocsp.model.scaling import scale_of
-from ocsp.model.tabulation import tabulate
 from ocsp.model.valuations import Energy
+from ocsp.transform.tabulation import tabulate
 
 Weighted = tuple[int | None, list[int]]
 

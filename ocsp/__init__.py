@@ -25,7 +25,7 @@ from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.valuations import INFINITY, Fuzzy, Lexicographic, Probabilistic, Valuation, Weighted
 from ocsp.solving.job import solve
 from ocsp.solving.listing import plateaus, solutions
-from ocsp.translation import translate
+from ocsp.transform.translation import translate
 
 __version__ = "0.1.0"
 

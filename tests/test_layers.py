@@ -5,13 +5,14 @@ from support import ROOT, imports
 
 LAYERS = [
     "model",
-    "control",
-    "translation",
+    "runtime",
+    "transform",
     "encodings",
     "formats",
     "figures",
+    "sat",
     "astar",
-    "networks",
+    "tables",
     "solving",
     "diagnosis",
     "experiments",
@@ -29,7 +30,7 @@ def test_a_layer_imports_only_from_below(layer):
         for name in imports(path):
             top, *below = name.split(".")
             assert top != "ocsp" or below[0] in allowed, f"{path} imports {name}"
-            assert top != "pysat" or layer == "astar", f"{path} imports {name}"
+            assert top != "pysat" or layer == "sat", f"{path} imports {name}"
             assert not name.startswith(PEERS), f"{path} imports {name}"
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ocsp.astar.oracle import Oracle
 from ocsp.astar.subspace import Subspace
+from ocsp.sat.oracle import Oracle
 
 _PROPAGATED_LITERALS = 2_000_000
 

@@ -5,8 +5,8 @@ If giving up one member is all it takes, as with a single fault, that plateau en
 
 from collections.abc import Callable
 
-from ocsp.astar.oracle import Oracle
 from ocsp.astar.subspace import Subspace
+from ocsp.sat.oracle import Oracle
 
 _LARGE = 20  # members; smaller conflicts are cheap to minimize and count
 _TRIES = 6  # at first, and half as many for each conflict that was not the last

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from ocsp.astar.oracle import Model, Oracle
 from ocsp.astar.queue import Queue
-from ocsp.control import Board
 from ocsp.encodings.objective import Objective
+from ocsp.runtime.bounds import Board
+from ocsp.sat.oracle import Model, Oracle
 
 Assignment: TypeAlias = tuple[int, ...]
 

@@ -1,42 +1,15 @@
-"""Making conflicts smaller, within a budget or in full."""
-
-from collections.abc import Callable, Sequence
+"""Making the conflicts of a search smaller, within a share of its work."""
 
 from ocsp.astar.backoff import Backoff
-from ocsp.astar.oracle import Oracle
 from ocsp.astar.subspace import Subspace
+from ocsp.sat.conflicts import minimize
+from ocsp.sat.oracle import Oracle
 
 _BUDGET = 200
 _SMALL = 8  # members; conflicts this small are left alone while they prove minimal already
 # Minimizing may take this many propagations, and this multiple of all the search's others.
 _FREE_WORK = 100_000
 _WORK_RATIO = 3
-
-
-def minimize(
-    oracle: Oracle,
-    conflict: Sequence[int],
-    fixed: Sequence[int] = (),
-    budget: int | None = None,
-    go_on: Callable[[], bool] = lambda: True,
-    check: Callable[[Sequence[int], int | None], bool | None] | None = None,
-) -> list[int]:
-    """Drop members that are not needed for the conflict with `fixed`, trying the last first.
-
-    Each try gets `budget` CDCL conflicts. With no budget and no early end the result is minimal.
-    `check` stands in for the oracle's, for a client that adds clauses as it goes.
-    """
-    needed: list[int] = []
-    untried = list(conflict)
-    while untried and go_on():
-        member = untried.pop()
-        if (check or oracle.check)((*fixed, *needed, *untried), budget) is False:
-            smaller = set(oracle.conflict())
-            needed = [other for other in needed if other in smaller]
-            untried = [other for other in untried if other in smaller]
-        else:
-            needed.append(member)
-    return needed + untried
 
 
 class Minimization:

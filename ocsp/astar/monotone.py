@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ocsp.astar.minimization import minimize
-from ocsp.astar.oracle import Model, Oracle
 from ocsp.astar.queue import Queue
-from ocsp.control import Board, Weight
 from ocsp.encodings.objective import Objective
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.sat.conflicts import minimize
+from ocsp.sat.oracle import Model, Oracle
 
 _MINIMIZATION_BUDGET = 200
 

@@ -4,8 +4,8 @@ import heapq
 from itertools import count
 from typing import Any, Generic, TypeVar
 
-from ocsp.control import MEMORY_LIMIT
 from ocsp.model.errors import LimitReached
+from ocsp.runtime.run import MEMORY_LIMIT
 
 Entry = TypeVar("Entry")
 

@@ -22,12 +22,12 @@ from ocsp.astar.at_most_one import charge_at_most_ones
 from ocsp.astar.backoff import Backoff
 from ocsp.astar.candidates import Candidates
 from ocsp.astar.minimization import Minimization
-from ocsp.astar.oracle import Model, Oracle
 from ocsp.astar.queue import Queue
 from ocsp.astar.splitting import Splitting
 from ocsp.astar.subspace import Ledger, Subspace, root
-from ocsp.control import Board, Weight
 from ocsp.encodings.objective import Weights
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.sat.oracle import Model, Oracle
 
 TECHNIQUES = (
     "at_most_one",

@@ -8,8 +8,8 @@ assumptions: once there is none left, all that remains weighs at least a heavy o
 from collections.abc import Callable
 
 from ocsp.astar.minimization import Minimization
-from ocsp.astar.oracle import Oracle
 from ocsp.astar.subspace import Subspace
+from ocsp.sat.oracle import Oracle
 
 # Light assumptions may allow exponentially many plateaus, so splitting runs on a credit of
 # plateaus. Counted conflicts add a little to it, and answers that it provided add more.

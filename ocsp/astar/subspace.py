@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ocsp.astar.counter import Counter
 from ocsp.encodings.cnf import Cnf
+from ocsp.sat.totalizer import Counter
 
 
 @dataclass

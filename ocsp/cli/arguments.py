@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from ocsp.control import Run
 from ocsp.encodings.choice import STYLES
 from ocsp.formats.limits import Limits
 from ocsp.formats.reading import read_within
 from ocsp.formats.registry import FORMATS
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.problem import Problem
+from ocsp.runtime.run import Run
 
 _LIMITS = [limit.name for limit in fields(Limits)]
 

@@ -17,14 +17,14 @@ from ocsp.cli.arguments import (
     loader,
 )
 from ocsp.cli.terminal import show
-from ocsp.control import Run
 from ocsp.formats.checking import check_file
 from ocsp.formats.destination import require_other
 from ocsp.formats.registry import WRITERS
 from ocsp.formats.writing import write
 from ocsp.model.documents import to_json
 from ocsp.model.summary import summarize
-from ocsp.networks.width import width
+from ocsp.runtime.run import Run
+from ocsp.tables.width import width
 
 
 def check(

@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ocsp.astar.oracle import SAT_SOLVERS
 from ocsp.cli import render
 from ocsp.cli.arguments import (
     Encoding,
@@ -27,11 +26,12 @@ from ocsp.cli.arguments import (
     names,
 )
 from ocsp.cli.terminal import StatusLine, plain, show, stop_on_signals
-from ocsp.control import Run
 from ocsp.model.documents import result_document, to_json
 from ocsp.model.errors import InputError
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
+from ocsp.runtime.run import Run
+from ocsp.sat.oracle import SAT_SOLVERS
 from ocsp.solving.job import Job
 from ocsp.solving.options import ENGINES, TECHNIQUES, Options
 

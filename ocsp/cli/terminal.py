@@ -13,7 +13,7 @@ from decimal import Decimal
 from typing import NoReturn
 
 from ocsp.model.errors import InputError
-from ocsp.solving.supervisor import WORKER
+from ocsp.runtime.supervisor import WORKER
 
 BAD_INPUT = 2
 

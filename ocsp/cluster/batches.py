@@ -10,7 +10,6 @@ from typing import Any, Unpack
 
 from ocsp.cluster.dispatching import Case, dispatch
 from ocsp.cluster.placement import Placement
-from ocsp.control import Run
 from ocsp.diagnosis.cases import Findings, Question, row_by_row
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.model.answers import Report
@@ -21,9 +20,10 @@ from ocsp.model.expressions import Label
 from ocsp.model.numbers import optional_count, require_amount
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
+from ocsp.runtime.run import Run
+from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving.job import Job, loader_of
 from ocsp.solving.options import Keywords, Options
-from ocsp.solving.supervisor import Supervisor
 
 Loader = Callable[[Run], Problem]
 

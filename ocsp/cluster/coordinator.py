@@ -14,9 +14,9 @@ from typing import Any, Protocol
 from ocsp.cluster.explorers import Explorer, Node, Outcome, Task
 from ocsp.cluster.pool import WorkersLost
 from ocsp.cluster.tasks import Finished
-from ocsp.control import MEMORY_LIMIT, Run
 from ocsp.model.errors import LimitReached
-from ocsp.networks.boards import View
+from ocsp.runtime.run import MEMORY_LIMIT, Run
+from ocsp.tables.views import View
 
 _SHORT, _LONG = 20_000_000, 400_000_000  # the work of a task: while workers are idle, and after
 _MOST_NODES = 500  # in one task

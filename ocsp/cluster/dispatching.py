@@ -15,7 +15,7 @@ from ocsp.cluster.chunks import CHUNK_SECONDS, Receipt, Work, attempt, run_chunk
 from ocsp.cluster.placement import Placement, can_pickle, patience, processors
 from ocsp.cluster.pool import Pool, WorkersLost
 from ocsp.cluster.tasks import Finished, Placeholder, WorkerDied
-from ocsp.control import INTERRUPT
+from ocsp.runtime.run import INTERRUPT
 
 Case = Callable[[], Any]
 """Makes what a worker is sent. It runs here, so workers need no access to our files."""

@@ -12,20 +12,21 @@ from ocsp.cluster.coordinator import Workers, coordinate
 from ocsp.cluster.explorers import ClauseExplorer, TableExplorer
 from ocsp.cluster.placement import Placement
 from ocsp.cluster.pool import Pool, WorkersLost
-from ocsp.control import Board, Run
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
 from ocsp.model.valuations import Additive
-from ocsp.networks import branch_and_bound, engines
-from ocsp.networks.boards import Components, Whole
-from ocsp.networks.building import DoesNotFit
-from ocsp.networks.settings import Settings
-from ocsp.solving.choosing import optimize, tables_of
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
 from ocsp.solving.job import Job, loader_of
 from ocsp.solving.options import Keywords, Options
+from ocsp.solving.portfolio import optimize, tables_of
+from ocsp.tables import branch_and_bound, engines
+from ocsp.tables.building import DoesNotFit
+from ocsp.tables.settings import Settings
+from ocsp.tables.views import Components, Whole
 
 _WARM_UP = 1_000_000_000
 

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import _ocsp_kernel as kernel
-from ocsp.control import Board, Run
 from ocsp.model.errors import LimitReached
 from ocsp.model.problem import Problem
-from ocsp.networks.boards import Whole, monitor
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.solving.formula import route
 from ocsp.solving.options import Options
-from ocsp.solving.route import route
+from ocsp.tables.views import Whole, monitor
 
 _WIDEST = 10_000  # values of a variable that is split, each of which may take a clause
 

@@ -8,7 +8,6 @@ from itertools import islice
 from threading import Event
 from typing import Any
 
-from ocsp.control import Run
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
@@ -20,7 +19,8 @@ from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import require_amount
 from ocsp.model.results import Status
-from ocsp.solving.supervisor import Supervisor
+from ocsp.runtime.run import Run
+from ocsp.runtime.supervisor import Supervisor
 
 Observations = list[dict[str, Label]]
 

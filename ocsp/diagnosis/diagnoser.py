@@ -8,7 +8,6 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from itertools import islice
 
-from ocsp.control import INTERRUPT, Run
 from ocsp.diagnosis.checker import Checker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
@@ -26,7 +25,8 @@ from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_integer, optional_count, require_amount
 from ocsp.model.results import Status
-from ocsp.solving.supervisor import Supervisor
+from ocsp.runtime.run import INTERRUPT, Run
+from ocsp.runtime.supervisor import Supervisor
 
 LEADING = 10
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Hashable
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.codes import Codebook
 from ocsp.encodings.numbers import Number, Numbers, Unary
 from ocsp.model.patterns import Distance, Regular
+from ocsp.runtime.run import Run
 
 
 def require_accepted(regular: Regular, unless: int, cnf: Cnf, codebook: Codebook, run: Run) -> None:

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.model.tables import Ints
+from ocsp.runtime.run import Run
 
 
 class Code(ABC):

@@ -10,7 +10,6 @@ from itertools import filterfalse, pairwise
 
 import numpy as np
 
-from ocsp.control import Run
 from ocsp.encodings.choice import choose_codes
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.codes import Codebook
@@ -23,7 +22,8 @@ from ocsp.model.problem import OCSP
 from ocsp.model.sums import Sums
 from ocsp.model.tables import Ints, Table
 from ocsp.model.valuations import INFINITY, Cost
-from ocsp.translation import Decided, ordered
+from ocsp.runtime.run import Run
+from ocsp.transform.translation import Decided, ordered
 
 _STEPS_AT_ONCE = 100_000
 

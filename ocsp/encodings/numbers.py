@@ -13,9 +13,9 @@ from itertools import groupby, pairwise
 from math import gcd
 from typing import TypeAlias
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.gates import Gates
+from ocsp.runtime.run import Run
 
 # A unary sum may take this many pairs of values, and this many more for each value of its terms.
 _PAIRS = 1000

@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ocsp.control import Weight
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import Cost, Scale, Valuation
+from ocsp.runtime.bounds import Weight
 
 
 class Objective(ABC):

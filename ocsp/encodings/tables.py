@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.codes import Codebook
 from ocsp.encodings.cubes import Cover, conflict_cover, support_cover, support_is_smaller
 from ocsp.model.tables import DenseTable, Ints, SparseTable, Table
+from ocsp.runtime.run import Run
 
 _LITERALS_AT_ONCE = 1 << 21
 

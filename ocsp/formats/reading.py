@@ -3,7 +3,6 @@
 import os
 import re
 
-from ocsp.control import Run
 from ocsp.formats import foreign
 from ocsp.formats.limits import Limits
 from ocsp.formats.registry import FORMATS, format_named
@@ -11,6 +10,7 @@ from ocsp.formats.source import Path, Source, load, require_path
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.numbers import as_truth
 from ocsp.model.problem import Problem
+from ocsp.runtime.run import Run
 
 
 def read(

@@ -12,10 +12,10 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import IO, NoReturn, TypeAlias
 
-from ocsp.control import Run
 from ocsp.formats import foreign
 from ocsp.formats.limits import Limits
 from ocsp.model.errors import FormatError, FormatWarning, InputError, shown
+from ocsp.runtime.run import Run
 
 Path: TypeAlias = str | os.PathLike[str]
 

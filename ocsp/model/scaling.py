@@ -5,10 +5,10 @@ from operator import attrgetter
 from typing import Any
 
 from ocsp.model.constraints import Bulk, Penalty
-from ocsp.model.decomposition import basic_parts
 from ocsp.model.problem import Problem
 from ocsp.model.sums import bounds_of
 from ocsp.model.valuations import INFINITY, Additive, Cost, Lexicographic, Scale, Valuation
+from ocsp.transform.decomposition import basic_parts
 
 
 def scale_of(problem: Problem) -> Scale:

@@ -7,13 +7,14 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ocsp.astar.minimization import minimize
-from ocsp.control import Board, Run, Weight
 from ocsp.encodings.cnf import TRUE
 from ocsp.model.checker import UPPER_BOUND
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.sat.conflicts import minimize
+from ocsp.solving.formula import Route, route
 from ocsp.solving.options import Options
-from ocsp.solving.route import Route, route
 
 
 def conflicts(gauge: Gauge, options: Options, run: Run) -> Iterator[tuple[str, ...]]:

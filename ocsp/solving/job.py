@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Unpack
 
-from ocsp.control import INTERRUPT, Board, Run
 from ocsp.formats.reading import read_within
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached
@@ -12,11 +11,13 @@ from ocsp.model.expressions import Variable
 from ocsp.model.numbers import optional_count
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import INTERRUPT, Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import explanation, listing
-from ocsp.solving.choosing import list_best, optimize
-from ocsp.solving.gauge import Gauge
 from ocsp.solving.options import Keywords, Options
-from ocsp.solving.supervisor import Supervisor
+from ocsp.solving.portfolio import list_best, optimize
 
 
 def solve(

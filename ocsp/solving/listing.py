@@ -7,15 +7,16 @@ it resumes where it stopped. The clauses go to a private oracle and never touch 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Unpack
 
-from ocsp.control import Board, Run
 from ocsp.encodings.cnf import FALSE
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.results import Solution
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.supervisor import Supervisor
+from ocsp.solving.formula import route
 from ocsp.solving.options import Keywords, Options
-from ocsp.solving.route import route
-from ocsp.solving.supervisor import Supervisor
 
 
 def solutions(

@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields, replace
 from typing import TypedDict
 
 from ocsp.astar import search
-from ocsp.astar.oracle import SAT_SOLVERS
 from ocsp.encodings.choice import STYLES
 from ocsp.model.errors import InputError, unknown_name
 from ocsp.model.numbers import optional_count, require_amount
 from ocsp.model.results import Progress
-from ocsp.networks import engines, settings
+from ocsp.sat.oracle import SAT_SOLVERS
+from ocsp.tables import engines, settings
 
 ENGINES = ("auto", "cda", "classic", *engines.ENGINES)
 TECHNIQUES = (*search.TECHNIQUES, *settings.TECHNIQUES)

@@ -8,8 +8,8 @@ import pytest
 import ocsp
 from ocsp.cluster import distributing
 from ocsp.cluster.tasks import Finished
-from ocsp.control import Board
 from ocsp.experiments.instances import max_csp
+from ocsp.runtime.bounds import Board
 from ocsp.solving.job import Job
 from ocsp.solving.options import Options
 

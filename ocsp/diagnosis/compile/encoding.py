@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ocsp.control import Run
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.encodings.cnf import TRUE, Cnf
@@ -16,6 +15,7 @@ from ocsp.encodings.codes import Codebook, Direct
 from ocsp.encodings.relations import RelationEncoder
 from ocsp.encodings.tables import TableEncoder
 from ocsp.model.tables import Ints
+from ocsp.runtime.run import Run
 
 
 class SystemEncoding:

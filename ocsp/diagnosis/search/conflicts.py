@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator
 
-from ocsp.astar.minimization import minimize
-from ocsp.astar.oracle import SAT_SOLVERS, Oracle
-from ocsp.control import Run
 from ocsp.diagnosis.search.evidence import (
     CandidateGenerator,
     ConsistencyTester,
@@ -12,6 +9,9 @@ from ocsp.diagnosis.search.evidence import (
     candidate_generator,
 )
 from ocsp.encodings.cnf import FALSE
+from ocsp.runtime.run import Run
+from ocsp.sat.conflicts import minimize
+from ocsp.sat.oracle import SAT_SOLVERS, Oracle
 
 
 def minimal_conflicts(evidence: Evidence, run: Run) -> Iterator[list[int]]:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ocsp.astar.oracle import SAT_SOLVERS, Model, Oracle
-from ocsp.control import Run
 from ocsp.diagnosis.compile.encoding import SystemEncoding
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, Witnesses
+from ocsp.runtime.run import Run
+from ocsp.sat.oracle import SAT_SOLVERS, Model, Oracle
 
 _COPY_AFTER = 3
 """Refutations, after which an observation is worth its own copy of the system in the search."""

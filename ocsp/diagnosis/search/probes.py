@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ocsp.control import Run
 from ocsp.diagnosis.model.answers import Probe
 from ocsp.diagnosis.model.description import Faults
 from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
 from ocsp.model.errors import InputError
+from ocsp.runtime.run import Run
 
 
 class Predictions:

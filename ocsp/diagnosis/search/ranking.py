@@ -7,7 +7,6 @@ from functools import partial
 from itertools import pairwise
 
 from ocsp.astar.search import TECHNIQUES, Search
-from ocsp.control import Board, Run, Weight
 from ocsp.diagnosis.compile.dominance import Dominance
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, SystemDescription
@@ -20,6 +19,8 @@ from ocsp.diagnosis.search.evidence import (
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.run import Run
 from ocsp.solving.options import Options
 
 ORDERS = ("probability", "cost", "cardinality")

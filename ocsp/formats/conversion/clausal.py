@@ -2,17 +2,17 @@
 
 import warnings
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
 from ocsp.encodings.relations import NATIVE
-from ocsp.model.decomposition import decompose
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
-from ocsp.translation import translate
+from ocsp.runtime.run import Run
+from ocsp.transform.decomposition import decompose
+from ocsp.transform.translation import translate
 
 _BITS_IN_BOUND = 50_000  # set bits of all weights; each takes an adder of 14 clauses
 

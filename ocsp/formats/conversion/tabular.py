@@ -15,13 +15,13 @@ import numpy as np
 from ocsp.formats.conversion.clausal import encode
 from ocsp.formats.conversion.mapping import Spelling
 from ocsp.model.constraints import Constraint, CostTable, Single
-from ocsp.model.decomposition import decompose
 from ocsp.model.expressions import NotPositive
-from ocsp.model.grids import Grid
 from ocsp.model.problem import Problem
 from ocsp.model.tables import DenseTable, SparseTable, Table, listed_table, mapped
-from ocsp.model.tabulation import pieces, tabulate
 from ocsp.model.valuations import INFINITY, Scale
+from ocsp.transform.decomposition import decompose
+from ocsp.transform.grids import Grid
+from ocsp.transform.tabulation import pieces, tabulate
 
 _TABULATED = 20_000  # tuples
 _KNAPSACK_VALUES = 1000

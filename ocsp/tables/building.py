@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 import _ocsp_kernel as kernel
-from ocsp.control import Board, Run, Weight
 from ocsp.model.constraints import Bulk, Clauses, CostTables, Single
-from ocsp.model.decomposition import decompose
 from ocsp.model.problem import Problem
 from ocsp.model.tables import SparseTable, Table
-from ocsp.model.tabulation import pieces, tabulate
 from ocsp.model.valuations import INFINITY, Additive, Cost, Scale
-from ocsp.networks.boards import Whole
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.run import Run
+from ocsp.tables.views import Whole
+from ocsp.transform.decomposition import decompose
+from ocsp.transform.tabulation import pieces, tabulate
 
 _LARGEST_DOMAIN = 5000
 _TUPLES_TRIED = 1_000_000  # in all, to tabulate constraints that are no tables

@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
-from ocsp.control import INTERRUPT, MEMORY_LIMIT, TIME_LIMIT, Run
 from ocsp.model.errors import LimitReached
+from ocsp.runtime.run import INTERRUPT, MEMORY_LIMIT, TIME_LIMIT, Run
 
 T = TypeVar("T")
 

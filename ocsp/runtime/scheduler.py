@@ -9,8 +9,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
-from ocsp.control import Board, Run
 from ocsp.model.errors import LimitReached
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
 
 Contender: TypeAlias = Callable[[Run], None]
 """Returns when the board is closed, or to retire."""

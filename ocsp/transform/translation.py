@@ -16,7 +16,6 @@ from ocsp.model.constraints import (
     Single,
     is_hard,
 )
-from ocsp.model.decomposition import basic_parts
 from ocsp.model.domains import LARGEST_DOMAIN
 from ocsp.model.expressions import Relation, Variable, all_of, total
 from ocsp.model.problem import OCSP, Problem, require_problem, restated
@@ -25,6 +24,7 @@ from ocsp.model.store import fresh_name
 from ocsp.model.sums import Interval, bounds_of
 from ocsp.model.tables import Ints, dense_table, mapped
 from ocsp.model.valuations import INFINITY, Cost, Valuation
+from ocsp.transform.decomposition import basic_parts
 
 
 def translate(problem: Problem, *, reduced: bool = True) -> OCSP:

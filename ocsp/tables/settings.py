@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import _ocsp_kernel as kernel
-from ocsp.control import Run
+from ocsp.runtime.run import Run
 
 TECHNIQUES = kernel.TECHNIQUES
 

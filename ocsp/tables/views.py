@@ -9,8 +9,9 @@ from typing import Protocol
 import numpy as np
 
 import _ocsp_kernel as kernel
-from ocsp.control import Board, Run, Weight
 from ocsp.model.tables import Ints
+from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.run import Run
 
 
 class View(Protocol):

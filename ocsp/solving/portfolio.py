@@ -6,18 +6,19 @@ from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
 
-from ocsp.control import Board, Run
 from ocsp.model.constraints import CostTable, CostTables
 from ocsp.model.results import Solution
-from ocsp.networks import engines
-from ocsp.networks.building import Built, DoesNotFit, build
-from ocsp.networks.ranking import best_solutions
-from ocsp.networks.settings import Crew, Settings
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.scheduler import Contender, race
+from ocsp.solving.formula import route
 from ocsp.solving.listing import ranked
 from ocsp.solving.options import Options
-from ocsp.solving.race import Contender, race
-from ocsp.solving.route import route
+from ocsp.tables import engines
+from ocsp.tables.building import Built, DoesNotFit, build
+from ocsp.tables.ranking import best_solutions
+from ocsp.tables.settings import Crew, Settings
 
 _HEAD_START = 12_000_000  # most easy problems are done by then, with no second engine to set up
 _LONG_RUN = 300_000_000  # from here on, the engine that leads the bound gets more of the time

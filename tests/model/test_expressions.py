@@ -9,13 +9,13 @@ from hypothesis import given
 from twin import ArithmeticTwin, labels, randoms
 
 import ocsp
-from ocsp.control import Run
 from ocsp.encodings import numbers
 from ocsp.encodings.choice import STYLES
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Weights
 from ocsp.model.scaling import scale_of
+from ocsp.runtime.run import Run
 
 
 @pytest.mark.parametrize("unary", [True, False])

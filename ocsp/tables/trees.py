@@ -6,9 +6,9 @@ from itertools import count
 
 import _ocsp_kernel as kernel
 from ocsp.model.errors import TooLarge
-from ocsp.networks.annealing import anneal
-from ocsp.networks.boards import Part, monitor
-from ocsp.networks.settings import Settings
+from ocsp.tables.annealing import anneal
+from ocsp.tables.settings import Settings
+from ocsp.tables.views import Part, monitor
 
 LARGEST_CLUSTER = 2.0**100  # cells; the search for a decomposition ends where they get larger
 

@@ -9,9 +9,9 @@ import pytest
 from support import pigeonhole
 
 from ocsp import LimitReached
-from ocsp.astar.oracle import SAT_SOLVERS, Oracle
-from ocsp.control import Run
 from ocsp.encodings.cnf import Cnf
+from ocsp.runtime.run import Run
+from ocsp.sat.oracle import SAT_SOLVERS, Oracle
 
 
 @pytest.fixture(params=SAT_SOLVERS)

@@ -10,14 +10,15 @@ from support import pigeonhole
 from twin import randoms
 
 import ocsp
-from ocsp.control import Board, Run
 from ocsp.experiments.instances import max_csp
 from ocsp.model.scaling import scale_of
-from ocsp.networks import branch_and_bound, engines, trees
-from ocsp.networks.boards import Whole, monitor
-from ocsp.networks.building import build
-from ocsp.networks.settings import TECHNIQUES, Settings
-from ocsp.networks.width import width
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.tables import branch_and_bound, engines, trees
+from ocsp.tables.building import build
+from ocsp.tables.settings import TECHNIQUES, Settings
+from ocsp.tables.views import Whole, monitor
+from ocsp.tables.width import width
 
 ENGINES = list(engines.ENGINES)
 

@@ -13,8 +13,8 @@ import pytest
 from support import pigeonhole
 
 import ocsp
-from ocsp.astar.oracle import SAT_SOLVERS
 from ocsp.experiments.instances import max_csp
+from ocsp.sat.oracle import SAT_SOLVERS
 from ocsp.solving.options import Keywords, Options
 
 

@@ -7,18 +7,19 @@ from typing import Protocol
 
 from ocsp.astar.classic import Classic
 from ocsp.astar.monotone import Monotone
-from ocsp.astar.oracle import Oracle
 from ocsp.astar.search import TECHNIQUES, Search
-from ocsp.control import Board, Run
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective, Prices, Weights
 from ocsp.encodings.relations import NATIVE
-from ocsp.model.decomposition import decompose
 from ocsp.model.valuations import Additive
-from ocsp.solving.gauge import Gauge
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Gauge
+from ocsp.sat.oracle import Oracle
 from ocsp.solving.options import Options
-from ocsp.translation import translate
+from ocsp.transform.decomposition import decompose
+from ocsp.transform.translation import translate
 
 
 class Engine(Protocol):

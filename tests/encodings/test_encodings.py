@@ -8,13 +8,13 @@ import pytest
 from pysat.solvers import Solver
 
 import ocsp
-from ocsp.control import Run
 from ocsp.encodings.choice import STYLES
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.codes import Codebook, Direct, Log, Order
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Weights
 from ocsp.model.scaling import scale_of
+from ocsp.runtime.run import Run
 
 
 def solver_for(cnf):

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import _ocsp_kernel as kernel
-from ocsp.control import Board
-from ocsp.networks import trees
-from ocsp.networks.boards import Components, Part, Whole, monitor
-from ocsp.networks.branch_and_bound import branch_and_bound
-from ocsp.networks.building import Built, DoesNotFit
-from ocsp.networks.settings import Settings
+from ocsp.runtime.bounds import Board
+from ocsp.tables import trees
+from ocsp.tables.branch_and_bound import branch_and_bound
+from ocsp.tables.building import Built, DoesNotFit
+from ocsp.tables.settings import Settings
+from ocsp.tables.views import Components, Part, Whole, monitor
 
 Engine: TypeAlias = Callable[[Part, Settings], Iterator[int]]
 """Works on a component, and yields between turns, until it is closed."""

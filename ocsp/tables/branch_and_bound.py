@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import _ocsp_kernel as kernel
-from ocsp.control import Run
-from ocsp.networks.annealing import anneal
-from ocsp.networks.boards import Part, View, monitor
-from ocsp.networks.settings import Settings
+from ocsp.runtime.run import Run
+from ocsp.tables.annealing import anneal
+from ocsp.tables.settings import Settings
+from ocsp.tables.views import Part, View, monitor
 
 _FIRST_WORK = 3_000_000
 _FIRST_WORK_PER_CELL = 20

@@ -12,10 +12,10 @@ import numpy as np
 from ocsp.model.constraints import Constraint, CostTable, Penalty, Single
 from ocsp.model.expressions import AllOf, AnyOf, Member, Not, NotPositive, Relation, Variable
 from ocsp.model.graph import walk
-from ocsp.model.grids import Grid
 from ocsp.model.relations import Tuples, shape_of
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, listed_table, mapped, tidy
 from ocsp.model.valuations import INFINITY, Valuation
+from ocsp.transform.grids import Grid
 
 _LEFT_WHOLE = 256  # tuples
 _MOST_PAIRED = 100

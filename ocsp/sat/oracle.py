@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pysat.solvers import Solver
 
-from ocsp.control import Run
 from ocsp.encodings.cnf import Cnf
+from ocsp.runtime.run import Run
 
 Model: TypeAlias = NDArray[np.bool_]
 """The truth of each Boolean variable, indexed by its number."""

@@ -9,10 +9,10 @@ from twin import Twin, labels, randoms
 
 import ocsp
 from ocsp.astar import search
-from ocsp.astar.oracle import SAT_SOLVERS
 from ocsp.encodings.choice import STYLES
 from ocsp.experiments.instances import max_csp
 from ocsp.model import tables
+from ocsp.sat.oracle import SAT_SOLVERS
 from ocsp.solving.options import ENGINES, TECHNIQUES
 
 

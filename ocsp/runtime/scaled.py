@@ -2,13 +2,13 @@
 
 import math
 
-from ocsp.control import Board, Weight
 from ocsp.model.checker import Checker
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
 from ocsp.model.scaling import scale_of
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import INFINITY, Cost
+from ocsp.runtime.bounds import Board, Weight
 
 
 class Gauge:

@@ -4,13 +4,14 @@ import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ocsp.control import MEMORY_LIMIT, Board
 from ocsp.model.errors import LimitReached
 from ocsp.model.tables import Ints
-from ocsp.networks.branch_and_bound import Search
-from ocsp.networks.building import Built
-from ocsp.networks.engines import simplify
-from ocsp.networks.settings import Settings
+from ocsp.runtime.bounds import Board
+from ocsp.runtime.run import MEMORY_LIMIT
+from ocsp.tables.branch_and_bound import Search
+from ocsp.tables.building import Built
+from ocsp.tables.engines import simplify
+from ocsp.tables.settings import Settings
 
 _LOSES_SOLUTIONS = ("dead_ends", "elimination", "substitution")
 _TURN = 50_000_000

@@ -1,8 +1,8 @@
 """Local search, for an early solution to prune with."""
 
 import _ocsp_kernel as kernel
-from ocsp.networks.boards import Part, monitor
-from ocsp.networks.settings import Settings
+from ocsp.tables.settings import Settings
+from ocsp.tables.views import Part, monitor
 
 
 def anneal(part: Part, settings: Settings, work: int) -> None:

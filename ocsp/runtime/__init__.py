@@ -1,0 +1,1 @@
+"""What all engines share: bounds, runs, techniques, their protocol and their scheduler."""

@@ -1,0 +1,1 @@
+"""The one adapter to PySAT, and what is built directly on it."""
