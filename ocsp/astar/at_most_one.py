@@ -11,7 +11,7 @@ _PROPAGATED_LITERALS = 2_000_000
 def charge_at_most_ones(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> None:
     """All but one of such a group are paid for, which would else take a conflict each.
 
-    Call it on a subspace that has no counters yet.
+    Call it on a subspace that has no totalizers yet.
     """
     rivals = _rivals(oracle, subspace, probes)
     for first in sorted(rivals, key=lambda a: (-subspace.weight(a), len(rivals[a]))):

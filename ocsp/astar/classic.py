@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ocsp.astar.queue import Queue
 from ocsp.encodings.objective import Objective
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.sat.oracle import Model, Oracle
 
 Assignment: TypeAlias = tuple[int, ...]
@@ -38,11 +38,11 @@ class Classic:
         self._refuted = oracle.implied(()) is None  # line 1
         self._push((), objective.constant)  # line 2
 
-    def best(self, board: Board) -> None:
+    def best(self, bounds: Bounds) -> None:
         """Algorithm 1."""
         while self._queue and not self._refuted:  # line 3
-            board.raise_floor(self._queue.least, "classic")
-            if board.closed:
+            bounds.raise_floor(self._queue.least, "classic")
+            if bounds.closed:
                 return
             a, value = self._queue.pop()  # lines 4 and 5
             self._show("pop", a, value)
@@ -58,9 +58,9 @@ class Classic:
                 self._push((*a, unknown), value + self._phi[unknown])
             elif self._consistent_assignment(a):  # line 15
                 self._show("solution", a, value)
-                board.offer(value, self._decode(self._oracle.model()), "classic")
+                bounds.offer(value, self._decode(self._oracle.model()), "classic")
                 self._queue.push(value, (a, value), 0)  # the plateau may hold more solutions
-        board.raise_floor(math.inf, "classic")  # line 24
+        bounds.raise_floor(math.inf, "classic")  # line 24
 
     def _update_assignment(
         self, a: Assignment, value: int, implied: list[int]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ocsp.astar.queue import Queue
 from ocsp.encodings.objective import Objective
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.sat.conflicts import minimize
 from ocsp.sat.oracle import Model, Oracle
 
@@ -44,12 +44,12 @@ class Monotone:
         self._queue: Queue[_Entry] = Queue(capacity)
         self._queue.push(self._constant, _Entry(frozenset(), self._constant), 0)
 
-    def best(self, board: Board) -> None:
-        """Search until the board is closed."""
+    def best(self, bounds: Bounds) -> None:
+        """Search until the bounds are closed."""
         while self._queue:
             self._oracle.run.check()
-            board.raise_floor(key := self._queue.least)
-            if board.closed:
+            bounds.raise_floor(key := self._queue.least)
+            if bounds.closed:
                 return
             entry = self._queue.pop()
             if entry.is_new:
@@ -60,13 +60,13 @@ class Monotone:
                     continue
                 self._queue.set_aside(_size(entry))
                 self._seen.add(entry.paid)
-            self._expand(entry, key, board)
-        board.raise_floor(math.inf)
+            self._expand(entry, key, bounds)
+        bounds.raise_floor(math.inf)
 
-    def _expand(self, entry: _Entry, key: Weight, board: Board) -> None:
+    def _expand(self, entry: _Entry, key: Weight, bounds: Bounds) -> None:
         unresolved = self._disjoint_conflicts(entry.paid)
         if not unresolved:
-            self._ask_oracle(entry.paid, board)
+            self._ask_oracle(entry.paid, bounds)
             unresolved = self._disjoint_conflicts(entry.paid)
         if not all(unresolved):
             return
@@ -88,7 +88,7 @@ class Monotone:
                 taken.update(conflict)
         return found
 
-    def _ask_oracle(self, paid: frozenset[int], board: Board) -> None:
+    def _ask_oracle(self, paid: frozenset[int], bounds: Bounds) -> None:
         """Learn disjoint conflicts until the rest is consistent, and offer that solution."""
         oracle = self._oracle
         kept = {-literal: None for literal in self._weights if literal not in paid}
@@ -106,7 +106,7 @@ class Monotone:
         oracle.run.stats["plateaus"] += 1
         model = oracle.model()
         weights = [weight for n, weight in self._weights.items() if model[abs(n)] == (n > 0)]
-        board.offer(sum(weights, self._constant), self._decode(model))
+        bounds.offer(sum(weights, self._constant), self._decode(model))
 
 
 def _size(entry: _Entry) -> int:

@@ -24,9 +24,9 @@ from ocsp.astar.candidates import Candidates
 from ocsp.astar.minimization import Minimization
 from ocsp.astar.queue import Queue
 from ocsp.astar.splitting import Splitting
-from ocsp.astar.subspace import Ledger, Subspace, root
+from ocsp.astar.subspace import Reformulation, Subspace, root
 from ocsp.encodings.objective import Weights
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.sat.oracle import Model, Oracle
 
 TECHNIQUES = (
@@ -45,7 +45,7 @@ _FIRST_ANSWER_BUDGET = 100
 _EXHAUSTION_BUDGET = 1000
 
 
-class Search:
+class ConflictDirectedSearch:
     """Finds the lightest plateau, and again after each time that clauses are added.
 
     Hardening discards all but one optimum. Leave it out of `techniques` to ask more than once.
@@ -63,7 +63,7 @@ class Search:
     ) -> None:
         self._oracle, self._techniques, self._decode = oracle, techniques, decode
         self._stats = oracle.run.stats
-        self._ledger = Ledger(oracle.cnf)
+        self._reformulation = Reformulation(oracle.cnf)
         self._constant = objective.constant
         literals = np.fromiter(objective.weights, np.int64, len(objective.weights))
         self._variables, self._signs = np.abs(literals), literals > 0
@@ -71,7 +71,7 @@ class Search:
         self._queue: Queue[Subspace] = Queue(capacity)
         self._start: Subspace | None = root(objective.constant, objective.weights, fixed)
         self._probes = probes
-        self._board = Board()
+        self._bounds = Bounds()
         self._candidates = Candidates(oracle, self._record)
         self._minimization = Minimization(oracle)
         self._splitting = Splitting(oracle, self._plateau)
@@ -81,20 +81,20 @@ class Search:
         self._hardened_at: Weight = math.inf
         self._exhausting = Backoff(patience=1)
 
-    def best(self, board: Board) -> None:
-        """Search until the board is closed."""
-        self._board = board
+    def best(self, bounds: Bounds) -> None:
+        """Search until the bounds are closed."""
+        self._bounds = bounds
         if self._start:
             self._begin(self._start)
             self._start = None
         while self._queue:
-            board.raise_floor(self._queue.least)
-            if board.closed:
+            bounds.raise_floor(self._queue.least)
+            if bounds.closed:
                 self._answers += 1
                 return
             for subspace in self._step(self._queue.pop()):
                 self._push(subspace)
-        board.raise_floor(math.inf)
+        bounds.raise_floor(math.inf)
 
     def _push(self, subspace: Subspace) -> None:
         """The first entry is free: the cap is on what splitting adds."""
@@ -102,7 +102,7 @@ class Search:
 
     def _begin(self, subspace: Subspace) -> None:
         oracle = self._oracle
-        self._board.raise_floor(subspace.bound)
+        self._bounds.raise_floor(subspace.bound)
         # Get an answer for an early stop. If the solver's greed makes that hard, have it pay.
         verdict = oracle.check(subspace.fixed, _FIRST_ANSWER_BUDGET)
         if verdict is None:
@@ -112,14 +112,14 @@ class Search:
             return
         if verdict:
             self._record()
-        if "at_most_one" in self._techniques and not self._board.closed:
+        if "at_most_one" in self._techniques and not self._bounds.closed:
             charge_at_most_ones(oracle, subspace, self._probes)
         self._descend(subspace, subspace.waiting.values())
         self._push(subspace)
 
     def _step(self, subspace: Subspace) -> list[Subspace]:
         """Ask the oracle once, and return what takes the subspace's place."""
-        if "hardening" in self._techniques and self._board.ceiling < self._hardened_at:
+        if "hardening" in self._techniques and self._bounds.ceiling < self._hardened_at:
             self._harden(subspace)  # another engine has lowered the ceiling
         if self._is_cheaper_to_split(subspace):
             return self._splitting(subspace, self._queue.least if self._queue else None)
@@ -157,7 +157,7 @@ class Search:
     def _settles(self, subspace: Subspace, conflict: Sequence[int]) -> bool:
         """Whether giving up any of these members takes the subspace to the ceiling."""
         least = min(map(subspace.weight, conflict), default=None)
-        return least is None or subspace.bound + least >= self._board.ceiling
+        return least is None or subspace.bound + least >= self._bounds.ceiling
 
     def _record(self) -> tuple[Model, int]:
         """Offer the plateau that the oracle just found consistent. Returns it with its weight."""
@@ -165,8 +165,8 @@ class Search:
         model = self._oracle.model()
         paid = (model[self._variables] == self._signs).tolist()
         weight = self._constant + sum(compress(self._weights, paid))
-        if weight < self._board.ceiling:
-            self._board.offer(weight, self._decode(model))
+        if weight < self._bounds.ceiling:
+            self._bounds.offer(weight, self._decode(model))
         return model, weight
 
     def _plateau(self) -> Subspace:
@@ -178,7 +178,7 @@ class Search:
     def _consistent(self, subspace: Subspace) -> None:
         """The assumptions so far can all hold, so make more."""
         model, _ = self._record()
-        if self._board.ceiling <= subspace.priority:
+        if self._bounds.ceiling <= subspace.priority:
             return
         if subspace.uncounted:
             self._count(subspace)
@@ -196,7 +196,7 @@ class Search:
 
     def _harden(self, subspace: Subspace) -> None:
         """What is too heavy to give up under the ceiling must hold."""
-        self._hardened_at = self._board.ceiling
+        self._hardened_at = self._bounds.ceiling
         slack = self._hardened_at - subspace.bound
         for group in (subspace.active, subspace.waiting):
             for assumption in [a for a, weight in group.items() if weight >= slack]:
@@ -212,27 +212,27 @@ class Search:
             self._oracle.cnf.add((literal,))
 
     def _charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
-        self._ledger.charge(subspace, conflict)
+        self._reformulation.charge(subspace, conflict)
         if len(conflict) == 1 and not subspace.fixed:
             self._learn(subspace, -conflict[0])
 
     def _count(self, subspace: Subspace) -> None:
-        """Counters wait until no conflict is left without them, which keeps conflicts small."""
+        """Totalizers wait until no conflict is left without them, which keeps conflicts small."""
         conflicts, subspace.uncounted = subspace.uncounted, []
         for conflict, weight in conflicts:
-            self._stats["counters"] += 1
-            assumption = self._ledger.count(subspace, conflict, weight)
+            self._stats["totalizers"] += 1
+            assumption = self._reformulation.count(subspace, conflict, weight)
             if "exhaustion" in self._techniques and self._exhausting.due():
                 self._exhausting.report(self._exhaust(subspace, assumption))
 
     def _exhaust(self, subspace: Subspace, assumption: int | None) -> bool:
-        """Raise a new counter for as long as its limit is refuted on its own. Did it rise?"""
+        """Raise a new totalizer for as long as its limit is refuted on its own. Did it rise?"""
         bound = subspace.bound
         while (
             assumption
             and self._oracle.check((*subspace.fixed, assumption), _EXHAUSTION_BUDGET) is False
         ):
             self._stats["exhaustion"] += 1
-            refuted, assumption = assumption, self._ledger.following(assumption)
+            refuted, assumption = assumption, self._reformulation.following(assumption)
             self._charge(subspace, [refuted])
         return subspace.bound > bound

@@ -1,6 +1,6 @@
 """Splitting single plateaus off a subspace, on the way to the next-best answers.
 
-Past the first answer, counting conflicts of unequal weights piles counter upon counter for ever
+Past the first answer, counting conflicts of unequal weights piles totalizer upon totalizer for ever
 smaller gains. It is cheaper to queue each consistent plateau that gives up only light
 assumptions: once there is none left, all that remains weighs at least a heavy one more.
 """

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ocsp.encodings.cnf import Cnf
-from ocsp.sat.totalizer import Counter
+from ocsp.sat.totalizer import Totalizer
 
 
 @dataclass
@@ -52,12 +52,12 @@ class Subspace:
         self.waiting = {a: weight for a, weight in self.waiting.items() if weight < stratum}
 
 
-class Ledger:
+class Reformulation:
     """Moves weight from assumptions into a subspace's bound, and keeps its invariant."""
 
     def __init__(self, cnf: Cnf) -> None:
         self._cnf = cnf
-        self._counts: dict[int, tuple[Counter, int]] = {}  # assumption -> "at most so many"
+        self._counts: dict[int, tuple[Totalizer, int]] = {}  # assumption -> "at most so many"
 
     def pay(self, subspace: Subspace, assumptions: Iterable[int], weight: int) -> None:
         """Take `weight` off each assumption. The caller accounts for it in the bound.
@@ -70,11 +70,11 @@ class Ledger:
                 subspace.add(following, weight)
 
     def following(self, assumption: int) -> int | None:
-        """For "at most k" of a counter, "at most k + 1", unless that always holds."""
+        """For "at most k" of a totalizer, "at most k + 1", unless that always holds."""
         if assumption not in self._counts:
             return None
-        counter, count = self._counts[assumption]
-        return self._at_most(counter, count + 1) if count + 1 < counter.size else None
+        totalizer, count = self._counts[assumption]
+        return self._at_most(totalizer, count + 1) if count + 1 < totalizer.size else None
 
     def charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
         """Some member must be false, so the lightest weight among them is certain to be paid."""
@@ -86,13 +86,13 @@ class Ledger:
 
     def count(self, subspace: Subspace, conflict: Sequence[int], weight: int) -> int:
         """Turn a charged conflict into the assumption that only one member is false."""
-        assumption = self._at_most(Counter(self._cnf, conflict), 1)
+        assumption = self._at_most(Totalizer(self._cnf, conflict), 1)
         subspace.add(assumption, weight)
         return assumption
 
-    def _at_most(self, counter: Counter, count: int) -> int:
-        assumption = counter.at_most(count)
-        self._counts[assumption] = (counter, count)
+    def _at_most(self, totalizer: Totalizer, count: int) -> int:
+        assumption = totalizer.at_most(count)
+        self._counts[assumption] = (totalizer, count)
         return assumption
 
 

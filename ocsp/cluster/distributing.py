@@ -17,16 +17,16 @@ from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
 from ocsp.model.valuations import Additive
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.scaled import ScaledProblem
 from ocsp.solving.job import Job, loader_of
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import optimize, tables_of
 from ocsp.tables import branch_and_bound, engines
 from ocsp.tables.building import DoesNotFit
 from ocsp.tables.settings import Settings
-from ocsp.tables.views import Components, Whole
+from ocsp.tables.views import NetworkView, Subnetworks
 
 _WARM_UP = 1_000_000_000
 
@@ -70,37 +70,41 @@ def solve_loaded(load: Callable[[Run], Problem], options: Options, placement: Pl
         return Job(load, options, optimizer=partial(_with_fallback, pool)).result()
 
 
-def _with_fallback(pool: Pool, gauge: Gauge, board: Board, options: Options, run: Run) -> None:
-    """The board keeps the bound and the incumbent, so a local search can take over at any time."""
+def _with_fallback(
+    pool: Pool, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
+) -> None:
+    """The bounds stay valid, so a local search can take over at any time."""
     try:
         pool.wait(math.inf if options.time_limit is None else options.time_limit / 2, run.check)
-        distribute(pool, gauge, board, options, run)
+        distribute(pool, scaled, bounds, options, run)
     except WorkersLost as loss:
         run.check()
         loss.warn()
-        optimize(gauge, board, options, run)
+        optimize(scaled, bounds, options, run)
 
 
-def distribute(pool: Workers, gauge: Gauge, board: Board, options: Options, run: Run) -> None:
+def distribute(
+    pool: Workers, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
+) -> None:
     """A short search here ends easy problems, finds an incumbent, and shows which engine leads."""
-    _warm_up(gauge, board, options, run)
-    if board.closed:
+    _warm_up(scaled, bounds, options, run)
+    if bounds.closed:
         return
-    leader = board.credit.get("bound")
-    if leader in ("packing", "aobb", "cte") or not isinstance(gauge.problem.valuation, Additive):
-        optimize(gauge, board, options, run)  # these do not split, and beat those that do
+    leader = bounds.credit.get("bound")
+    if leader in ("packing", "aobb", "cte") or not isinstance(scaled.problem.valuation, Additive):
+        optimize(scaled, bounds, options, run)  # these do not split, and beat those that do
         return
     if leader == "bb" or options.engine == "bb":
         with suppress(DoesNotFit):
-            _on_tables(pool, gauge, board, options, run)
-    if not board.closed:
+            _on_tables(pool, scaled, bounds, options, run)
+    if not bounds.closed:
         remote = replace(options, engine="cda", progress=None, stop=None)
-        view = Whole(board, 0, math.inf)
-        explorer = ClauseExplorer(gauge.problem, remote)
-        coordinate(view, board.floor, None, explorer, pool, options.capacity, run)
+        view = NetworkView(bounds, 0, math.inf)
+        explorer = ClauseExplorer(scaled.problem, remote)
+        coordinate(view, bounds.floor, None, explorer, pool, options.capacity, run)
 
 
-def _warm_up(gauge: Gauge, board: Board, options: Options, run: Run) -> None:
+def _warm_up(scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run) -> None:
     spent = 0
 
     def report(work: int) -> None:
@@ -111,14 +115,16 @@ def _warm_up(gauge: Gauge, board: Board, options: Options, run: Run) -> None:
     brief = Run(run.stats, report)
     with run.interrupting(partial(brief.stop, "stopped")), suppress(LimitReached):
         run.check()
-        optimize(gauge, board, options, brief)
+        optimize(scaled, bounds, options, brief)
     run.check()
 
 
-def _on_tables(pool: Workers, gauge: Gauge, board: Board, options: Options, run: Run) -> None:
+def _on_tables(
+    pool: Workers, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
+) -> None:
     settings = Settings(run, options.disable, options.capacity)
-    built = tables_of(gauge, board, options, run)
-    parts = Components(*engines.simplify(built, board, settings)).parts
+    built = tables_of(scaled, bounds, options, run)
+    parts = Subnetworks(*engines.simplify(built, bounds, settings)).components
     prepared = [(part, branch_and_bound.prepare(part, settings)) for part in parts]
     for part, (network, grain) in sorted(prepared, key=lambda entry: len(entry[0].variables)):
         explorer = TableExplorer(network, grain)

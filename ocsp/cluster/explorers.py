@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, Protocol
 import _ocsp_kernel as kernel
 from ocsp.model.errors import LimitReached
 from ocsp.model.problem import Problem
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import Gauge
-from ocsp.solving.formula import route
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.solving.formula import formulate
 from ocsp.solving.options import Options
-from ocsp.tables.views import Whole, monitor
+from ocsp.tables.views import NetworkView, monitor
 
 _WIDEST = 10_000  # values of a variable that is split, each of which may take a clause
 
@@ -75,14 +75,14 @@ class TableExplorer(_PerThread):
         frontier.assign([(bound * self.grain - self.grain + 1, path) for bound, path in task.nodes])
         if task.guide is not None:
             searcher.guide(task.guide)
-        board = Board()
-        with monitor(Whole(board, 0, task.ceiling), Run(), self.name) as link:
+        bounds = Bounds()
+        with monitor(NetworkView(bounds, 0, task.ceiling), Run(), self.name) as link:
             searcher.run(link, task.work, None)
         self._kept[threading.get_ident()] = frontier, searcher, link.ceiling
-        left = [] if board.floor >= link.ceiling else frontier.drain()
+        left = [] if bounds.floor >= link.ceiling else frontier.drain()
         nodes = [(-(-bound // self.grain), path) for bound, path in left]
         return Outcome(
-            nodes, link.ceiling, None if board.best is None else board.best.tolist(), link.work
+            nodes, link.ceiling, None if bounds.best is None else bounds.best.tolist(), link.work
         )
 
 
@@ -96,26 +96,26 @@ class ClauseExplorer(_PerThread):
     name = "cda"
 
     def explore(self, task: Task) -> Outcome:
-        board, left, spent = Board(task.ceiling), [], 0
+        bounds, left, spent = Bounds(task.ceiling), [], 0
         for bound, path in task.nodes:
             ranges: dict[int, range] = pickle.loads(path) if path else {}
             if spent >= task.work:
                 left.append((bound, path))
-            elif bound < board.ceiling:
+            elif bound < bounds.ceiling:
                 halves = self._halves(ranges)
                 budget = task.work * (1 + len(ranges)) if halves else math.inf
-                floor, work = self._search(ranges, board, budget)
+                floor, work = self._search(ranges, bounds, budget)
                 left += [
                     (max(bound, floor), pickle.dumps(half))
                     for half in halves
-                    if floor < board.ceiling
+                    if floor < bounds.ceiling
                 ]
                 spent += work
         return Outcome(
-            left, board.ceiling, None if board.best is None else board.best.tolist(), spent
+            left, bounds.ceiling, None if bounds.best is None else bounds.best.tolist(), spent
         )
 
-    def _search(self, ranges: dict[int, range], shared: Board, budget: float) -> tuple[Any, int]:
+    def _search(self, ranges: dict[int, range], shared: Bounds, budget: float) -> tuple[Any, int]:
         """The bound that was proven within the ranges, and the work that took."""
         spent = 0
 
@@ -124,17 +124,20 @@ class ClauseExplorer(_PerThread):
             if (spent := spent + work) > budget:
                 raise LimitReached("the subspace runs long")
 
-        run, board = Run(on_work=report, takes_turns=True), Board(shared.ceiling)
-        with route(Gauge(self.problem), self.options, run) as way, suppress(LimitReached):
+        run, bounds = Run(on_work=report, takes_turns=True), Bounds(shared.ceiling)
+        with (
+            formulate(ScaledProblem(self.problem), self.options, run) as formula,
+            suppress(LimitReached),
+        ):
             for index, kept in ranges.items():
-                code = way.encoding.codebook[index]
-                way.encoding.cnf.clauses += [
+                code = formula.encoding.codebook[index]
+                formula.encoding.cnf.clauses += [
                     code.differs(v) for v in range(code.size) if v not in kept
                 ]
-            way.search(once=True).best(board)
-        if board.best is not None:
-            shared.offer(board.ceiling, board.best)
-        return board.floor, spent
+            formula.search(once=True).best(bounds)
+        if bounds.best is not None:
+            shared.offer(bounds.ceiling, bounds.best)
+        return bounds.floor, spent
 
     def _halves(self, ranges: dict[int, range]) -> list[dict[int, range]]:
         """Split on the variable with most neighbours that can still be split."""

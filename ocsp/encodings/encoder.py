@@ -23,7 +23,7 @@ from ocsp.model.sums import Sums
 from ocsp.model.tables import Ints, Table
 from ocsp.model.valuations import INFINITY, Cost
 from ocsp.runtime.run import Run
-from ocsp.transform.translation import Decided, ordered
+from ocsp.transform.translation import Translated, ordered
 
 _STEPS_AT_ONCE = 100_000
 
@@ -49,7 +49,9 @@ class Encoding:
         self._selectors: list[range] = []
 
         sizes = ocsp.store.sizes[: len(ocsp.variables) - len(ocsp.store.decisions)]
-        sources = [part.source if isinstance(part, Decided) else part for part in ocsp.store.parts]
+        sources = [
+            part.source if isinstance(part, Translated) else part for part in ocsp.store.parts
+        ]
         sums = Sums(
             [each for part in sources if isinstance(part, Single) for each in part.children]
         )
@@ -57,7 +59,7 @@ class Encoding:
         self._tables = TableEncoder(cnf, self.codebook, style, run)
         self._relations = RelationEncoder(self._tables, sums)
         for part in ocsp.store.parts:
-            if isinstance(part, Decided):
+            if isinstance(part, Translated):
                 self._add(part.source, guarded=not part.reduced)
             else:
                 self._add(part, guarded=False)
@@ -71,7 +73,7 @@ class Encoding:
         numbers = map(self._relations.numbers.sum, self._amounts)
         return [*self.steps(), *(literal for number in numbers for literal in number.literals)]
 
-    def telling(self, literals: Iterable[int]) -> Iterator[int]:
+    def worth_probing(self, literals: Iterable[int]) -> Iterator[int]:
         """Leave out the steps of whole clauses, from which alone next to nothing propagates."""
         for selectors in self._selectors:
             literals = filterfalse(selectors.__contains__, literals)

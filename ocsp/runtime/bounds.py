@@ -10,11 +10,11 @@ Weight: TypeAlias = Any
 """An exact integer, or a `Rank` where costs have no subtraction; as a limit, also an infinity."""
 
 
-class Board:
+class Bounds:
     """What is known of one optimum, in weights. Engines that share it help each other.
 
     The search is over when `closed`: then `best` is optimal or, if None, there is no solution
-    under the ceiling that the board began with.
+    under the ceiling that the bounds began with.
     """
 
     def __init__(self, ceiling: Weight = math.inf) -> None:

@@ -8,10 +8,10 @@ from ocsp.model.results import Solution
 from ocsp.model.scaling import scale_of
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import INFINITY, Cost
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 
 
-class Gauge:
+class ScaledProblem:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.scale = scale_of(problem)
@@ -22,20 +22,20 @@ class Gauge:
 
     def checked(self, weight: Weight, values: Ints) -> Solution:
         """The solution that an engine claims to have exactly this weight."""
-        board = Board()
-        board.raise_floor(weight)
-        board.offer(weight, values)
-        solution, _, _ = self.read(board)
+        bounds = Bounds()
+        bounds.raise_floor(weight)
+        bounds.offer(weight, values)
+        solution, _, _ = self.read(bounds)
         assert solution, "it was just offered"
         return solution
 
-    def read(self, board: Board) -> tuple[Solution | None, Cost, bool]:
-        """The board's best solution, the proven bound, and whether the two are known to meet.
+    def read(self, bounds: Bounds) -> tuple[Solution | None, Cost, bool]:
+        """The bounds's best solution, the proven bound, and whether the two are known to meet.
 
         The solution is costed afresh on the original problem. If an engine's claim about it is
         false, this fails rather than pass it on.
         """
-        floor, ceiling, values = board.snapshot()
+        floor, ceiling, values = bounds.snapshot()
         if values is None:
             return None, self.scale.cost(floor) if -math.inf < floor < ceiling else None, False
         solution = self._check(values.tolist())

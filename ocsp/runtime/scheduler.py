@@ -1,4 +1,4 @@
-"""Several engines on one board, until the first of them closes it.
+"""Several engines on one bounds, until the first of them closes it.
 
 With threads to spare they run side by side. With one, they take turns of counted work, so that a
 run repeats exactly. Either way each has a thread, which keeps its code free of pauses.
@@ -10,33 +10,33 @@ from functools import partial
 from typing import TypeAlias
 
 from ocsp.model.errors import LimitReached
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
 
 Contender: TypeAlias = Callable[[Run], None]
-"""Returns when the board is closed, or to retire."""
+"""Returns when the bounds are closed, or to retire."""
 
 _OVER = "the race is over"
 _TURN = 30_000_000
 
 
 def race(
-    contenders: Sequence[Contender], board: Board, run: Run, jobs: int, head_start: int
+    contenders: Sequence[Contender], bounds: Bounds, run: Run, jobs: int, head_start: int
 ) -> None:
     """The others join once the first has done `head_start` work, or has retired."""
-    _Race(contenders, board, run, jobs > 1, head_start).run()
+    _Race(contenders, bounds, run, jobs > 1, head_start).run()
 
 
 class _Race:
     def __init__(
         self,
         contenders: Sequence[Contender],
-        board: Board,
+        bounds: Bounds,
         run: Run,
         is_parallel: bool,
         head_start: int,
     ) -> None:
-        self._contenders, self._board, self._run = contenders, board, run
+        self._contenders, self._bounds, self._run = contenders, bounds, run
         self._is_parallel = is_parallel
         self._runs = [
             Run(run.stats, partial(self._spend, index), not is_parallel)
@@ -54,11 +54,11 @@ class _Race:
             self._compete(0)
             for thread in self._threads:
                 thread.join()
-        if not self._board.closed:
+        if not self._bounds.closed:
             self._run.check()
         # One engine's lack of memory is no loss if another has finished.
         for error in self._errors:
-            if not self._board.closed or not isinstance(error, LimitReached | MemoryError):
+            if not self._bounds.closed or not isinstance(error, LimitReached | MemoryError):
                 raise error
 
     def _compete(self, index: int) -> None:
@@ -70,7 +70,7 @@ class _Race:
                 self._errors.append(error)
             if not isinstance(error, LimitReached | MemoryError):
                 self._stop()
-        if self._board.closed:
+        if self._bounds.closed:
             self._stop()
         elif not self._runs[index].stopped:
             self._start_others()
@@ -81,7 +81,7 @@ class _Race:
     def _spend(self, index: int, work: int) -> None:
         if self._run.on_work:
             self._run.on_work(work)
-        if self._board.closed:
+        if self._bounds.closed:
             self._stop()
             return
         self._credit[index] -= work

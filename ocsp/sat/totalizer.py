@@ -7,7 +7,7 @@ from pysat.card import ITotalizer
 from ocsp.encodings.cnf import Cnf
 
 
-class Counter:
+class Totalizer:
     """A totalizer that grows as higher counts are asked about.
 
     Its clauses only define new variables, so they hold in every subspace.

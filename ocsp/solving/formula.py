@@ -7,15 +7,15 @@ from typing import Protocol
 
 from ocsp.astar.classic import Classic
 from ocsp.astar.monotone import Monotone
-from ocsp.astar.search import TECHNIQUES, Search
+from ocsp.astar.search import TECHNIQUES, ConflictDirectedSearch
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective, Prices, Weights
 from ocsp.encodings.relations import NATIVE
 from ocsp.model.valuations import Additive
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.scaled import ScaledProblem
 from ocsp.sat.oracle import Oracle
 from ocsp.solving.options import Options
 from ocsp.transform.decomposition import decompose
@@ -23,12 +23,12 @@ from ocsp.transform.translation import translate
 
 
 class Engine(Protocol):
-    def best(self, board: Board) -> None:
-        """Search until the board is closed."""
+    def best(self, bounds: Bounds) -> None:
+        """Search until the bounds are closed."""
 
 
 @dataclass
-class Route:
+class Formula:
     options: Options
     encoding: Encoding
     objective: Objective
@@ -48,23 +48,25 @@ class Route:
         if not isinstance(self.objective, Weights):
             return Monotone(self.oracle, self.objective, capacity, decode, fixed)
         techniques = set(TECHNIQUES).difference(self.options.disable, [] if once else ["hardening"])
-        probes = (-literal for literal in self.encoding.telling(self.objective.weights))
-        return Search(self.oracle, self.objective, techniques, capacity, decode, probes, fixed)
+        probes = (-literal for literal in self.encoding.worth_probing(self.objective.weights))
+        return ConflictDirectedSearch(
+            self.oracle, self.objective, techniques, capacity, decode, probes, fixed
+        )
 
 
 @contextmanager
-def route(
-    gauge: Gauge, options: Options, run: Run, *, exact: bool = False, reduced: bool = True
-) -> Iterator[Route]:
+def formulate(
+    scaled: ScaledProblem, options: Options, run: Run, *, exact: bool = False, reduced: bool = True
+) -> Iterator[Formula]:
     """See `Encoding` for `exact` and `translate` for `reduced`."""
     style = options.encoding
     if options.engine == "classic":
         exact, style = True, "log" if style == "auto" else style
-    ocsp = translate(decompose(gauge.problem, NATIVE), reduced=reduced)
+    ocsp = translate(decompose(scaled.problem, NATIVE), reduced=reduced)
     cnf, valuation = Cnf(), ocsp.valuation
     is_additive = isinstance(valuation, Additive)
-    objective = Weights(gauge.scale) if is_additive else Prices(gauge.scale, cnf, valuation)
+    objective = Weights(scaled.scale) if is_additive else Prices(scaled.scale, cnf, valuation)
     encoding = Encoding(ocsp, cnf, objective, run, style, exact)
     run.stats["sat_variables"] = cnf.top
     with Oracle(cnf, run, options.sat_solver) as oracle:
-        yield Route(options, encoding, objective, oracle)
+        yield Formula(options, encoding, objective, oracle)

@@ -11,9 +11,9 @@ from ocsp.model.expressions import Variable
 from ocsp.model.numbers import optional_count
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import INTERRUPT, Run
-from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import explanation, listing
 from ocsp.solving.options import Keywords, Options
@@ -51,7 +51,7 @@ class Job:
         top: int | None = None,
         plateaus: int | None = None,
         over: Iterable[Variable | str] | None = None,
-        optimizer: Callable[[Gauge, Board, Options, Run], None] = optimize,
+        optimizer: Callable[[ScaledProblem, Bounds, Options, Run], None] = optimize,
     ) -> None:
         top, plateaus = optional_count("top", top), optional_count("plateaus", plateaus)
         if top and plateaus:
@@ -63,8 +63,8 @@ class Job:
         self._wanted = top or plateaus
         self._run = Run()
         self._start = time.perf_counter()
-        self._gauge: Gauge | None = None
-        self._board = Board()
+        self._scaled: ScaledProblem | None = None
+        self._bounds = Bounds()
         self._lists: list[list[Solution]] = []
         self._complete = False
         self._conflict: tuple[str, ...] | None = None
@@ -80,9 +80,11 @@ class Job:
         except KeyboardInterrupt:
             stopped = INTERRUPT
         self._report()
-        complete, closed = self._complete, self._board.closed
+        complete, closed = self._complete, self._bounds.closed
         listed = tuple(sorted(self._lists, key=len)[-1]) if self._lists else ()
-        best, bound, proven = self._gauge.read(self._board) if self._gauge else (None, None, False)
+        best, bound, proven = (
+            self._scaled.read(self._bounds) if self._scaled else (None, None, False)
+        )
         if best:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
         else:
@@ -96,39 +98,39 @@ class Job:
             complete=complete if self._wanted else None,
             conflict=self._conflict,
             conflict_minimal=None if self._conflict is None else not stopped,
-            engines=dict(self._board.credit),
-            evidence=self._gauge.problem.evidence if self._gauge else None,
+            engines=dict(self._bounds.credit),
+            evidence=self._scaled.problem.evidence if self._scaled else None,
             seconds=time.perf_counter() - self._start,
             stats=dict(self._run.stats),
         )
 
     def _work(self) -> None:
-        gauge = Gauge(self._load(self._run))
-        self._board = Board(gauge.limit)
-        self._gauge = gauge
+        scaled = ScaledProblem(self._load(self._run))
+        self._bounds = Bounds(scaled.limit)
+        self._scaled = scaled
         if self._wanted:
-            self._list(gauge)
+            self._list(scaled)
         else:
-            self._optimizer(gauge, self._board, self._options, self._run)
-        if self._board.best is None and self._options.explain:
-            for conflict in explanation.conflicts(gauge, self._options, self._run):
+            self._optimizer(scaled, self._bounds, self._options, self._run)
+        if self._bounds.best is None and self._options.explain:
+            for conflict in explanation.conflicts(scaled, self._options, self._run):
                 self._conflict = conflict
 
-    def _list(self, gauge: Gauge) -> None:
-        problem = gauge.problem
+    def _list(self, scaled: ScaledProblem) -> None:
+        problem = scaled.problem
         over = (
             listing.distinguishing(problem, self._over) if self._top else listing.deciding(problem)
         )
 
         list_best(
-            gauge, self._board, over, self._wanted or 0, self._lists, self._options, self._run
+            scaled, self._bounds, over, self._wanted or 0, self._lists, self._options, self._run
         )
         self._complete = True
 
     def _report(self) -> None:
-        state = (self._board.floor, self._board.ceiling)
-        if self._options.progress and self._gauge and state != self._reported:
+        state = (self._bounds.floor, self._bounds.ceiling)
+        if self._options.progress and self._scaled and state != self._reported:
             self._reported = state
-            best, bound, _ = self._gauge.read(self._board)
+            best, bound, _ = self._scaled.read(self._bounds)
             seconds = time.perf_counter() - self._start
             self._options.progress(Progress(best.cost if best else None, bound, seconds))

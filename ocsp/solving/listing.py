@@ -11,11 +11,11 @@ from ocsp.encodings.cnf import FALSE
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.results import Solution
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import Gauge
+from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
-from ocsp.solving.formula import route
+from ocsp.solving.formula import formulate
 from ocsp.solving.options import Keywords, Options
 
 
@@ -59,27 +59,27 @@ def _supervised(
     problem: Problem, over: Sequence[int] | None, options: Options
 ) -> Generator[Solution, None, None]:
     supervisor = Supervisor(Run(), options.time_limit, options.stop)
-    gauge = Gauge(problem.copy())
+    scaled = ScaledProblem(problem.copy())
     return supervisor.iterate(
-        ranked(gauge, over, options, supervisor.run, lambda: Board(gauge.limit))
+        ranked(scaled, over, options, supervisor.run, lambda: Bounds(scaled.limit))
     )
 
 
 def ranked(
-    gauge: Gauge,
+    scaled: ScaledProblem,
     over: Sequence[int] | None,
     options: Options,
     run: Run,
-    new_board: Callable[[], Board],
+    new_bounds: Callable[[], Bounds],
 ) -> Generator[Solution, None, None]:
     """The best solution for each assignment to `over` or, if that is None, for each plateau."""
-    with route(gauge, options, run, exact=True) as way:
-        engine = way.engine(once=False)
-        cnf, codebook = way.encoding.cnf, way.encoding.codebook
-        steps = way.encoding.plateau_literals() if over is None else []
+    with formulate(scaled, options, run, exact=True) as formula:
+        engine = formula.engine(once=False)
+        cnf, codebook = formula.encoding.cnf, formula.encoding.codebook
+        steps = formula.encoding.plateau_literals() if over is None else []
         while True:
-            engine.best(board := new_board())
-            solution, _, _ = gauge.read(board)
+            engine.best(bounds := new_bounds())
+            solution, _, _ = scaled.read(bounds)
             if solution is None:
                 return
             yield solution
@@ -87,6 +87,6 @@ def ranked(
                 cnf.add(codebook.exclusion(over, solution.values))
                 continue
             # The values determine the steps, which the exact encoding defines in full.
-            way.oracle.check(codebook.spelling(solution.values))
-            truth = way.oracle.model().tolist()
+            formula.oracle.check(codebook.spelling(solution.values))
+            truth = formula.oracle.model().tolist()
             cnf.add([FALSE, *(-abs(step) if truth[abs(step)] else abs(step) for step in steps)])

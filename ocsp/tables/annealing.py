@@ -2,11 +2,11 @@
 
 import _ocsp_kernel as kernel
 from ocsp.tables.settings import Settings
-from ocsp.tables.views import Part, monitor
+from ocsp.tables.views import Subnetwork, monitor
 
 
-def anneal(part: Part, settings: Settings, work: int) -> None:
-    if settings.uses("annealing") and not part.closed:
+def anneal(component: Subnetwork, settings: Settings, work: int) -> None:
+    if settings.uses("annealing") and not component.closed:
         seed = 1 + settings.run.stats["annealing"]
-        with monitor(part, settings.run, "annealing") as link:
-            kernel.anneal(part.network, work, seed, link)
+        with monitor(component, settings.run, "annealing") as link:
+            kernel.anneal(component.network, work, seed, link)

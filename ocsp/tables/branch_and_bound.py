@@ -7,7 +7,7 @@ import _ocsp_kernel as kernel
 from ocsp.runtime.run import Run
 from ocsp.tables.annealing import anneal
 from ocsp.tables.settings import Settings
-from ocsp.tables.views import Part, View, monitor
+from ocsp.tables.views import Subnetwork, View, monitor
 
 _FIRST_WORK = 3_000_000
 _FIRST_WORK_PER_CELL = 20
@@ -20,7 +20,7 @@ _FINEST_GRAIN = 1 << 12
 _STALLED = 0.02  # of the gap, in four sweeps
 
 
-class Search:
+class BranchAndBound:
     """The frontier of one network, and a searcher for each thread that works on it."""
 
     def __init__(self, network: kernel.Network, grain: int, settings: Settings) -> None:
@@ -37,7 +37,7 @@ class Search:
             techniques = self._settings.techniques
             searcher = kernel.BranchAndBound(self.network, self.grain, self._frontier, techniques)
             self._searchers[id(run)] = searcher
-        if isinstance(view, Part) and view.best is not None:
+        if isinstance(view, Subnetwork) and view.best is not None:
             searcher.guide(view.best)
         before = searcher.nodes
         try:
@@ -48,50 +48,52 @@ class Search:
         return link.work
 
 
-def branch_and_bound(part: Part, settings: Settings) -> Iterator[int]:
+def branch_and_bound(component: Subnetwork, settings: Settings) -> Iterator[int]:
     """Works in turns of growing length, and yields the work of each."""
-    for search, work, is_final in _turns(part, settings):
+    for search, work, is_final in _turns(component, settings):
         if is_final:
-            settings.crew.job = partial(search.work, part)
+            settings.crew.job = partial(search.work, component)
         yield work
 
 
-def prepare(part: Part, settings: Settings) -> tuple[kernel.Network, int]:
+def prepare(component: Subnetwork, settings: Settings) -> tuple[kernel.Network, int]:
     """The network that the search settles on, and the factor in its costs."""
-    settled = (search for search, _, is_final in _turns(part, settings) if is_final)
+    settled = (search for search, _, is_final in _turns(component, settings) if is_final)
     search = next(settled, None)
-    return (search.network, search.grain) if search else (part.network, 1)
+    return (search.network, search.grain) if search else (component.network, 1)
 
 
-def _turns(part: Part, settings: Settings) -> Iterator[tuple[Search, int, bool]]:
+def _turns(component: Subnetwork, settings: Settings) -> Iterator[tuple[BranchAndBound, int, bool]]:
     """Cheap means come first. Each turn gives the search, its work, and whether it will stay."""
-    network, run = part.network, settings.run
-    search = Search(network, 1, settings)
+    network, run = component.network, settings.run
+    search = BranchAndBound(network, 1, settings)
     work = _FIRST_WORK + _FIRST_WORK_PER_CELL * network.cells
-    yield search, search.work(part, run, work), False
-    anneal(part, settings, work // 2)
-    if settings.uses("symmetry") and not part.closed:
-        with monitor(part, run, "bb") as link:
+    yield search, search.work(component, run, work), False
+    anneal(component, settings, work // 2)
+    if settings.uses("symmetry") and not component.closed:
+        with monitor(component, run, "bb") as link:
             pairs, ordered = network.without_symmetries(link)
-        search = Search(ordered, 1, settings) if pairs else search
+        search = BranchAndBound(ordered, 1, settings) if pairs else search
     vac = (
         kernel.VirtualArcConsistency(network) if settings.uses("virtual_arc_consistency") else None
     )
-    while not part.closed:
+    while not component.closed:
         work = min(2 * work, _LONGEST_TURN)
         if vac:
-            with monitor(part, run, "bb") as link:
+            with monitor(component, run, "bb") as link:
                 is_rising = vac.ascend(link, 2 * work, _STALLED)
             if not is_rising:
-                search, vac = _shifted(vac, part, settings) or search, None
-        yield search, search.work(part, run, work // 2 if vac else work), not vac
-        anneal(part, settings, work // _ANNEALING_SHARE)
+                search, vac = _shifted(vac, component, settings) or search, None
+        yield search, search.work(component, run, work // 2 if vac else work), not vac
+        anneal(component, settings, work // _ANNEALING_SHARE)
 
 
-def _shifted(vac: kernel.VirtualArcConsistency, part: Part, settings: Settings) -> Search | None:
+def _shifted(
+    vac: kernel.VirtualArcConsistency, component: Subnetwork, settings: Settings
+) -> BranchAndBound | None:
     """A new search on the shifted costs, if their bound is much better than the floor."""
-    floor, ceiling = part.floor, part.ceiling
-    if part.closed or vac.bound - floor < _WORTHWHILE * (ceiling - floor):
+    floor, ceiling = component.floor, component.ceiling
+    if component.closed or vac.bound - floor < _WORTHWHILE * (ceiling - floor):
         return None
     grain = max(1, min(_FINEST_GRAIN, kernel.LARGEST // 64 // ceiling))
-    return Search(vac.shifted(grain), grain, settings)
+    return BranchAndBound(vac.shifted(grain), grain, settings)

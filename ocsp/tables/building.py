@@ -12,9 +12,9 @@ from ocsp.model.constraints import Bulk, Clauses, CostTables, Single
 from ocsp.model.problem import Problem
 from ocsp.model.tables import SparseTable, Table
 from ocsp.model.valuations import INFINITY, Additive, Cost, Scale
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
-from ocsp.tables.views import Whole
+from ocsp.tables.views import NetworkView
 from ocsp.transform.decomposition import decompose
 from ocsp.transform.tabulation import pieces, tabulate
 
@@ -29,20 +29,20 @@ class DoesNotFit(Exception):
     """The cost-table engines cannot take this problem."""
 
 
-class Built(NamedTuple):
+class ScaledNetwork(NamedTuple):
     """A solution weighs `offset` plus its cost in the network, which is under `ceiling`."""
 
     network: kernel.Network
     offset: int
     ceiling: int
 
-    def view(self, board: Board) -> Whole:
-        return Whole(board, self.offset, self.ceiling)
+    def view(self, bounds: Bounds) -> NetworkView:
+        return NetworkView(bounds, self.offset, self.ceiling)
 
 
 def build(
     problem: Problem, scale: Scale, limit: Weight, capacity: int, run: Run, is_alone: bool
-) -> Built:
+) -> ScaledNetwork:
     """Only solutions that weigh less than `limit` need be kept. Unless the engine `is_alone`,
     long tabulation is not worth its while, since it would keep the GIL from the others.
     """
@@ -94,7 +94,7 @@ def build(
     for block in clauses:
         levels = capped(_weights(block.costs, scale))
         network.add_clauses(levels, block.codes, block.literals, block.offsets)
-    return Built(network, offset, ceiling)
+    return ScaledNetwork(network, offset, ceiling)
 
 
 def _weights(costs: Sequence[Cost], scale: Scale) -> list[Weight]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from ocsp.model.errors import LimitReached
 from ocsp.model.tables import Ints
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import MEMORY_LIMIT
-from ocsp.tables.branch_and_bound import Search
-from ocsp.tables.building import Built
+from ocsp.tables.branch_and_bound import BranchAndBound
+from ocsp.tables.building import ScaledNetwork
 from ocsp.tables.engines import simplify
 from ocsp.tables.settings import Settings
 
@@ -53,12 +53,14 @@ class _Best:
         return proven
 
 
-def best_solutions(built: Built, count: int, settings: Settings) -> Iterator[tuple[int, Ints]]:
+def best_solutions(
+    built: ScaledNetwork, count: int, settings: Settings
+) -> Iterator[tuple[int, Ints]]:
     """Up to `count` solutions with their weights, best first."""
     settings = replace(settings, disabled={*settings.disabled, *_LOSES_SOLUTIONS})
-    network, whole = simplify(built, Board(), settings)
+    network, whole = simplify(built, Bounds(), settings)
     best = _Best(built.ceiling, count, settings.capacity // (200 + 10 * len(network.sizes)))
-    search = Search(network, 1, settings)
+    search = BranchAndBound(network, 1, settings)
     while best.floor < best.ceiling:
         search.work(best, settings.run, _TURN, listen=best.offer)
         for cost, values in best.take_proven():

@@ -8,7 +8,7 @@ import _ocsp_kernel as kernel
 from ocsp.model.errors import TooLarge
 from ocsp.tables.annealing import anneal
 from ocsp.tables.settings import Settings
-from ocsp.tables.views import Part, monitor
+from ocsp.tables.views import Subnetwork, monitor
 
 LARGEST_CLUSTER = 2.0**100  # cells; the search for a decomposition ends where they get larger
 
@@ -20,85 +20,96 @@ _FIRST_AND_OR_WORK = 2_000_000
 _WORK_PER_MINI_BUCKET_CELL = 10
 
 
-def decompose(part: Part, settings: Settings, largest: float, work: int) -> kernel.Decomposition:
+def decompose(
+    component: Subnetwork, settings: Settings, largest: float, work: int
+) -> kernel.Decomposition:
     """Min-fill, as far as clusters have at most `largest` cells; then improved for `work`."""
-    with monitor(part, settings.run, "decomposition") as link:
-        tree = part.network.decompose(largest, 0, link)
-    return improve(part, tree, settings, largest, work) if work else tree
+    with monitor(component, settings.run, "decomposition") as link:
+        tree = component.network.decompose(largest, 0, link)
+    return improve(component, tree, settings, largest, work) if work else tree
 
 
 def improve(
-    part: Part, best: kernel.Decomposition, settings: Settings, largest: float, work: int
+    component: Subnetwork, best: kernel.Decomposition, settings: Settings, largest: float, work: int
 ) -> kernel.Decomposition:
     """Try other tie-breaks for about `work`, or less if the decomposition is cheap to use."""
-    with monitor(part, settings.run, "decomposition") as link:
+    with monitor(component, settings.run, "decomposition") as link:
         for tries in count():
             if link.work + _WORK_PER_TRY * tries > min(best.work / _SEARCH_SHARE, work):
                 break
-            part.tries += 1
-            other = part.network.decompose(min(best.work, largest), part.tries, link)
+            component.tries += 1
+            other = component.network.decompose(min(best.work, largest), component.tries, link)
             best = other if other.work < best.work else best
             if best.core:
                 break
     return best
 
 
-def megabytes(part: Part, tree: kernel.Decomposition) -> float:
+def megabytes(component: Subnetwork, tree: kernel.Decomposition) -> float:
     """What eliminating takes: every message is kept, to read the solution back."""
-    return (tree.memory * kernel.cell_bytes(part.ceiling) + 24 * part.network.cells_if_dense) / 1e6
+    return (
+        tree.memory * kernel.cell_bytes(component.ceiling) + 24 * component.network.cells_if_dense
+    ) / 1e6
 
 
-def eliminate(part: Part, tree: kernel.Decomposition, settings: Settings) -> None:
+def eliminate(component: Subnetwork, tree: kernel.Decomposition, settings: Settings) -> None:
     stats = settings.run.stats
     stats["width"] = max(stats["width"], tree.width)
-    with monitor(part, settings.run, "cte") as link:
-        kernel.cte(part.network, tree, link)
+    with monitor(component, settings.run, "cte") as link:
+        kernel.cte(component.network, tree, link)
 
 
-def cluster_tree_elimination(part: Part, settings: Settings) -> Iterator[int]:
-    tree = decompose(part, settings, LARGEST_CLUSTER, _LONGEST_SEARCH)
-    anneal(part, settings, int(min(tree.work / 50, 3e8)))  # a low ceiling makes cells narrow
-    if not part.closed:
-        if (needed := megabytes(part, tree)) * 1e6 > settings.capacity:
+def cluster_tree_elimination(component: Subnetwork, settings: Settings) -> Iterator[int]:
+    tree = decompose(component, settings, LARGEST_CLUSTER, _LONGEST_SEARCH)
+    anneal(component, settings, int(min(tree.work / 50, 3e8)))  # a low ceiling makes cells narrow
+    if not component.closed:
+        if (needed := megabytes(component, tree)) * 1e6 > settings.capacity:
             amount = f"{needed:.3g} MB" if needed < math.inf else "more memory than any machine has"
             raise TooLarge(
                 f"cte would need {amount} at width {tree.width}, over the memory limit of "
                 f"{settings.capacity / 1e6:g} MB; raise the limit or choose another engine"
             )
-        eliminate(part, tree, settings)
+        eliminate(component, tree, settings)
     yield 0
 
 
-def backtrack_on_tree(part: Part, settings: Settings) -> Iterator[int]:
-    tree = _prepare(part, settings)
+def backtrack_on_tree(component: Subnetwork, settings: Settings) -> Iterator[int]:
+    tree = _prepare(component, settings)
     yield 0
-    with monitor(part, settings.run, "btd") as link:
+    with monitor(component, settings.run, "btd") as link:
         kernel.btd(
-            part.network, tree, settings.techniques, _LARGEST_SEPARATOR, settings.capacity, link
+            component.network,
+            tree,
+            settings.techniques,
+            _LARGEST_SEPARATOR,
+            settings.capacity,
+            link,
         )
 
 
-def and_or_search(part: Part, settings: Settings) -> Iterator[int]:
+def and_or_search(component: Subnetwork, settings: Settings) -> Iterator[int]:
     """Starts again with larger mini-buckets each time that the search has cost as much."""
-    tree = _prepare(part, settings)
+    tree = _prepare(component, settings)
     work = _FIRST_AND_OR_WORK
     while True:
         yield work
-        and_or_turn(part, tree, settings, work)
+        and_or_turn(component, tree, settings, work)
         work *= 4
 
 
-def and_or_turn(part: Part, tree: kernel.Decomposition, settings: Settings, work: int) -> None:
+def and_or_turn(
+    component: Subnetwork, tree: kernel.Decomposition, settings: Settings, work: int
+) -> None:
     """About half the work goes into the bounds, for as long as there is memory for larger ones."""
-    count = len(part.variables)
+    count = len(component.variables)
     cells = min(work / _WORK_PER_MINI_BUCKET_CELL / count, settings.capacity / 64 / count)
-    with monitor(part, settings.run, "aobb", min(work, 2**62)) as link:
-        kernel.aobb(part.network, tree, cells, settings.capacity / 2, link)
+    with monitor(component, settings.run, "aobb", min(work, 2**62)) as link:
+        kernel.aobb(component.network, tree, cells, settings.capacity / 2, link)
 
 
-def _prepare(part: Part, settings: Settings) -> kernel.Decomposition:
-    tree = decompose(part, settings, LARGEST_CLUSTER, 30_000_000)
+def _prepare(component: Subnetwork, settings: Settings) -> kernel.Decomposition:
+    tree = decompose(component, settings, LARGEST_CLUSTER, 30_000_000)
     stats = settings.run.stats
     stats["width"] = max(stats["width"], tree.width)
-    anneal(part, settings, int(min(tree.work / 10, 3e7)))
+    anneal(component, settings, int(min(tree.work / 10, 3e7)))
     return tree

@@ -1,4 +1,4 @@
-"""A network's view of the board: in its own costs and variables, and for one component alone."""
+"""A network's view of the bounds: in its own costs and variables, and for one component alone."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -10,12 +10,12 @@ import numpy as np
 
 import _ocsp_kernel as kernel
 from ocsp.model.tables import Ints
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
 
 
 class View(Protocol):
-    """Like `Board`, with a ceiling that is always a number."""
+    """Like `Bounds`, with a ceiling that is always a number."""
 
     @property
     def ceiling(self) -> int: ...
@@ -26,60 +26,62 @@ class View(Protocol):
 
 
 @dataclass
-class Whole:
-    board: Board
+class NetworkView:
+    bounds: Bounds
     offset: int
     limit: Weight
     lift: Callable[[Sequence[int]], Ints] = np.array
 
     @property
     def ceiling(self) -> int:
-        ceiling = self.board.ceiling
+        ceiling = self.bounds.ceiling
         own: int = ceiling - self.offset if ceiling < self.offset + self.limit else self.limit
         return own
 
     def offer(self, cost: int, values: Sequence[int], by: str) -> None:
         if cost < self.ceiling:
-            self.board.offer(self.offset + cost, self.lift(values), by)
+            self.bounds.offer(self.offset + cost, self.lift(values), by)
 
     def raise_floor(self, cost: int, by: str) -> None:
-        self.board.raise_floor(self.offset + cost if cost < self.limit else np.inf, by)
+        self.bounds.raise_floor(self.offset + cost if cost < self.limit else np.inf, by)
 
 
-class Components:
+class Subnetworks:
     """The independent parts of a network. Their floors add up, and so do their solutions."""
 
     def __init__(self, network: kernel.Network, view: View) -> None:
         self.view = view
         self._values = np.zeros(len(network.sizes), dtype=np.int64)
         self._lock = threading.RLock()
-        self._floor = self._cost = network.constant  # sums over the parts
-        self.parts = [Part(self, variables, part) for variables, part in network.split()]
-        self._unsolved = len(self.parts)
+        self._floor = self._cost = network.constant  # sums over the components
+        self.components = [
+            Subnetwork(self, variables, component) for variables, component in network.split()
+        ]
+        self._unsolved = len(self.components)
 
-    def _offer(self, part: "Part", cost: int, values: Sequence[int], by: str) -> None:
+    def _offer(self, component: "Subnetwork", cost: int, values: Sequence[int], by: str) -> None:
         with self._lock:
-            if part.best is not None and cost >= part.cost:
+            if component.best is not None and cost >= component.cost:
                 return
-            self._unsolved -= part.best is None
-            self._cost += cost - part.cost
-            part.best, part.cost = values, cost
-            self._values[part.variables] = values
+            self._unsolved -= component.best is None
+            self._cost += cost - component.cost
+            component.best, component.cost = values, cost
+            self._values[component.variables] = values
             if not self._unsolved:
                 self.view.offer(self._cost, self._values.tolist(), by)
 
-    def _raise_floor(self, part: "Part", cost: int, by: str) -> None:
+    def _raise_floor(self, component: "Subnetwork", cost: int, by: str) -> None:
         with self._lock:
-            gain = max(0, min(cost, part.ceiling) - part.floor)
-            part.floor += gain
+            gain = max(0, min(cost, component.ceiling) - component.floor)
+            component.floor += gain
             self._floor += gain
             self.view.raise_floor(self._floor, by)
 
 
-class Part:
+class Subnetwork:
     """One component, and the view for the engine that works on it."""
 
-    def __init__(self, whole: Components, variables: list[int], network: kernel.Network) -> None:
+    def __init__(self, whole: Subnetworks, variables: list[int], network: kernel.Network) -> None:
         self._whole, self.variables, self.network = whole, variables, network
         self.floor = self.cost = 0
         self.tries = 0

@@ -50,11 +50,11 @@ def translate(problem: Problem, *, reduced: bool = True) -> OCSP:
             continue
         first = len(ocsp.variables)
         extent = extents[part.amount] if isinstance(part, Penalty) else None
-        decided = Decided(source, place, reduced, first, ocsp, extent)
-        sizes = decided.sizes()
-        ocsp.store.reserve(sizes, decided.decision)
+        translated = Translated(source, place, reduced, first, ocsp, extent)
+        sizes = translated.sizes()
+        ocsp.store.reserve(sizes, translated.decision)
         ocsp.store.decisions.update(dict.fromkeys(range(first, first + len(sizes))))
-        ocsp.store.add(decided)
+        ocsp.store.add(translated)
     return ocsp
 
 
@@ -65,7 +65,7 @@ def ordered(levels: tuple[Cost, ...], valuation: Valuation) -> list[Cost]:
 
 
 @dataclass(eq=False)
-class Decided(Block):
+class Translated(Block):
     """The image of the part at one `place` of a VCSP, with decision variables from `first` on.
 
     As a block it lists the hard constraints c' and then the unary functions u. Encoders read

@@ -9,7 +9,7 @@ import ocsp
 from ocsp.cluster import distributing
 from ocsp.cluster.tasks import Finished
 from ocsp.experiments.instances import max_csp
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.solving.job import Job
 from ocsp.solving.options import Options
 
@@ -42,17 +42,17 @@ class Unreliable:
 @pytest.mark.parametrize(("engine", "shape"), [("bb", (22, 5, 130, 14)), ("cda", (10, 3, 35, 5))])
 def test_the_bound_is_valid_throughout(monkeypatch, engine, shape, seed):
     problem = max_csp(*shape, seed)
-    optimum, floors, raise_floor = ocsp.solve(problem).cost, [], Board.raise_floor
+    optimum, floors, raise_floor = ocsp.solve(problem).cost, [], Bounds.raise_floor
 
-    def record(board, weight, by="cda"):
-        if board is job._board:
-            floors.append(min(weight, board.ceiling))
-        raise_floor(board, weight, by)
+    def record(bounds, weight, by="cda"):
+        if bounds is job._bounds:
+            floors.append(min(weight, bounds.ceiling))
+        raise_floor(bounds, weight, by)
 
     def distribute(*arguments):
         distributing.distribute(Unreliable(seed), *arguments)
 
-    monkeypatch.setattr(Board, "raise_floor", record)
+    monkeypatch.setattr(Bounds, "raise_floor", record)
     job = Job(
         lambda _: problem, Options(engine=engine, disable=["annealing"]), optimizer=distribute
     )

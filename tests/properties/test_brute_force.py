@@ -141,15 +141,15 @@ def test_weighted_clauses(rng):
 
 def test_no_bound_on_the_way_excludes_the_optimum(monkeypatch):
     floors = []
-    raise_floor = search.Board.raise_floor
+    raise_floor = search.Bounds.raise_floor
 
-    def record(board, weight, *by):
-        floors.append(min(weight, board.ceiling))
-        raise_floor(board, weight, *by)
+    def record(bounds, weight, *by):
+        floors.append(min(weight, bounds.ceiling))
+        raise_floor(bounds, weight, *by)
 
     problem = max_csp(7, 3, 21, 6)
     optimum = min(ocsp.check(problem, row).cost for row in product(range(3), repeat=7))
-    monkeypatch.setattr(search.Board, "raise_floor", record)
+    monkeypatch.setattr(search.Bounds, "raise_floor", record)
     ocsp.solve(problem, engine="cda")
     assert len(set(floors)) > 2
     assert max(floors) == optimum

@@ -12,12 +12,12 @@ from twin import randoms
 import ocsp
 from ocsp.experiments.instances import max_csp
 from ocsp.model.scaling import scale_of
-from ocsp.runtime.bounds import Board
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
 from ocsp.tables import branch_and_bound, engines, trees
 from ocsp.tables.building import build
 from ocsp.tables.settings import TECHNIQUES, Settings
-from ocsp.tables.views import Whole, monitor
+from ocsp.tables.views import NetworkView, monitor
 from ocsp.tables.width import width
 
 ENGINES = list(engines.ENGINES)
@@ -171,12 +171,12 @@ def test_packing(rng):
     for one, other in combinations(taken, 2):
         if rng.random() < density:
             problem.hard(~one | ~other)
-    board, settings = Board(), Settings(Run(), (), 10**9)
+    bounds, settings = Bounds(), Settings(Run(), (), 10**9)
     built = build(problem, scale_of(problem), np.inf, 10**9, settings.run, is_alone=True)
-    engines.search(built, board, engines.adaptive, settings)
-    assert board.ceiling == ocsp.check(problem, board.best.tolist()).cost
-    assert board.ceiling == ocsp.solve(problem, engine="bb").cost
-    assert count < 10 or board.credit["bound"] == "packing"
+    engines.search(built, bounds, engines.adaptive, settings)
+    assert bounds.ceiling == ocsp.check(problem, bounds.best.tolist()).cost
+    assert bounds.ceiling == ocsp.solve(problem, engine="bb").cost
+    assert count < 10 or bounds.credit["bound"] == "packing"
 
 
 @given(randoms)
@@ -240,6 +240,6 @@ def test_counting_never_refutes_what_has_a_solution(rng):
         problem.hard(ocsp.forbidden([x, y], tuples))
     problem.hard(ocsp.forbidden(xs, [rng.choices(range(size), k=count)]))
     built = build(problem, scale_of(problem), np.inf, 10**9, Run(), is_alone=True)
-    with monitor(Whole(Board(), 0, built.ceiling), Run(), "counting") as link:
+    with monitor(NetworkView(Bounds(), 0, built.ceiling), Run(), "counting") as link:
         is_refuted = built.network.is_refuted_by_counting(link)
     assert not is_refuted or ocsp.solve(problem, engine="cda", explain=False).status == "infeasible"

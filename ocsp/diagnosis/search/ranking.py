@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
-from ocsp.astar.search import TECHNIQUES, Search
+from ocsp.astar.search import TECHNIQUES, ConflictDirectedSearch
 from ocsp.diagnosis.compile.dominance import Dominance
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, SystemDescription
@@ -19,7 +19,7 @@ from ocsp.diagnosis.search.evidence import (
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
-from ocsp.runtime.bounds import Board, Weight
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
 from ocsp.solving.options import Options
 
@@ -94,7 +94,7 @@ class Ranking:
             cnf.clauses += [(encoding.healthy[component],) for component in held]
             for faults in given:
                 cnf.add(_exclusion(generator, faults, minimal))
-            search = Search(
+            search = ConflictDirectedSearch(
                 generator.oracle,
                 self._objective(generator, set(held)),
                 set(TECHNIQUES) - {"hardening", "at_most_one"},
@@ -103,15 +103,15 @@ class Ranking:
             # Minimal diagnoses found ahead of their turn, beneath a lighter one that is not.
             early: list[tuple[int, Explanation]] = []
             while True:
-                search.best(board := Board(ceiling(given[0]) if given else math.inf))
-                if board.best is None:
+                search.best(bounds := Bounds(ceiling(given[0]) if given else math.inf))
+                if bounds.best is None:
                     break
-                if found := generator.accepted(board.best):
+                if found := generator.accepted(bounds.best):
                     if minimal and not self._positive:
                         found = _shrink(generator, found)
                     cnf.add(_exclusion(generator, found.faults, minimal))
                     heapq.heappush(early, (self.weight(found.faults), found))
-                    while early and early[0][0] <= board.ceiling:
+                    while early and early[0][0] <= bounds.ceiling:
                         _, found = heapq.heappop(early)
                         given.append(found.faults)
                         yield found
