@@ -23,6 +23,8 @@ class Answer(NamedTuple):
 
 def read_answer(source: Source, sizes: Sequence[int]) -> Answer:
     """The answer to a problem whose variables have these domain sizes."""
+    if source.is_blank and sizes:
+        source.fail(None, "there is no solution here: the input is empty")
     text = source.text().replace("\xa0", " ")
     if text.lstrip().startswith(("{", "[")):
         return _from_json(source, text)

@@ -84,9 +84,14 @@ TEXT = (
         _after(rb"#", rb'\[\[?[A-Za-z][\w."-]*\]\]?[ \t]*[\n#]|[A-Za-z]\w*[ \t]*=[ \t]*[\d"\[{]'),
         _DIAGNOSE,
     ),
-    ForeignFormat("a CSV table", ".csv .tsv", rb'[\w" .-]+(?:[,;][\w" .-]+)+\n[^\n]*[,;]'),
     ForeignFormat(
-        "JSON that is no .cfn problem", "", rb'\s*(?:\[\s*)?\{\s*"(?!problem")[^"]*"\s*:'
+        "a CSV table", ".csv .tsv", rb'(?![cChp]\s)["A-Za-z][\w" .-]*(?:[,;][\w" .-]+)+\n[^\n]*[,;]'
+    ),
+    ForeignFormat(
+        "JSON that is no .cfn problem",
+        "",
+        rb'\s*(?:\[\s*)?\{\s*"(?!problem")[^"]*"\s*:',
+        "that has the fields problem, variables and functions, in this order",
     ),
     ForeignFormat("a Python script", ".py", _after(rb"#", rb"import \w|from [\w.]+ import ")),
 )

@@ -82,6 +82,8 @@ def _read_as(name: str, source: Source, hard: bool) -> Problem:
     try:
         return reader(source)
     except FormatError as error:
+        if source.is_blank:
+            raise FormatError(source.name, None, "the input is empty") from None
         if other := foreign.by_content(source.data, foreign.TEXT):
             raise _refusal(source, other) from None
         if (likely := _by_content(source)) in (None, name):
@@ -101,7 +103,7 @@ def _by_content(source: Source) -> str | None:
 
 def _detect(source: Source) -> str:
     """The format of a file whose suffix is none of ours."""
-    if not source.data.strip():
+    if source.is_blank:
         source.fail(None, "the input is empty")
     claimed = foreign.by_suffix(source.path.suffix, foreign.TEXT)
     if not claimed and (name := _by_content(source)):

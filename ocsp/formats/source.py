@@ -46,6 +46,10 @@ class Source:
     def path(self) -> PurePath:
         return uncompressed(self.name)
 
+    @property
+    def is_blank(self) -> bool:
+        return not self.data or self.data.isspace()
+
     def text(self) -> str:
         return decode(self.data)
 

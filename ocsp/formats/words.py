@@ -92,7 +92,7 @@ class Words:
             self.fail(
                 "the file ends too early: a bracket is not closed"
                 if self.words
-                else "the file is empty"
+                else "the file holds only comments"
             )
         return self.words[self.position]
 

@@ -70,6 +70,7 @@ def test_answers_to_a_network(write, answer):
         ("a.uai", "MPE\n3 1 3 0\n", "3 is not a value index of x1"),
         ("a.uai", "MAR\n3 2 0.5 0.5", "the task MAR"),
         ("a.wcnf", "s UNSATISFIABLE\n", "only the status 'UNSATISFIABLE'"),
+        ("a.wcnf", "\n", "the input is empty"),
         ("a.wcnf", "o many\nv 10", ":1: expected a cost"),
         ("a.wcnf", "c\nv x1 -x2", ":2: .* found 'x1'"),
         ("a.wcnf", "v 1 -1 2", "a bit or a literal for each"),

@@ -75,6 +75,8 @@ def test_plateaus_of_clauses(write):
         ("a.cnf", "p cnf 99999999999 1\n1 0\n", 1, "--limit variables"),
         ("a.wcnf", "1 1 0\n2,5 1 0\n", 2, "weight, found '2,5'"),
         ("a.wcnf", "1 1 0\n% more\n2 -1 0\n", 2, "found 'more'"),
+        ("a.wcnf", "2,5 1 0\n1,5 2 0\n", 1, "weight, found '2,5'"),
+        ("a.cnf", "c one, two\nc three, four\n", 3, "expected the header"),
         ("a.wcnf", "nan 1 0\n", 1, "weight, found 'nan'"),
         ("a.wcnf", "1 1.5 0\n", 1, "found '1.5'"),
         ("a.wcnf", "1 1 0\nh 1 2 = 1\n", 2, "<= or >=, not '='"),

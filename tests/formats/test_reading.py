@@ -19,6 +19,11 @@ def test_text_of_no_known_format(write):
     assert refusal(write("a.txt", "Dear reader"), "cannot tell the format").line is None
 
 
+@pytest.mark.parametrize("name", ["a", "a.cnf", "a.cfn", "a.uai", "a.wcsp"])
+def test_an_empty_file(write, name):
+    refusal(write(name, " \n"), "the input is empty")
+
+
 def test_a_file_under_another_formats_suffix(write):
     path = write("a.wcsp", SAMPLES["uai"])
     refusal(path, "give --input-format uai")

@@ -31,7 +31,7 @@ def test_meaning(write, name, text, expected):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("", 1, "ends too early"),
+        ("p", 1, "ends too early"),
         ("p 2 2 1 9\n2 0", 2, "domain of x1 is empty"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n", 4, "the 2 tuples"),
         ("p 1 2 2 9\n2\n1 0 0 0\n", 3, "2 cost functions, found 1"),
