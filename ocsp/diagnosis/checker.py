@@ -5,75 +5,104 @@ observation if there is a *witness*: a value for every signal, which agrees with
 which every component allows in its mode. The search may supply witnesses, but is not trusted.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
+
+import numpy as np
 
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, Witnesses
 from ocsp.diagnosis.model.gates import Gate
 from ocsp.diagnosis.simulation import Simulation
+from ocsp.model.tables import Ints
 
-_MOST_REMEMBERED = 10_000  # rows of one type
+_MOST_ROWS = 1 << 16  # of a type whose verdicts are remembered
 
 
 class Checker:
     def __init__(self, description: SystemDescription, observations: Sequence[Observation]) -> None:
-        self._description, self._observations = description, observations
-        self._types = description.derived(Checker, lambda: _type_checkers(description))
-        # One pass over a circuit costs about as much as verifying one witness.
-        self._simulation = Simulation.of(description, observations) if observations[1:] else None
+        self._description = description
+        firsts: dict[tuple[tuple[int, int], ...], int] = {}
+        for index, observation in enumerate(observations):
+            firsts.setdefault(tuple(observation.items()), index)
+        self._indices = list(firsts.values())  # logs repeat themselves
+        self._distinct = [observations[index] for index in self._indices]
+        # A pass over a circuit costs as much as several witnesses.
+        self._simulation = Simulation.of(description, self._distinct) if len(firsts) > 1 else None
 
     def require(self, faults: Faults, witnesses: Witnesses) -> None:
         """Raise AssertionError unless the faults explain every observation."""
-        left: Sequence[int] = range(len(self._observations))
-        if self._simulation:
-            left = self._simulation.unexplained(faults)
-        modes = [0] * len(self._description.components)
-        for component, mode in faults:
-            modes[component] = mode
-        for index in left:
+        simulation = self._simulation
+        for place in simulation.unexplained(faults) if simulation else range(len(self._distinct)):
+            index = self._indices[place]
             values = witnesses(index)
-            if values is None or not self._is_witness(values, modes, self._observations[index]):
+            if values is None or not self._is_witness(values, faults, self._distinct[place]):
                 raise AssertionError(
                     f"internal error: a diagnosis does not explain observation {index + 1}"
                 )
+            if simulation:
+                simulation.guess_inputs(place, values)
 
-    def _is_witness(
-        self, values: Sequence[int], modes: Sequence[int], observation: Observation
-    ) -> bool:
-        agrees = all(values[signal] == value for signal, value in observation.items())
-        return agrees and all(type.allows(modes, values) for type in self._types)
+    def _is_witness(self, values: Ints, faults: Faults, observation: Observation) -> bool:
+        description = self._description
+        agrees = values[list(observation)].tolist() == list(observation.values())
+        behaviours = description.derived(_Behaviours, lambda: _Behaviours(description))
+        return agrees and behaviours.allow(values, faults)
 
 
-class _TypeChecker:
-    """The components of one type. They show few distinct rows, each of which is judged once."""
+class _Behaviours:
+    """Judges all components at once. A *row* is a mode and the values on the ports.
 
-    def __init__(self, type: ComponentType, members: list[int], ports: list[list[int]]) -> None:
-        self._type, self._members = type, members
-        self._signals_by_port = list(zip(*ports))
-        self._allowed: set[tuple[int, ...]] = set()
+    Components of one type show few distinct rows, so those that were allowed are remembered, each
+    under a code. Code 0 is for the types with too many rows, and is never allowed unseen.
+    """
 
-    def allows(self, modes: Sequence[int], values: Sequence[int]) -> bool:
-        columns = (map(values.__getitem__, signals) for signals in self._signals_by_port)
-        rows = set(zip(map(modes.__getitem__, self._members), *columns)) - self._allowed
-        if not all(self._holds(mode, row) for mode, *row in rows):
+    def __init__(self, description: SystemDescription) -> None:
+        self._description = description
+        self._sizes = np.array(list(map(len, description.domains)), dtype=np.int64)
+        self._order = [member for members in description.members.values() for member in members]
+        # A state has each signal's value and then each component's mode. Rows are read off it.
+        places: list[int] = []
+        strides: list[int] = []
+        starts: list[int] = []
+        offsets: list[int] = []
+        codes = 1
+        for type, members in description.members.items():
+            shape = [*map(len, type.domains), len(type.modes)]
+            is_small = math.prod(shape) <= _MOST_ROWS
+            its_strides = [math.prod(shape[:axis]) * is_small for axis in range(len(shape))]
+            starts += range(len(strides), len(strides) + len(shape) * len(members), len(shape))
+            strides += its_strides * len(members)
+            offsets += [codes * is_small] * len(members)
+            codes += math.prod(shape) * is_small
+            for member in members:
+                places += (*description.ports[member], len(self._sizes) + member)
+        self._places, self._strides, self._starts, self._offsets = (
+            np.array(numbers, dtype=np.int64) for numbers in (places, strides, starts, offsets)
+        )
+        self._allowed = np.zeros(codes, dtype=bool)
+
+    def allow(self, values: Ints, faults: Faults) -> bool:
+        if not ((values >= 0) & (values < self._sizes)).all():
             return False
-        if len(self._allowed) < _MOST_REMEMBERED:
-            self._allowed |= rows
+        modes = np.zeros(len(self._order), dtype=np.int64)
+        for component, mode in faults:
+            modes[component] = mode
+        state = np.concatenate([values, modes])
+        codes = np.add.reduceat(state[self._places] * self._strides, self._starts) + self._offsets
+        for place in np.flatnonzero(~self._allowed[codes]).tolist():
+            if not self._allowed[code := codes[place]]:
+                component = self._order[place]
+                row = values[self._description.ports[component]].tolist()
+                if not _holds(self._description.components[component].type, modes[component], row):
+                    return False
+                self._allowed[code] = code > 0
         return True
 
-    def _holds(self, mode: int, row: Sequence[int]) -> bool:
-        type = self._type
-        if not all(0 <= value < len(domain) for value, domain in zip(row, type.domains)):
-            return False
-        if isinstance(type, Gate) and not mode:  # its relation is already shaped for the encoder
-            return row[-1] == reduce(type._operator, row[:-1]) ^ type._inverted
-        behaviour = type._behaviours[mode]
-        return behaviour is None or behaviour.holds(row)
 
-
-def _type_checkers(description: SystemDescription) -> list[_TypeChecker]:
-    return [
-        _TypeChecker(type, members, [description.ports[member] for member in members])
-        for type, members in description.members.items()
-    ]
+def _holds(type: ComponentType, mode: int, values: Sequence[int]) -> bool:
+    if isinstance(type, Gate) and not mode:  # its relation is already shaped for the encoder
+        return bool(values[-1] == reduce(type._operator, values[:-1]) ^ type._inverted)
+    behaviour = type._behaviours[mode]
+    return behaviour is None or behaviour.holds(values)

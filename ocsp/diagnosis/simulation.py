@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.gates import STUCK_AT, Gate
+from ocsp.model.tables import Ints
 
 _MOST_BITS = 1 << 29  # in all signals together
 _MOST_FREE = 8  # broken gates, for whose outputs all combinations are tried
@@ -39,6 +40,10 @@ class Simulation:
             lane = 1 << index
             for signal, value in observation.items():
                 self._read_as.setdefault(signal, [0, 0])[value] |= lane
+        outputs = {step.output for step in steps}
+        self._inputs = [signal for signal in range(self._signals) if signal not in outputs]
+        self._high = [self._read_as.get(signal, (0, 0))[1] for signal in self._inputs]
+        """For each input, the observations in which it is set to 1."""
 
     @staticmethod
     def of(
@@ -48,8 +53,16 @@ class Simulation:
         steps = description.derived(Simulation, lambda: _in_order(description))
         return Simulation(description, steps, observations) if steps else None
 
+    def guess_inputs(self, observation: int, values: Ints) -> None:
+        """Set the inputs of that observation as here. Until then, those not read are 0."""
+        lane = 1 << observation
+        self._high = [
+            high | lane if value else high & ~lane
+            for high, value in zip(self._high, values[self._inputs].tolist())
+        ]
+
     def unexplained(self, faults: Faults) -> Sequence[int]:
-        """The observations that no lane reproduces, where inputs that were not read are 0.
+        """The observations that no lane reproduces.
 
         The faults explain all the others, and may explain these too.
         """
@@ -76,8 +89,8 @@ class Simulation:
     def _mismatches(self, forced: dict[int, int], starts: int, ones: int) -> int:
         """The lanes in which some signal differs from its reading."""
         values = [0] * self._signals
-        for signal, (_, high) in self._read_as.items():
-            values[signal] = high * starts  # the gates overwrite all but the system's inputs
+        for signal, high in zip(self._inputs, self._high):
+            values[signal] = high * starts
         for component, operator, is_inverted, first, others, output in self._steps:
             value = values[first]
             for signal in others:

@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from support import EXAMPLES
@@ -43,7 +44,7 @@ def test_only_diagnoses_pass_and_only_with_true_witnesses(rng):
         values = [
             [brute.domains[s].index(state[s]) for s in brute.system.signals] for state in states
         ]
-        assert passes(checker, faults, values.__getitem__) == all(fitting)
+        assert passes(checker, faults, np.array(values).__getitem__) == all(fitting)
 
 
 def test_simulation_needs_no_witness_where_the_inputs_are_read():
@@ -91,3 +92,13 @@ def test_the_checker_does_not_rely_on_the_clauses_of_a_gate(monkeypatch):
     system.gate("g", "not", "a", "b")
     with pytest.raises(AssertionError, match="internal error"):
         Diagnoser(system, [{"a": 1, "b": 1}]).diagnose()
+
+
+def test_a_verdict_on_a_wide_gate_is_not_taken_for_the_next():
+    inputs = [f"i{number}" for number in range(70)]
+    system = System(inputs=inputs)
+    system.gate("g", "xor", inputs, "out")
+    checker = Checker(Diagnoser(system)._description, [{}])
+    rows = [[1] * 70 + [0], [1] * 71, [0] * 71, [2] * 70 + [0]]
+    verdicts = [passes(checker, (), np.array([row]).__getitem__) for row in rows]
+    assert verdicts == [True, False, True, False]

@@ -205,3 +205,8 @@ def test_every_argument_refuses_what_is_of_the_wrong_kind(tmp_path, wrong):
             with pytest.raises(ocsp.InputError) as refusal:
                 function(*given[0], **given[1])
             assert "0x" not in str(refusal.value)
+
+
+def test_a_system_without_components_is_healthy():
+    assert Diagnoser(System()).diagnose().healthy
+    assert Diagnoser(System(inputs=["a"]), [{"a": 0}, {"a": 1}]).diagnose().healthy

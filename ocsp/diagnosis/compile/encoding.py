@@ -63,10 +63,9 @@ class SystemEncoding:
         literals = [self.value_literals[signal][value] for signal, value in observation.items()]
         return [n + shift if n > 0 else n - shift for n in literals] if shift else literals
 
-    def values(self, model: NDArray[np.bool_], shift: int = 0) -> list[int]:
+    def values(self, model: NDArray[np.bool_], shift: int = 0) -> Ints:
         """The value of each signal in the copy with that shift."""
-        values: list[int] = self._signals.decode(model[shift:]).tolist()
-        return values
+        return self._signals.decode(model[shift:])
 
     def faults(self, model: NDArray[np.bool_]) -> Faults:
         values = self._modes.decode(model)

@@ -1,11 +1,12 @@
 """A system in indexed form: components, modes, signals and values are numbers here."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.system import System
+from ocsp.model.tables import Ints
 
 T = TypeVar("T")
 _KEPT = 8
@@ -14,7 +15,7 @@ Observation: TypeAlias = Mapping[int, int]
 """The value of each observed signal."""
 Faults: TypeAlias = tuple[tuple[int, int], ...]
 """A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
-Witnesses: TypeAlias = Callable[[int], Sequence[int] | None]
+Witnesses: TypeAlias = Callable[[int], Ints | None]
 """For the index of an observation: values of all signals by which some faults explain it."""
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ocsp.diagnosis.compile.encoding import SystemEncoding
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, Witnesses
+from ocsp.model.tables import Ints
 from ocsp.runtime.run import Run
 from ocsp.sat.oracle import SAT_SOLVERS, Model, Oracle
 
@@ -78,7 +79,7 @@ class ConsistencyTester:
                 self._models[index] = (faults, self.oracle.model())
         return None
 
-    def witness(self, faults: Faults, index: int) -> list[int] | None:
+    def witness(self, faults: Faults, index: int) -> Ints | None:
         """The signals' values by which a mode assignment explains an observation, if it does."""
         known = self._models.setdefault(index, None)
         if known and known[0] == faults:
@@ -128,7 +129,7 @@ class CandidateGenerator:
 
     def _witness(
         self, faults: Faults, model: Model, shifts: dict[int, int], index: int
-    ) -> list[int] | None:
+    ) -> Ints | None:
         if index in shifts:
             return self.encoding.values(model, shifts[index])
         return self.tester.witness(faults, index)
