@@ -1,7 +1,6 @@
 """Observations as Python hands them over: mappings, and pandas objects matched by label."""
 
 import os
-import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -13,14 +12,7 @@ from ocsp.diagnosis.model.labels import find_name, spelling
 from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import FormatWarning, InputError, shown
 from ocsp.model.expressions import Label
-
-
-def is_series(value: object) -> bool:
-    return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
-
-
-def is_frame(value: object) -> bool:
-    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+from ocsp.model.frames import is_frame, is_labelled, is_series
 
 
 def given_rows(given: Any, system: System, strict: bool) -> list[dict[str, Label] | InputError]:
@@ -31,7 +23,7 @@ def given_rows(given: Any, system: System, strict: bool) -> list[dict[str, Label
     """
     if isinstance(given, str | bytes | os.PathLike):
         raise InputError(f"{shown(given)} is no observation; read_observations reads a file")
-    is_single = isinstance(given, Mapping) or is_series(given) or is_frame(given)
+    is_single = isinstance(given, Mapping) or is_labelled(given)
     tables = _Tables(system)
     rows: list[dict[str, Label] | InputError] = []
     for item in [given] if is_single else as_items("the observations", given):
