@@ -2,8 +2,12 @@
 
 import math
 from collections import defaultdict
+from decimal import Decimal
+from fractions import Fraction
 from itertools import product
 
+import numpy as np
+import twin
 from support import EXAMPLES
 
 from ocsp.diagnosis import (
@@ -13,6 +17,7 @@ from ocsp.diagnosis import (
 )
 
 POLYCELL = EXAMPLES / "polycell.toml"
+GAPS = [None, math.nan, np.float32("nan"), "NA"]
 FUNCTIONS = {
     "and": all,
     "nand": lambda bits: not all(bits),
@@ -23,8 +28,20 @@ FUNCTIONS = {
 }
 
 
+def retyped(rng, value):
+    """Like `twin.label`, and for finite floats too."""
+    if not isinstance(value, int | float) or math.isinf(value):
+        return value
+    if value == int(value):
+        return twin.label(rng, int(value))
+    return rng.choice([float, np.float64, np.float32, Decimal, Fraction])(f"{value:.6g}")
+
+
 class Brute:
-    """A random system. For each component, `modes` maps a name to its prior, cost and test."""
+    """A random system. For each component, `modes` maps a name to its prior, cost and test.
+
+    The twin has plain numbers. `system` and `stated`, the observations, have them in any type.
+    """
 
     def __init__(self, rng):
         self.rng = rng
@@ -40,6 +57,10 @@ class Brute:
             {s: rng.choice(labels) for s, labels in self.domains.items() if rng.random() < 0.65}
             for _ in range(rng.choice([1, 1, 2, 6]))
         ]
+        self.stated = [
+            {s: retyped(rng, row[s]) if s in row else rng.choice(GAPS) for s in self.domains}
+            for row in self.observations
+        ]
         self.states = defaultdict(list)  # for each mode assignment, the signal values it allows
         for labels in product(*self.domains.values()):
             state = dict(zip(self.domains, labels))
@@ -54,7 +75,8 @@ class Brute:
     def add_gate(self, name, inputs, output):
         kind, cost = self.rng.choice(list(FUNCTIONS)), self.rng.randint(1, 3)
         broken, stuck = self.rng.choice([0, 0.01, 0.01, 0.1]), self.rng.choice([None, None, 0.05])
-        self.system.gate(name, kind, inputs, output, probability=broken, cost=cost, stuck_at=stuck)
+        odds = self.retype(probability=broken, cost=cost, stuck_at=stuck)
+        self.system.gate(name, kind, inputs, output, **odds)
         self.domains[output] = (0, 1)
         healthy = 1 - broken - 2 * (stuck or 0)
         modes = self.modes[name] = {"ok": (healthy, 0, lambda r: r[-1] == FUNCTIONS[kind](r[:-1]))}
@@ -68,19 +90,27 @@ class Brute:
         rng = self.rng
         self.domains[output] = rng.choice([(0, 1), ("lo", "mid", "hi")])
         rows = list(product(*(self.domains[signal] for signal in self.ports[name])))
-        priors = [rng.choice([0.02, 0.1, 0.45]) for _ in range(rng.randint(0, 2))]
+        priors = [rng.choice([0, 0.02, 0.1, 0.45]) for _ in range(rng.randint(0, 2))]
         self.modes[name], modes = {}, []
         for number, prior in enumerate([1 - sum(priors), *priors]):
             label, cost = (f"f{number}", rng.choice([0, 1, 2.5])) if number else ("ok", 0)
             table = [row for row in rows if rng.random() < 0.6]
-            form = rng.choice([{"table": table}, {"predicate": lambda *r, t=table: r in t}])
+            written = [[retyped(rng, label) for label in row] for row in table]
+            form = rng.choice([{"table": written}, {"predicate": lambda *r, t=table: r in t}])
             if number and rng.random() < 0.4:
                 table, form = rows, {}
-            modes.append(Mode(label, probability=prior, cost=cost, **form))
-            self.modes[name][label] = (prior, cost, lambda row, t=table: tuple(row) in t)
-        ports = {f"p{place}": self.domains[signal] for place, signal in enumerate(inputs)}
-        kind = ComponentType(name, inputs=ports, outputs={"o": self.domains[output]}, modes=modes)
+            modes.append(Mode(label, **self.retype(probability=prior, cost=cost), **form))
+            if prior:
+                self.modes[name][label] = (prior, cost, lambda row, t=table: tuple(row) in t)
+        ports = {f"p{place}": self.labels(signal) for place, signal in enumerate(inputs)}
+        kind = ComponentType(name, inputs=ports, outputs={"o": self.labels(output)}, modes=modes)
         self.system.add(name, kind, inputs, output)
+
+    def retype(self, **numbers):
+        return {key: retyped(self.rng, number) for key, number in numbers.items()}
+
+    def labels(self, signal):
+        return [retyped(self.rng, label) for label in self.domains[signal]]
 
     def fitting(self, faults, observation):
         return [state for state in self.states[faults] if observation.items() <= state.items()]

@@ -27,7 +27,7 @@ def passes(checker, faults, witnesses):
 @given(randoms)
 def test_only_diagnoses_pass_and_only_with_true_witnesses(rng):
     brute = Brute(rng)
-    evidence = Diagnoser(brute.system, brute.observations)._evidence
+    evidence = Diagnoser(brute.system, brute.stated)._evidence
     checker = Checker(evidence.description, evidence.observations)
     types = {name: component.type for name, component in brute.system.components.items()}
     assignments = list(product(*(range(len(kind.modes)) for kind in types.values())))

@@ -39,7 +39,7 @@ def test_observing_step_by_step_and_what_if(rng):
     assert_agrees(diagnoser, [{}])
     for count, observation in enumerate(brute.observations):
         earlier, items = brute.observations[:count], list(observation.items())
-        diagnoser.observe(dict(items[:2]))
+        diagnoser.observe({signal: brute.stated[count][signal] for signal, _ in items[:2]})
         assert_agrees(diagnoser.what_if(dict(items[2:])), [*earlier, observation])
         assert_agrees(diagnoser, [*earlier, dict(items[:2])])
         diagnoser.measure(dict(items[2:]))

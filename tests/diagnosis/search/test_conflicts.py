@@ -14,7 +14,7 @@ from ocsp.diagnosis import (
 @given(randoms)
 def test_conflicts_and_clashes(rng):
     brute = Brute(rng)
-    diagnoser = Diagnoser(brute.system, brute.observations)
+    diagnoser = Diagnoser(brute.system, brute.stated)
     faulty = [set(dict(faults)) for faults in brute.diagnoses(minimal=False)]
     groups = [set(g) for size in range(5) for g in combinations(brute.modes, size)]
     conflicts = [group for group in groups if all(group & components for components in faulty)]

@@ -4,7 +4,7 @@ import math
 
 import pytest
 from hypothesis import given
-from systems import Brute, faults_of
+from systems import Brute, faults_of, retyped
 from twin import randoms
 
 from ocsp.diagnosis import (
@@ -15,8 +15,8 @@ from ocsp.diagnosis import (
 @given(randoms)
 def test_predictions_and_the_choice_of_probe(rng):
     brute = Brute(rng)
-    diagnoser = Diagnoser(brute.system, brute.observations)
-    report = diagnoser.diagnose(6, minimal=rng.random() < 0.5)
+    diagnoser = Diagnoser(brute.system, brute.stated)
+    report = diagnoser.diagnose(retyped(rng, 6), minimal=retyped(rng, rng.random() < 0.5))
     possible = []
     for faults, diagnosis in zip(faults_of(report.diagnoses), report.diagnoses):
         states = brute.fitting(faults, brute.observations[-1])
@@ -39,7 +39,7 @@ def test_predictions_and_the_choice_of_probe(rng):
 
     costs = {signal: rng.choice([1, 2, 5, math.inf]) for signal in brute.domains}
     best = max(gain(signal) / costs[signal] for signal in brute.domains)
-    probe = diagnoser.next_probe(report, costs=costs)
+    probe = diagnoser.next_probe(report, costs=brute.retype(**costs))
     if best < 1e-12:
         assert probe is None
     else:

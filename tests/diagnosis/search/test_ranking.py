@@ -19,7 +19,7 @@ from ocsp.diagnosis import (
 @given(randoms)
 def test_order_and_probabilities(rng):
     brute = Brute(rng)
-    diagnoser = Diagnoser(brute.system, brute.observations)
+    diagnoser = Diagnoser(brute.system, brute.stated)
     keys = {"probability": lambda f: -brute.prior(f), "cost": brute.cost, "cardinality": len}
     for (by, key), minimal in product(keys.items(), (True, False)):
         expected = brute.diagnoses(minimal)
@@ -44,9 +44,7 @@ def test_fewest_faults(rng):
     brute = Brute(rng)
     everything = brute.diagnoses(minimal=False)
     expected = [f for f in everything if len(f) == min(map(len, everything))]
-    found = faults_of(
-        Diagnoser(brute.system, brute.observations).diagnose(None, fewest=True).diagnoses
-    )
+    found = faults_of(Diagnoser(brute.system, brute.stated).diagnose(None, fewest=True).diagnoses)
     assert set(found) == set(expected)
     assert list(map(brute.prior, found)) == pytest.approx(sorted(map(brute.prior, expected))[::-1])
 
