@@ -8,8 +8,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS kernel/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernel/*.cpp)
 nanobind_add_module(_ocsp_kernel NOMINSIZE ${sources})
+target_include_directories(_ocsp_kernel PRIVATE kernel)
 
 if(NOT MSVC)
     target_compile_options(_ocsp_kernel PRIVATE -Wall -Wextra)

@@ -1,0 +1,388 @@
+// The propagator's state: domains, assignments, tables that shrink or merge, and undoing it all.
+#include "propagation/propagator.hpp"
+
+#include <numeric>
+
+namespace ocsp {
+
+void Propagator::Agenda::clear() {
+    while (!empty()) pop_highest();
+}
+
+Propagator::Propagator(const Network& network)
+    : network_(network),
+      variables_(network.count()),
+      free_(network.count()),
+      free_count_(network.count()),
+      bound_(network.constant),
+      single_(free_count_),
+      shrunk_(free_count_),
+      raised_(free_count_),
+      changed_(free_count_),
+      doubtful_(free_count_),
+      touched_(free_count_),
+      loosened_(free_count_),
+      marks_(free_count_) {
+    for (int x = 0; x < network.count(); ++x) {
+        Variable& variable = variables_[x];
+        free_[x] = variable.place = x;
+        variable.values.resize(variable.size = network.sizes[x]);
+        std::iota(variable.values.begin(), variable.values.end(), 0);
+        variable.positions = variable.values;
+        variable.unary = network.unary[x];
+    }
+    const std::vector<double> tightness = network.tightness();
+    wides_.reserve(network.functions.size());
+    for (size_t index = 0; index < network.functions.size(); ++index) {
+        const Function& function = network.functions[index];
+        const Cost weight = Cost(200 + 800 * tightness[index]);
+        if (function.arity() == 2) {
+            const int size = network.sizes[function.scope[1]];
+            add_binary(function.scope[0], function.scope[1], weight,
+                       [&](int a, int b) { return function.costs[a * size + b]; });
+            continue;
+        }
+        Wide& wide = wides_.emplace_back();
+        wide.function = &function;
+        wide.free = function.arity();
+        wide.weight = weight;
+        wide.rows.resize(wide.live = function.sparse ? int(function.costs.size()) : 0);
+        std::iota(wide.rows.begin(), wide.rows.end(), 0);
+        for (int x : function.scope) {
+            variables_[x].wides.push_back(&wide);
+            ++variables_[x].live_wides;
+            variables_[x].wide_load += weight;
+        }
+        if (wide.is_ternary()) view_as_ternary(wide);
+    }
+    for (int x = 0; x < network.count(); ++x) {
+        variables_[x].blame_step =
+            0.01 / double(1 + variables_[x].arcs.size() + variables_[x].wides.size());
+        if (network.sizes[x] == 1) single_.add(x);
+        settle(x);
+    }
+}
+
+void Propagator::push() {
+    if (levels_.empty()) costs_.clear(), integers_.clear();
+    levels_.push_back(
+        {costs_.size(), integers_.size(), links_.size(), binary_count_, eliminated_.size()});
+}
+
+void Propagator::pop() {
+    const Level level = levels_.back();
+    levels_.pop_back();
+    for (; costs_.size() > level.costs; costs_.pop_back())
+        *costs_.back().first = costs_.back().second;
+    for (; integers_.size() > level.integers; integers_.pop_back())
+        *integers_.back().first = integers_.back().second;
+    for (; links_.size() > level.links; links_.pop_back())
+        links_.back().second ? unlink(*links_.back().first) : link(*links_.back().first);
+    binary_count_ = level.binaries;
+    eliminated_.resize(level.eliminated);
+    for (Agenda* agenda :
+         {&single_, &shrunk_, &raised_, &changed_, &doubtful_, &touched_, &loosened_})
+        agenda->clear();
+}
+
+Propagator::Arc Propagator::arc(Binary& binary, int side) {
+    const int rows = network_.sizes[binary.variables[0]],
+              columns = network_.sizes[binary.variables[1]];
+    Cost* const moved[2] = {&binary.moved[0], &binary.moved[rows]};
+    return {binary.variables[1 - side],
+            side,
+            side ? 1 : columns,
+            side ? columns : 1,
+            binary.cells.data(),
+            moved[side],
+            moved[1 - side],
+            &binary.supports[side * rows],
+            &binary.supports[(1 - side) * rows],
+            &binary};
+}
+
+void Propagator::link(Binary& binary) {
+    for (int side : {0, 1}) {
+        std::vector<Arc>& arcs = variables_[binary.variables[side]].arcs;
+        binary.places[side] = int(arcs.size());
+        arcs.push_back(arc(binary, side));
+        variables_[binary.variables[side]].load += binary.weight;
+    }
+}
+
+void Propagator::unlink(Binary& binary) {
+    for (int side : {0, 1}) {
+        std::vector<Arc>& arcs = variables_[binary.variables[side]].arcs;
+        const Arc& last = arcs[binary.places[side]] = arcs.back();
+        last.binary->places[last.side] = binary.places[side];
+        arcs.pop_back();
+        variables_[binary.variables[side]].load -= binary.weight;
+    }
+}
+
+void Propagator::detach(Binary& binary) {
+    unlink(binary);
+    links_.emplace_back(&binary, false);
+    for (int x : binary.variables) loosened_.add(x);
+}
+
+// A table that the pair already has is replaced by the sum of both, so that nothing is overwritten.
+template <class Costs>
+void Propagator::add_binary(int x, int y, Cost weight, Costs costs) {
+    const std::vector<Arc>& arcs = variables_[x].arcs;
+    const auto found =
+        std::find_if(arcs.begin(), arcs.end(), [y](const Arc& arc) { return arc.other == y; });
+    const Arc* const old = found == arcs.end() ? nullptr : &*found;
+    if (binary_count_ == binaries_.size()) binaries_.emplace_back();
+    Binary& binary = binaries_[binary_count_++];
+    const int rows = network_.sizes[x], columns = network_.sizes[y];
+    binary.variables[0] = x;
+    binary.variables[1] = y;
+    binary.weight = std::max(weight, old ? old->binary->weight : 0);
+    binary.cells.resize(size_t(rows) * columns);
+    binary.moved.assign(rows + columns, 0);
+    binary.supports.assign(rows + columns, 0);
+    for (int a : domain(x))
+        for (int b : domain(y))
+            binary.cells[a * columns + b] = plus(costs(a, b), old ? old->cost(a, b) : 0);
+    work_ += 50 + 2 * domain(x).size() * domain(y).size();
+    if (old) detach(*old->binary);
+    link(binary);
+    links_.emplace_back(&binary, true);
+    shrunk_.add(std::min(x, y));
+    raised_.add(std::max(x, y));
+    doubtful_.add(std::max(x, y));
+}
+
+void Propagator::restrict(const Decision& decision) {
+    const int x = decision.variable;
+    const Variable& variable = variables_[x];
+    for (int index = variable.size; index--;) {
+        const int a = variable.values[index];
+        if ((decision.low <= a && a <= decision.high) != decision.inside) remove(x, a);
+    }
+    suspect(x, -1);
+    if (is_free(x) || !variable.size) settle(x);
+}
+
+// The caller settles the variable afterwards.
+void Propagator::remove(int x, int a) {
+    Variable& variable = variables_[x];
+    const int last = variable.values[variable.size - 1];
+    std::swap(variable.values[variable.positions[a]], variable.values[variable.size - 1]);
+    std::swap(variable.positions[a], variable.positions[last]);
+    set(variable.size, variable.size - 1);
+    set(variable.unary[a], TOP);
+    shrunk_.add(x);
+    if (variable.size == 1) single_.add(x);
+}
+
+// After a variable's costs have risen: moves the least to the bound, and removes what is too dear.
+void Propagator::settle(int x) {
+    Variable& variable = variables_[x];
+    Cost least = TOP, most = 0;
+    for (int a : variable.domain()) {
+        least = std::min(least, variable.unary[a]);
+        most = std::max(most, variable.unary[a]);
+    }
+    work_ += 10 + variable.size;
+    if (least > variable.shift) {
+        set(bound_, plus(bound_, least - variable.shift));
+        set(variable.shift, least);
+    }
+    if (bound_ >= ceiling_) return;
+    const Cost limit = std::min(least + ceiling_ - bound_, TOP / 2);
+    if (most >= limit) {
+        most = least;
+        for (int index = variable.size; index--;) {
+            const int a = variable.values[index];
+            if (variable.unary[a] >= limit)
+                remove(x, a);
+            else
+                most = std::max(most, variable.unary[a]);
+        }
+    }
+    if (most - least != variable.worst) set(variable.worst, most - least);
+    if (variable.unary[variable.support] != least)
+        set(variable.support, *std::find_if(variable.values.begin(), variable.values.end(),
+                                            [&](int a) { return variable.unary[a] == least; }));
+    raised_.add(x);
+    changed_.add(x);
+}
+
+void Propagator::retire(int x) {
+    const int last = free_[free_count_ - 1];
+    std::swap(free_[variables_[x].place], free_[free_count_ - 1]);
+    std::swap(variables_[x].place, variables_[last].place);
+    set(free_count_, free_count_ - 1);
+}
+
+// Hands on the functions of a variable that has one value left.
+void Propagator::assign(int x) {
+    Variable& variable = variables_[x];
+    const int a = variable.values[0];
+    retire(x);
+    while (!variable.arcs.empty() && bound_ < ceiling_) {
+        const Arc arc = variable.arcs.back();
+        detach(*arc.binary);
+        Variable& other = variables_[arc.other];
+        bool has_risen = false;
+        for (int b : other.domain()) {
+            if (const Cost cost = arc.cost(a, b)) {
+                set(other.unary[b], plus(other.unary[b], cost));
+                has_risen = true;
+            }
+        }
+        work_ += 20 + 2 * other.size;
+        suspect(x, arc.other);
+        if (has_risen) settle(arc.other);
+    }
+    for (Wide* wide : variable.wides)
+        if (wide->free && bound_ < ceiling_) shrink(*wide, x);
+}
+
+void Propagator::shrink(Wide& wide, int x) {
+    const Function& function = *wide.function;
+    suspect(x, -1);
+    work_ += 10 + wide.live;
+    if (function.sparse) {
+        const int position = function.position(x), a = variables_[x].values[0];
+        const auto agrees = [&](int row) { return function.row(row)[position] == a; };
+        const auto first = wide.rows.begin();
+        set(wide.live, int(std::partition(first, first + wide.live, agrees) - first));
+        if (!wide.live) {
+            set(bound_, plus(bound_, function.otherwise));
+            return use_up(wide);
+        }
+    }
+    if (wide.free == 3) return reduce_to_binary(wide);
+    set(wide.free, wide.free - 1);
+    if (wide.is_ternary()) view_as_ternary(wide);
+}
+
+void Propagator::view_as_ternary(Wide& wide) {
+    const Function& function = *wide.function;
+    wide.cells = function.costs.data();
+    size_t stride = 1;
+    for (int position = function.arity(), slot = 3; position--;
+         stride *= network_.sizes[function.scope[position]]) {
+        const int x = function.scope[position];
+        if (!is_free(x)) {
+            wide.cells += stride * variables_[x].values[0];
+            continue;
+        }
+        wide.variables[--slot] = x;
+        wide.strides[slot] = stride;
+        wide.moved[slot].assign(network_.sizes[x], 0);
+        wide.supports[slot].assign(network_.sizes[x], {0, 0});
+        shrunk_.add(x);
+        raised_.add(x);
+    }
+}
+
+void Propagator::reduce_to_binary(Wide& wide) {
+    const Function& function = *wide.function;
+    use_up(wide);
+    if (!function.sparse) {
+        const int gone = !is_free(wide.variables[0]) ? 0 : !is_free(wide.variables[1]) ? 1 : 2;
+        const int i = gone == 0 ? 1 : 0, j = gone == 2 ? 1 : 2;
+        const int value = variables_[wide.variables[gone]].values[0];
+        const Cost* const cells = wide.cells + value * wide.strides[gone];
+        return add_binary(wide.variables[i], wide.variables[j], wide.weight, [&](int a, int b) {
+            return cells[a * wide.strides[i] + b * wide.strides[j]] - wide.moved[gone][value] -
+                   wide.moved[i][a] - wide.moved[j][b];
+        });
+    }
+    std::vector<int> left;
+    for (int position = 0; position < function.arity(); ++position)
+        if (is_free(function.scope[position])) left.push_back(position);
+    const int x = function.scope[left[0]], y = function.scope[left[1]], columns = network_.sizes[y];
+    std::vector<Cost> cells(size_t(network_.sizes[x]) * columns, function.otherwise);
+    for (int index = 0; index < wide.live; ++index) {
+        const int* const row = function.row(wide.rows[index]);
+        cells[row[left[0]] * columns + row[left[1]]] = function.costs[wide.rows[index]];
+    }
+    add_binary(x, y, wide.weight, [&](int a, int b) { return cells[a * columns + b]; });
+}
+
+void Propagator::use_up(Wide& wide) {
+    set(wide.free, 0);
+    for (int x : wide.function->scope) {
+        if (!is_free(x)) continue;
+        set(variables_[x].live_wides, variables_[x].live_wides - 1);
+        set(variables_[x].wide_load, variables_[x].wide_load - wide.weight);
+        loosened_.add(x);
+    }
+}
+
+bool Propagator::eliminate_low_degrees() {
+    while (!loosened_.empty()) {
+        const int x = loosened_.pop_highest();
+        const Variable& variable = variables_[x];
+        if (!is_free(x) || variable.arcs.size() > 2 || variable.live_wides) continue;
+        retire(x);
+        const std::vector<Arc>& arcs = eliminated_.emplace_back(x, variable.arcs).second;
+        for (const Arc& arc : arcs) detach(*arc.binary);
+        const auto least = [&](int b, int c) {
+            Cost best = TOP;
+            for (int a : variable.domain()) {
+                const Cost second = arcs.size() > 1 ? arcs[1].cost(a, c) : 0;
+                best = std::min(best, variable.cost(a) + arcs[0].cost(a, b) + second);
+            }
+            work_ += variable.size;
+            return saturated(best);
+        };
+        if (arcs.size() == 2) {
+            add_binary(arcs[0].other, arcs[1].other, arcs[0].binary->weight, least);
+        } else if (arcs.size() == 1) {
+            Variable& other = variables_[arcs[0].other];
+            for (int b : other.domain()) set(other.unary[b], plus(other.unary[b], least(b, 0)));
+            settle(arcs[0].other);
+        }
+        return true;
+    }
+    return false;
+}
+
+// Removes a variable's dearest value if its support is never worse.
+bool Propagator::remove_dead_ends() {
+    while (!touched_.empty()) {
+        const int x = touched_.pop_highest();
+        if (!is_free(x) || variables_[x].live_wides) continue;
+        const Variable& variable = variables_[x];
+        const int a = variable.support;
+        int b = -1;
+        for (int value : variable.domain())
+            if (value != a && (b < 0 || variable.unary[value] > variable.unary[b])) b = value;
+        Cost margin = variable.cost(b);
+        for (auto arc = variable.arcs.begin(); arc != variable.arcs.end() && margin >= 0; ++arc) {
+            Cost worst = 0;
+            for (int c : domain(arc->other))
+                worst = std::max(worst, arc->cost(a, c) - arc->cost(b, c));
+            work_ += domain(arc->other).size();
+            margin -= worst;
+        }
+        if (margin < 0) continue;
+        remove(x, b);
+        settle(x);
+        return true;
+    }
+    return false;
+}
+
+Values Propagator::solution() const {
+    Values values;
+    for (const Variable& variable : variables_) values.push_back(variable.values[0]);
+    for (auto step = eliminated_.rbegin(); step != eliminated_.rend(); ++step) {
+        std::pair<Cost, int> best{INT64_MAX, 0};
+        for (int a : domain(step->first)) {
+            Cost cost = unary(step->first, a);
+            for (const Arc& arc : step->second) cost += arc.cost(a, values[arc.other]);
+            best = std::min(best, {cost, a});
+        }
+        values[step->first] = best.second;
+    }
+    return values;
+}
+
+}  // namespace ocsp

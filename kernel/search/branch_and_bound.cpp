@@ -1,0 +1,147 @@
+#include "search/branch_and_bound.hpp"
+
+namespace ocsp {
+
+std::optional<Frontier::Node> Frontier::take(Cost ceiling) {
+    const std::lock_guard lock(mutex_);
+    if (open_.empty() || open_.top().bound >= ceiling) return std::nullopt;
+    const Node node = open_.top();
+    open_.pop();
+    size_ -= bytes(node);
+    taken_.insert(node.bound);
+    return node;
+}
+
+void Frontier::finish(const Node& node, const std::vector<Node>& rest) {
+    const std::lock_guard lock(mutex_);
+    taken_.erase(taken_.find(node.bound));
+    for (const Node& each : rest) open_.push(each), size_ += bytes(each);
+}
+
+Cost Frontier::floor() const {
+    const std::lock_guard lock(mutex_);
+    return std::min(open_.empty() ? TOP : open_.top().bound,
+                    taken_.empty() ? TOP : *taken_.begin());
+}
+
+void Frontier::assign(const std::vector<Node>& nodes) { open_ = {nodes.begin(), nodes.end()}; }
+
+std::vector<Frontier::Node> Frontier::drain() {
+    std::vector<Node> nodes;
+    for (; !open_.empty(); open_.pop()) nodes.push_back(open_.top());
+    return nodes;
+}
+
+bool Frontier::is_full() const {
+    const std::lock_guard lock(mutex_);
+    return size_ > capacity_;
+}
+
+BranchAndBound::BranchAndBound(const Network& network, Cost grain, Frontier& frontier,
+                               const Techniques& techniques)
+    : network_(network),
+      grain_(grain),
+      frontier_(frontier),
+      techniques_(techniques),
+      state_(network),
+      branching_(network.count(), techniques) {}
+
+void BranchAndBound::run(Monitor& monitor, int64_t work, const Listener& all) {
+    const int64_t until = monitor.work() + work;
+    while (monitor.work() < until) {
+        // Nothing is eliminated at the root, where it could be a variable of some node's path.
+        if (!state_.propagate(ceiling(monitor), monitor)) return monitor.raise_floor(TOP);
+        const std::optional<Frontier::Node> node = frontier_.take(ceiling(monitor));
+        if (node) {
+            const std::vector<Frontier::Node> rest = dive(*node, monitor, until, all);
+            // Once the node is gone another thread may claim a proof, which rests on what we found.
+            if (monitor.has_news()) monitor.report();
+            frontier_.finish(*node, rest);
+        }
+        monitor.raise_floor((frontier_.floor() + grain_ - 1) / grain_);
+        if (!node) return;
+    }
+}
+
+bool BranchAndBound::propagate(Monitor& monitor) {
+    ++nodes_;
+    while (state_.propagate(ceiling(monitor), monitor)) {
+        if (techniques_.uses(Technique::elimination) && state_.eliminate_low_degrees())
+            monitor.count(Technique::elimination);
+        else if (techniques_.uses(Technique::dead_ends) && state_.remove_dead_ends())
+            monitor.count(Technique::dead_ends);
+        else
+            return true;
+    }
+    return false;
+}
+
+std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Monitor& monitor,
+                                                 int64_t until, const Listener& all) {
+    const int64_t start = monitor.work();
+    std::vector<Decision> path;
+    if (node.length) {
+        path.assign(node.path->begin(), node.path->begin() + node.length);
+        path.back() = path.back().opposite();
+    }
+    state_.push();
+    for (const Decision& decision : path)
+        if (state_.bound() < ceiling(monitor)) state_.restrict(decision);
+    bool is_alive = propagate(monitor);
+    const int64_t replayed = monitor.work();
+
+    // The decisions whose other side is still to come: the place in the path, and the bound there.
+    std::vector<std::pair<size_t, Cost>> choices;
+    std::vector<Frontier::Node> rest;
+    std::shared_ptr<const std::vector<Decision>> last_path;  // set once the dive is to end
+    const bool may_stop = techniques_.uses(Technique::best_first) && !frontier_.is_full();
+    const auto take = [&](const Decision& decision) {
+        return branching_.take(state_, decision, ceiling(monitor),
+                               [&] { return propagate(monitor); });
+    };
+    Cost bound = node.bound;
+    for (int64_t backtracks = 0; is_alive || !choices.empty();) {
+        if (is_alive) {
+            bound = std::max(bound, state_.bound());
+            const int x = branching_.variable(state_, network_.count(), monitor);
+            if (x < 0) {
+                const Values values = state_.solution();
+                if (all)
+                    monitor.lower_ceiling(all(state_.bound() / grain_, values));
+                else
+                    monitor.offer(state_.bound() / grain_, branching_.guide = values);
+                is_alive = false;
+                continue;
+            }
+            choices.emplace_back(path.size(), bound);
+            state_.push();
+            is_alive = take(path.emplace_back(branching_.decision(state_, x, monitor)));
+            continue;
+        }
+        if (may_stop && !last_path && (++backtracks > backtrack_limit_ || monitor.work() > until))
+            last_path = std::make_shared<std::vector<Decision>>(path);
+        path.resize(choices.back().first + 1);
+        bound = choices.back().second;
+        choices.pop_back();
+        state_.pop();
+        if (bound >= ceiling(monitor)) continue;
+        is_alive = take(path.back() = path.back().opposite());
+        if (is_alive && last_path) {
+            monitor.count(Technique::best_first);
+            rest.push_back({std::max(bound, state_.bound()), path.size(), last_path});
+            is_alive = false;
+        }
+    }
+    state_.pop();
+
+    // Dives are as short as they can be while getting to their start stays a small share.
+    replay_work_ += replayed - start;
+    dive_work_ += monitor.work() - replayed;
+    if (10 * replay_work_ > dive_work_)
+        backtrack_limit_ = std::min<int64_t>(2 * backtrack_limit_, 1 << 14);
+    else if (20 * replay_work_ < dive_work_)
+        backtrack_limit_ = std::max<int64_t>(backtrack_limit_ / 2, 1);
+    return rest;
+}
+
+}  // namespace ocsp

@@ -1,0 +1,166 @@
+#include "search/tree_search.hpp"
+
+namespace ocsp {
+
+std::vector<Cluster> clusters_of(const Network& network, const Decomposition& tree,
+                                 double largest_separator) {
+    std::vector<int> children(network.count()), home(network.count());
+    for (const std::vector<int>& separator : tree.separators)
+        if (!separator.empty()) ++children[separator[0]];
+    std::vector<Cluster> clusters(1);
+    for (int rank = network.count(); rank--;) {
+        const int x = tree.order[rank];
+        const std::vector<int>& separator = tree.separators[x];
+        const int above = separator.empty() ? 0 : home[separator[0]];
+        const bool adds_nothing = !separator.empty() && children[separator[0]] == 1 &&
+                                  separator.size() == tree.separators[separator[0]].size() + 1;
+        if (rank >= network.count() - tree.core || adds_nothing ||
+            network.cells(separator) > largest_separator) {
+            home[x] = above;
+        } else {
+            clusters[above].children.push_back(home[x] = int(clusters.size()));
+            clusters.push_back({{}, separator, {}, {}});
+        }
+        clusters[home[x]].variables.push_back(x);
+    }
+    for (int index = 0; index < int(network.functions.size()); ++index) {
+        const std::vector<int>& scope = network.functions[index].scope;
+        const auto first = std::min_element(
+            scope.begin(), scope.end(), [&](int x, int y) { return tree.rank[x] < tree.rank[y]; });
+        clusters[home[*first]].functions.push_back(index);
+    }
+    return clusters;
+}
+
+namespace {
+
+class TreeSearch {
+public:
+    TreeSearch(const Network& network, const std::vector<Cluster>& clusters, Bounding& bounding,
+               double capacity, Monitor& monitor)
+        : network_(network),
+          clusters_(clusters),
+          bounding_(bounding),
+          monitor_(monitor),
+          room_(capacity),
+          records_(clusters.size()),
+          values_(network.count()) {}
+
+    void run() {
+        const Cost ceiling = monitor_.ceiling() - network_.constant;
+        monitor_.raise_floor(plus(network_.constant, bounding_.estimate(0, values_, ceiling)));
+        solve(0, ceiling);
+        monitor_.raise_floor(TOP);
+    }
+
+private:
+    struct Solution {
+        Values own;
+        std::vector<std::shared_ptr<const Solution>> children;
+    };
+
+    // With a solution the cost is the subtree's optimum, and without it is a lower bound.
+    struct Record {
+        Cost cost;
+        std::shared_ptr<const Solution> solution;
+    };
+
+    // The record for the separator's present values, or null if it cannot be kept.
+    Record* record(int index) {
+        const std::vector<int>& separator = clusters_[index].separator;
+        if (network_.cells(separator) > 1e18) return nullptr;
+        uint64_t key = 0;
+        for (int x : separator) key = key * network_.sizes[x] + values_[x];
+        monitor_.spend(60);
+        const auto found = records_[index].find(key);
+        if (found != records_[index].end()) return &found->second;
+        if (room_ <= 0) return nullptr;
+        room_ -= 64;
+        return &(records_[index][key] = {-1, nullptr});
+    }
+
+    // The optimum of a subtree if that is under the ceiling, and else a bound that is not.
+    Record solve(int index, Cost ceiling) {
+        Record best{ceiling, nullptr};
+        bounding_.enumerate(index, values_, best.cost, [&] { extend(index, best); });
+        return best;
+    }
+
+    // Completes the present assignment of a cluster through its children, if that improves on
+    // `best`.
+    void extend(int index, Record& best) {
+        const Cluster& cluster = clusters_[index];
+        if (index == 0) best.cost = std::min(best.cost, monitor_.ceiling() - network_.constant);
+        Cost total = 0;
+        for (int x : cluster.variables) total = plus(total, network_.unary[x][values_[x]]);
+        for (int function : cluster.functions)
+            total = plus(total, network_.cost(network_.functions[function], values_));
+        monitor_.spend(int64_t(50 + 10 * cluster.functions.size()));
+
+        std::vector<std::pair<Record, Record*>> parts;
+        for (int child : cluster.children) {
+            if (total >= best.cost) return;
+            Record* const kept = record(child);
+            const Record known =
+                kept && kept->cost >= 0
+                    ? *kept
+                    : Record{bounding_.estimate(child, values_, best.cost - total), nullptr};
+            if (kept) *kept = known;
+            parts.emplace_back(known, kept);
+            total = plus(total, known.cost);
+        }
+        for (size_t place = 0; place < parts.size() && total < best.cost; ++place) {
+            auto& [known, kept] = parts[place];
+            if (known.solution) continue;
+            total -= known.cost;
+            known = solve(cluster.children[place], best.cost - total);
+            total += known.cost;
+            if (!kept) continue;
+            *kept = known;
+            room_ -= known.solution ? 150 + 4 * known.solution->own.size() : 0;
+        }
+        if (total >= best.cost) return;
+
+        auto solution = std::make_shared<Solution>();
+        for (int x : cluster.variables) solution->own.push_back(values_[x]);
+        for (const auto& part : parts) solution->children.push_back(part.first.solution);
+        best = {total, solution};
+        if (index > 0) return;
+        Values values(network_.count());
+        spell(0, *solution, values);
+        monitor_.offer(network_.constant + total, values);
+    }
+
+    void spell(int index, const Solution& solution, Values& values) const {
+        const Cluster& cluster = clusters_[index];
+        for (size_t place = 0; place < cluster.variables.size(); ++place)
+            values[cluster.variables[place]] = solution.own[place];
+        for (size_t place = 0; place < cluster.children.size(); ++place)
+            spell(cluster.children[place], *solution.children[place], values);
+    }
+
+    const Network& network_;
+    const std::vector<Cluster>& clusters_;
+    Bounding& bounding_;
+    Monitor& monitor_;
+    double room_;
+    std::vector<std::unordered_map<uint64_t, Record>> records_;
+    Values values_;
+};
+
+}  // namespace
+
+void search_tree(const Network& network, const std::vector<Cluster>& clusters, Bounding& bounding,
+                 double capacity, Monitor& monitor) {
+    // The search recurses once for each variable along a branch, and must fit on the stack.
+    std::vector<size_t> height(clusters.size());
+    for (size_t index = clusters.size(); index--;) {
+        for (int child : clusters[index].children)
+            height[index] = std::max(height[index], height[child]);
+        height[index] += clusters[index].variables.size();
+    }
+    if (height[0] > 4000) throw std::overflow_error("the decomposition is too deep");
+    TreeSearch(network, clusters, bounding, capacity, monitor).run();
+}
+
+}  // namespace ocsp
