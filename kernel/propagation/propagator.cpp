@@ -5,10 +5,6 @@
 
 namespace ocsp {
 
-void Propagator::Agenda::clear() {
-    while (!empty()) pop_highest();
-}
-
 Propagator::Propagator(const Network& network)
     : network_(network),
       variables_(network.count()),
@@ -124,34 +120,6 @@ void Propagator::detach(Binary& binary) {
     unlink(binary);
     links_.emplace_back(&binary, false);
     for (int x : binary.variables) loosened_.add(x);
-}
-
-// A table that the pair already has is replaced by the sum of both, so that nothing is overwritten.
-template <class Costs>
-void Propagator::add_binary(int x, int y, Cost weight, Costs costs) {
-    const std::vector<Arc>& arcs = variables_[x].arcs;
-    const auto found =
-        std::find_if(arcs.begin(), arcs.end(), [y](const Arc& arc) { return arc.other == y; });
-    const Arc* const old = found == arcs.end() ? nullptr : &*found;
-    if (binary_count_ == binaries_.size()) binaries_.emplace_back();
-    Binary& binary = binaries_[binary_count_++];
-    const int rows = network_.sizes[x], columns = network_.sizes[y];
-    binary.variables[0] = x;
-    binary.variables[1] = y;
-    binary.weight = std::max(weight, old ? old->binary->weight : 0);
-    binary.cells.resize(size_t(rows) * columns);
-    binary.moved.assign(rows + columns, 0);
-    binary.supports.assign(rows + columns, 0);
-    for (int a : domain(x))
-        for (int b : domain(y))
-            binary.cells[a * columns + b] = plus(costs(a, b), old ? old->cost(a, b) : 0);
-    work_ += 50 + 2 * domain(x).size() * domain(y).size();
-    if (old) detach(*old->binary);
-    link(binary);
-    links_.emplace_back(&binary, true);
-    shrunk_.add(std::min(x, y));
-    raised_.add(std::max(x, y));
-    doubtful_.add(std::max(x, y));
 }
 
 void Propagator::restrict(const Decision& decision) {
@@ -313,61 +281,6 @@ void Propagator::use_up(Wide& wide) {
         set(variables_[x].wide_load, variables_[x].wide_load - wide.weight);
         loosened_.add(x);
     }
-}
-
-bool Propagator::eliminate_low_degrees() {
-    while (!loosened_.empty()) {
-        const int x = loosened_.pop_highest();
-        const Variable& variable = variables_[x];
-        if (!is_free(x) || variable.arcs.size() > 2 || variable.live_wides) continue;
-        retire(x);
-        const std::vector<Arc>& arcs = eliminated_.emplace_back(x, variable.arcs).second;
-        for (const Arc& arc : arcs) detach(*arc.binary);
-        const auto least = [&](int b, int c) {
-            Cost best = TOP;
-            for (int a : variable.domain()) {
-                const Cost second = arcs.size() > 1 ? arcs[1].cost(a, c) : 0;
-                best = std::min(best, variable.cost(a) + arcs[0].cost(a, b) + second);
-            }
-            work_ += variable.size;
-            return saturated(best);
-        };
-        if (arcs.size() == 2) {
-            add_binary(arcs[0].other, arcs[1].other, arcs[0].binary->weight, least);
-        } else if (arcs.size() == 1) {
-            Variable& other = variables_[arcs[0].other];
-            for (int b : other.domain()) set(other.unary[b], plus(other.unary[b], least(b, 0)));
-            settle(arcs[0].other);
-        }
-        return true;
-    }
-    return false;
-}
-
-// Removes a variable's dearest value if its support is never worse.
-bool Propagator::remove_dead_ends() {
-    while (!touched_.empty()) {
-        const int x = touched_.pop_highest();
-        if (!is_free(x) || variables_[x].live_wides) continue;
-        const Variable& variable = variables_[x];
-        const int a = variable.support;
-        int b = -1;
-        for (int value : variable.domain())
-            if (value != a && (b < 0 || variable.unary[value] > variable.unary[b])) b = value;
-        Cost margin = variable.cost(b);
-        for (auto arc = variable.arcs.begin(); arc != variable.arcs.end() && margin >= 0; ++arc) {
-            Cost worst = 0;
-            for (int c : domain(arc->other))
-                worst = std::max(worst, arc->cost(a, c) - arc->cost(b, c));
-            work_ += domain(arc->other).size();
-            margin -= worst;
-        }
-        if (margin < 0) continue;
-        remove(x, b);
-        settle(x);
-        return true;
-    }
-    return false;
 }
 
 Values Propagator::solution() const {

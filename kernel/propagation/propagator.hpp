@@ -10,18 +10,11 @@
 #include <deque>
 #include <utility>
 
-#include "core/bits.hpp"
+#include "core/decision.hpp"
 #include "core/monitor.hpp"
+#include "propagation/queue.hpp"
 
 namespace ocsp {
-
-// Keep the values of a variable that lie in [low, high], or if not `inside` the others.
-struct Decision {
-    int variable, low, high;
-    int inside;  // no bool, so that there is no padding among the bytes that travel
-
-    Decision opposite() const { return {variable, low, high, !inside}; }
-};
 
 class Propagator {
 public:
@@ -123,20 +116,6 @@ private:
         Cost cost(int a) const { return unary[a] - shift; }
     };
 
-    // Variables that are waiting for something. `pop_highest` makes costs flow toward variable 0.
-    class Agenda {
-    public:
-        explicit Agenda(int count) : words_(count / 64 + 1) {}
-        bool empty() const { return !count_; }
-        void add(int x);
-        int pop_highest();
-        void clear();
-
-    private:
-        std::vector<uint64_t> words_;
-        int count_ = 0, highest_ = 0;
-    };
-
     // A ternary table, the slot of the variable in question, and those that lend it unary costs.
     struct Lender {
         Wide* wide;
@@ -232,19 +211,32 @@ inline Propagator::Arc Propagator::reverse(const Arc& arc) {
             arc.binary};
 }
 
-inline void Propagator::Agenda::add(int x) {
-    uint64_t& word = words_[x / 64];
-    count_ += !(word >> x % 64 & 1);
-    word |= uint64_t(1) << x % 64;
-    highest_ = std::max(highest_, x / 64);
-}
-
-inline int Propagator::Agenda::pop_highest() {
-    while (!words_[highest_]) --highest_;
-    const int bit = highest_bit(words_[highest_]);
-    words_[highest_] ^= uint64_t(1) << bit;
-    --count_;
-    return 64 * highest_ + bit;
+// A table that the pair already has is replaced by the sum of both, so that nothing is overwritten.
+template <class Costs>
+void Propagator::add_binary(int x, int y, Cost weight, Costs costs) {
+    const std::vector<Arc>& arcs = variables_[x].arcs;
+    const auto found =
+        std::find_if(arcs.begin(), arcs.end(), [y](const Arc& arc) { return arc.other == y; });
+    const Arc* const old = found == arcs.end() ? nullptr : &*found;
+    if (binary_count_ == binaries_.size()) binaries_.emplace_back();
+    Binary& binary = binaries_[binary_count_++];
+    const int rows = network_.sizes[x], columns = network_.sizes[y];
+    binary.variables[0] = x;
+    binary.variables[1] = y;
+    binary.weight = std::max(weight, old ? old->binary->weight : 0);
+    binary.cells.resize(size_t(rows) * columns);
+    binary.moved.assign(rows + columns, 0);
+    binary.supports.assign(rows + columns, 0);
+    for (int a : domain(x))
+        for (int b : domain(y))
+            binary.cells[a * columns + b] = plus(costs(a, b), old ? old->cost(a, b) : 0);
+    work_ += 50 + 2 * domain(x).size() * domain(y).size();
+    if (old) detach(*old->binary);
+    link(binary);
+    links_.emplace_back(&binary, true);
+    shrunk_.add(std::min(x, y));
+    raised_.add(std::max(x, y));
+    doubtful_.add(std::max(x, y));
 }
 
 }  // namespace ocsp

@@ -2,6 +2,8 @@
 //
 // Each cluster has a propagator of its own over its subtree. No cost then crosses a separator, so
 // what is recorded there holds for the original costs, and needs no correction.
+#include <memory>
+
 #include "search/branching.hpp"
 #include "search/tree_search.hpp"
 
