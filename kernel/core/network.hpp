@@ -13,6 +13,7 @@ using std::size_t;
 
 using Cost = int64_t;
 using Values = std::vector<int>;
+using Scopes = std::vector<std::vector<int>>;
 
 // Forbidden. Three such costs still add up without overflow.
 constexpr Cost TOP = Cost(1) << 61;

@@ -1,0 +1,149 @@
+// Building a network, measuring it, and pickling it.
+#include "core/network.hpp"
+#include "bindings/bindings.hpp"
+#include "preprocess/counting.hpp"
+#include "preprocess/decomposition.hpp"
+#include "preprocess/symmetry.hpp"
+
+namespace ocsp {
+
+namespace {
+
+std::vector<Cost> decoded(const std::vector<Cost>& levels, const Input<int32_t>& codes) {
+    std::vector<Cost> costs(codes.size());
+    for (size_t cell = 0; cell < costs.size(); ++cell) costs[cell] = levels.at(codes.data()[cell]);
+    return costs;
+}
+
+void add_dense(Network& network, const std::vector<Cost>& levels, Input<int32_t> codes,
+               const Scopes& scopes) {
+    const std::vector<Cost> costs = decoded(levels, codes);
+    for (const std::vector<int>& scope : scopes) network.add({scope, costs});
+}
+
+void add_sparse(Network& network, const std::vector<Cost>& levels, Input<int32_t> codes,
+                Input<int32_t> rows, const Scopes& scopes) {
+    const std::vector<Cost> costs = decoded(levels, codes);
+    for (const std::vector<int>& scope : scopes)
+        network.add({scope, costs, true, {rows.data(), rows.data() + rows.size()}, levels.at(0)});
+}
+
+void add_clauses(Network& network, const std::vector<Cost>& levels, Input<int32_t> codes,
+                 Input<int32_t> literals, Input<int64_t> offsets) {
+    const std::vector<Cost> costs = decoded(levels, codes);
+    for (size_t index = 0; index < costs.size(); ++index) {
+        std::vector<int> clause(literals.data() + offsets.data()[index],
+                                literals.data() + offsets.data()[index + 1]);
+        std::sort(clause.begin(), clause.end(), [](int a, int b) {
+            return std::pair(std::abs(a), a) < std::pair(std::abs(b), b);
+        });
+        clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
+        if (std::adjacent_find(clause.begin(), clause.end(),
+                               [](int a, int b) { return a == -b; }) != clause.end())
+            continue;
+        Function function{{}, {costs[index]}, !clause.empty()};
+        for (int literal : clause)
+            function.scope.push_back(std::abs(literal) - 1), function.rows.push_back(literal < 0);
+        network.add(std::move(function));
+    }
+}
+
+Scopes scopes_of(const Network& network) {
+    Scopes scopes;
+    for (const Function& function : network.functions) scopes.push_back(function.scope);
+    return scopes;
+}
+
+// Each component as its variables and a network of its own. The constant is left out.
+std::vector<std::pair<std::vector<int>, Network>> split(const Network& network) {
+    const Scopes components = network.components();
+    std::vector<int> home(network.count());
+    Scopes functions(components.size());
+    for (size_t index = 0; index < components.size(); ++index)
+        for (int x : components[index]) home[x] = int(index);
+    for (size_t index = 0; index < network.functions.size(); ++index)
+        functions[home[network.functions[index].scope[0]]].push_back(int(index));
+    std::vector<std::pair<std::vector<int>, Network>> parts;
+    for (size_t index = 0; index < components.size(); ++index)
+        parts.emplace_back(components[index], network.part(components[index], functions[index]));
+    return parts;
+}
+
+// Each as its scope, costs, rows (empty if it is dense) and the cost of all other tuples.
+nb::list functions_of(const Network& network) {
+    nb::list functions;
+    for (int x = 0; x < network.count(); ++x)
+        functions.append(nb::make_tuple(std::vector{x}, network.unary[x], std::vector<int>(), 0));
+    for (const Function& f : network.functions)
+        functions.append(nb::make_tuple(f.scope, f.costs, f.rows, f.otherwise));
+    return functions;
+}
+
+using FunctionState = std::tuple<std::vector<int>, std::vector<Cost>, bool, std::vector<int>, Cost>;
+using NetworkState =
+    std::tuple<std::vector<int>, Cost, std::vector<std::vector<Cost>>, std::vector<FunctionState>>;
+
+NetworkState state_of(const Network& network) {
+    std::vector<FunctionState> functions;
+    for (const Function& f : network.functions)
+        functions.emplace_back(f.scope, f.costs, f.sparse, f.rows, f.otherwise);
+    return {network.sizes, network.constant, network.unary, functions};
+}
+
+void restore(Network& network, const NetworkState& state) {
+    new (&network) Network(std::get<0>(state));
+    network.constant = std::get<1>(state);
+    network.unary = std::get<2>(state);
+    for (const auto& [scope, costs, sparse, rows, otherwise] : std::get<3>(state))
+        network.functions.push_back({scope, costs, sparse, rows, otherwise});
+}
+
+}  // namespace
+
+void bind_network(nb::module_& module) {
+    module.attr("TOP") = TOP;
+    module.attr("LARGEST") = LARGEST;
+    nb::class_<Network>(module, "Network")
+        .def(nb::init<std::vector<int>>())
+        .def_ro("sizes", &Network::sizes)
+        .def_ro("constant", &Network::constant)
+        .def_prop_ro("function_count",
+                     [](const Network& network) { return network.functions.size(); })
+        .def_prop_ro("cells",
+                     [](const Network& network) {
+                         size_t cells = network.count();
+                         for (const Function& function : network.functions)
+                             cells += function.costs.size() + function.rows.size();
+                         return cells;
+                     })
+        .def_prop_ro("cells_if_dense",
+                     [](const Network& network) {
+                         double cells = 0;
+                         for (const Function& function : network.functions)
+                             cells += network.cells(function.scope);
+                         return cells;
+                     })
+        .def("add_dense", add_dense)
+        .def("add_sparse", add_sparse)
+        .def("add_clauses", add_clauses, Unlocked())
+        .def("functions", functions_of)
+        .def("__getstate__", state_of)
+        .def("__setstate__", restore)
+        .def(
+            "without_symmetries",
+            [](Network network, Monitor& monitor) {
+                const int pairs = break_symmetries(network, monitor);
+                return std::pair(pairs, std::move(network));
+            },
+            Unlocked())
+        .def("is_refuted_by_counting", is_refuted_by_counting, Unlocked())
+        .def("split", split, Unlocked())
+        .def(
+            "decompose",
+            [](const Network& network, double most, unsigned seed, Monitor& monitor) {
+                return min_fill(network.sizes, scopes_of(network), most, seed, monitor);
+            },
+            Unlocked());
+}
+
+}  // namespace ocsp
