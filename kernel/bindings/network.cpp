@@ -31,42 +31,9 @@ void add_sparse(Network& network, const std::vector<Cost>& levels, Input<int32_t
 void add_clauses(Network& network, const std::vector<Cost>& levels, Input<int32_t> codes,
                  Input<int32_t> literals, Input<int64_t> offsets) {
     const std::vector<Cost> costs = decoded(levels, codes);
-    for (size_t index = 0; index < costs.size(); ++index) {
-        std::vector<int> clause(literals.data() + offsets.data()[index],
-                                literals.data() + offsets.data()[index + 1]);
-        std::sort(clause.begin(), clause.end(), [](int a, int b) {
-            return std::pair(std::abs(a), a) < std::pair(std::abs(b), b);
-        });
-        clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
-        if (std::adjacent_find(clause.begin(), clause.end(),
-                               [](int a, int b) { return a == -b; }) != clause.end())
-            continue;
-        Function function{{}, {costs[index]}, !clause.empty()};
-        for (int literal : clause)
-            function.scope.push_back(std::abs(literal) - 1), function.rows.push_back(literal < 0);
-        network.add(std::move(function));
-    }
-}
-
-Scopes scopes_of(const Network& network) {
-    Scopes scopes;
-    for (const Function& function : network.functions) scopes.push_back(function.scope);
-    return scopes;
-}
-
-// Each component as its variables and a network of its own. The constant is left out.
-std::vector<std::pair<std::vector<int>, Network>> split(const Network& network) {
-    const Scopes components = network.components();
-    std::vector<int> home(network.count());
-    Scopes functions(components.size());
-    for (size_t index = 0; index < components.size(); ++index)
-        for (int x : components[index]) home[x] = int(index);
-    for (size_t index = 0; index < network.functions.size(); ++index)
-        functions[home[network.functions[index].scope[0]]].push_back(int(index));
-    std::vector<std::pair<std::vector<int>, Network>> parts;
-    for (size_t index = 0; index < components.size(); ++index)
-        parts.emplace_back(components[index], network.part(components[index], functions[index]));
-    return parts;
+    const auto start = [&](size_t clause) { return literals.data() + offsets.data()[clause]; };
+    for (size_t clause = 0; clause < costs.size(); ++clause)
+        network.add_clause({start(clause), start(clause + 1)}, costs[clause]);
 }
 
 // Each as its scope, costs, rows (empty if it is dense) and the cost of all other tuples.
@@ -137,11 +104,11 @@ void bind_network(nb::module_& module) {
             },
             Unlocked())
         .def("is_refuted_by_counting", is_refuted_by_counting, Unlocked())
-        .def("split", split, Unlocked())
+        .def("split", &Network::split, Unlocked())
         .def(
             "decompose",
             [](const Network& network, double most, unsigned seed, Monitor& monitor) {
-                return min_fill(network.sizes, scopes_of(network), most, seed, monitor);
+                return min_fill(network.sizes, network.scopes(), most, seed, monitor);
             },
             Unlocked());
 }

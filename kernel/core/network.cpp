@@ -9,6 +9,12 @@ Network::Network(std::vector<int> domain_sizes) : sizes(std::move(domain_sizes))
     for (int size : sizes) unary.emplace_back(size, 0);
 }
 
+Scopes Network::scopes() const {
+    Scopes result;
+    for (const Function& function : functions) result.push_back(function.scope);
+    return result;
+}
+
 double Network::cells(const std::vector<int>& scope) const {
     double product = 1;
     for (int variable : scope) product *= sizes[variable];
@@ -100,6 +106,21 @@ void Network::add(Function function) {
     }
 }
 
+void Network::add_clause(std::vector<int> literals, Cost cost) {
+    std::sort(literals.begin(), literals.end(),
+              [](int a, int b) { return std::pair(std::abs(a), a) < std::pair(std::abs(b), b); });
+    literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
+    const auto are_opposite = [](int a, int b) { return a == -b; };
+    if (std::adjacent_find(literals.begin(), literals.end(), are_opposite) != literals.end())
+        return;
+    Function function{{}, {cost}, !literals.empty()};  // its one row falsifies every literal
+    for (int literal : literals) {
+        function.scope.push_back(std::abs(literal) - 1);
+        function.rows.push_back(literal < 0);
+    }
+    add(std::move(function));
+}
+
 std::vector<double> Network::tightness() const {
     double forbidden = 1e-9;  // counts as twice the usual highest cost
     for (const Function& function : functions) {
@@ -156,6 +177,20 @@ std::vector<std::vector<int>> Network::components() const {
                          [&](int x, int y) { return load[x] > load[y]; });
     groups.erase(std::remove(groups.begin(), groups.end(), std::vector<int>()), groups.end());
     return groups;
+}
+
+std::vector<std::pair<std::vector<int>, Network>> Network::split() const {
+    const std::vector<std::vector<int>> groups = components();
+    std::vector<int> home(count());
+    for (size_t index = 0; index < groups.size(); ++index)
+        for (int x : groups[index]) home[x] = int(index);
+    std::vector<std::vector<int>> chosen(groups.size());
+    for (size_t index = 0; index < functions.size(); ++index)
+        chosen[home[functions[index].scope[0]]].push_back(int(index));
+    std::vector<std::pair<std::vector<int>, Network>> parts;
+    for (size_t index = 0; index < groups.size(); ++index)
+        parts.emplace_back(groups[index], part(groups[index], chosen[index]));
+    return parts;
 }
 
 }  // namespace ocsp

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace ocsp {
@@ -49,6 +50,7 @@ struct Network {
     std::vector<Function> functions;  // each of two variables or more
 
     int count() const { return int(sizes.size()); }
+    Scopes scopes() const;
     double cells(const std::vector<int>& scope) const;
     std::vector<size_t> strides(const std::vector<int>& scope) const;
     Cost cost(const Function& function, const Values& values) const;
@@ -56,6 +58,8 @@ struct Network {
 
     // Its scope may be of any size and in any order. A small sparse function is made dense.
     void add(Function function);
+    // The literal 1 says that variable 0 has value 1, and -1 that it has value 0, as in DIMACS.
+    void add_clause(std::vector<int> literals, Cost cost);
     // The same costs, dense, over a scope that includes the function's own, in any order.
     Function spread(const Function& function, std::vector<int> scope) const;
     // For each function, its mean cost relative to the others', so that they average 1.
@@ -64,6 +68,8 @@ struct Network {
     Network part(const std::vector<int>& variables, const std::vector<int>& chosen) const;
     // The variables of each connected component, the most tightly constrained first.
     std::vector<std::vector<int>> components() const;
+    // Each component as its variables and a network of its own. The constant is left out.
+    std::vector<std::pair<std::vector<int>, Network>> split() const;
 };
 
 // Steps through the tuples of a scope in the order of a dense table.
