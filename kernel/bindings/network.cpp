@@ -41,8 +41,9 @@ nb::list functions_of(const Network& network) {
     nb::list functions;
     for (int x = 0; x < network.count(); ++x)
         functions.append(nb::make_tuple(std::vector{x}, network.unary[x], std::vector<int>(), 0));
-    for (const Function& f : network.functions)
-        functions.append(nb::make_tuple(f.scope, f.costs, f.rows, f.otherwise));
+    for (const Function& function : network.functions)
+        functions.append(
+            nb::make_tuple(function.scope, function.costs, function.rows, function.otherwise));
     return functions;
 }
 
@@ -52,8 +53,9 @@ using NetworkState =
 
 NetworkState state_of(const Network& network) {
     std::vector<FunctionState> functions;
-    for (const Function& f : network.functions)
-        functions.emplace_back(f.scope, f.costs, f.sparse, f.rows, f.otherwise);
+    for (const Function& function : network.functions)
+        functions.emplace_back(function.scope, function.costs, function.sparse, function.rows,
+                               function.otherwise);
     return {network.sizes, network.constant, network.unary, functions};
 }
 
@@ -107,8 +109,8 @@ void bind_network(nb::module_& module) {
         .def("split", &Network::split, Unlocked())
         .def(
             "decompose",
-            [](const Network& network, double most, unsigned seed, Monitor& monitor) {
-                return min_fill(network.sizes, network.scopes(), most, seed, monitor);
+            [](const Network& network, double largest_cluster, unsigned seed, Monitor& monitor) {
+                return min_fill(network.sizes, network.scopes(), largest_cluster, seed, monitor);
             },
             Unlocked());
 }

@@ -29,7 +29,7 @@ public:
         if (cost >= ceiling_) return;
         ceiling_ = found_ = cost;
         values_ = values;
-        due_ = std::min(due_, reported_ + PERIOD / 8);
+        due_ = std::min(due_, reported_ + REPORT_PERIOD / 8);
     }
 
     void lower_ceiling(Cost cost) { ceiling_ = std::min(ceiling_, cost); }
@@ -51,7 +51,7 @@ public:
         found_ = TOP;
         values_.clear();
         reported_ = work_;
-        due_ = work_ + PERIOD;
+        due_ = work_ + REPORT_PERIOD;
     }
 
     // Notes that a technique has fired.
@@ -64,12 +64,12 @@ public:
     int64_t budget = INT64_MAX;  // for `work`
 
 private:
-    static constexpr int64_t PERIOD = 20'000'000;
+    static constexpr int64_t REPORT_PERIOD = 20'000'000;
 
     Cost ceiling_, floor_ = 0, found_ = TOP;
     Values values_;
     Exchange exchange_;
-    int64_t work_ = 0, reported_ = 0, due_ = PERIOD;
+    int64_t work_ = 0, reported_ = 0, due_ = REPORT_PERIOD;
     std::array<int64_t, TECHNIQUE_NAMES.size()> counters_{};
     std::atomic<bool> halted_ = false;
 };

@@ -13,7 +13,7 @@ namespace {
 // Keeps, for each vertex, the number of edges that are missing among its neighbours.
 class FillGraph {
 public:
-    FillGraph(int count, const std::vector<std::vector<int>>& scopes, Monitor& monitor)
+    FillGraph(int count, const Scopes& scopes, Monitor& monitor)
         : neighbours(count), fill(count), marks_(count), monitor_(monitor) {
         for (const std::vector<int>& scope : scopes) {
             monitor.spend(int64_t(scope.size() * scope.size()));
@@ -110,8 +110,8 @@ std::vector<int> distances_from_an_end(const std::vector<std::vector<int>>& neig
 
 }  // namespace
 
-Decomposition min_fill(const std::vector<int>& sizes, const std::vector<std::vector<int>>& scopes,
-                       double most, unsigned seed, Monitor& monitor) {
+Decomposition min_fill(const std::vector<int>& sizes, const Scopes& scopes, double largest_cluster,
+                       unsigned seed, Monitor& monitor) {
     const int count = int(sizes.size());
     FillGraph graph(count, scopes, monitor);
     Decomposition result{{}, std::vector<int>(count, -1), std::vector<std::vector<int>>(count)};
@@ -143,7 +143,7 @@ Decomposition min_fill(const std::vector<int>& sizes, const std::vector<std::vec
         if (result.rank[x] >= 0 || its_score != score[x]) continue;
         double cells = 1;
         for (int y : graph.neighbours[x]) cells *= sizes[y];
-        if (cells * sizes[x] > most) break;
+        if (cells * sizes[x] > largest_cluster) break;
         place(x);
         result.separators[x] = graph.neighbours[x];
         result.width = std::max(result.width, graph.degree(x));

@@ -18,8 +18,9 @@ struct Decomposition {
     double memory = 0;  // the cells of all separators
 };
 
-// Ties are broken by `seed`. The core begins where a cluster would have more than `most` cells.
-Decomposition min_fill(const std::vector<int>& sizes, const std::vector<std::vector<int>>& scopes,
-                       double most, unsigned seed, Monitor& monitor);
+// Ties are broken by `seed`. The core begins where a cluster would have more than `largest_cluster`
+// cells.
+Decomposition min_fill(const std::vector<int>& sizes, const Scopes& scopes, double largest_cluster,
+                       unsigned seed, Monitor& monitor);
 
 }  // namespace ocsp

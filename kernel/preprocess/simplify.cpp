@@ -49,11 +49,11 @@ Function restricted(const Network& network, const Function& function,
 }  // namespace
 
 // Removed values cost TOP. Removed functions have an empty scope. Variables keep their numbers.
-class Simplified::Worker {
+class Simplified::Simplifier {
 public:
-    Worker(Network& network, const Simplification& settings, Monitor& monitor,
-           std::vector<Step>& steps)
-        : net_(network),
+    Simplifier(Network& network, const Simplification& settings, Monitor& monitor,
+               std::vector<Step>& steps)
+        : network_(network),
           settings_(settings),
           monitor_(monitor),
           steps_(steps),
@@ -62,14 +62,15 @@ public:
           is_gone_(network.count()) {}
 
     void run() {
-        std::vector<Function> functions = std::exchange(net_.functions, {});
+        std::vector<Function> functions = std::exchange(network_.functions, {});
         std::stable_sort(
             functions.begin(), functions.end(),
             [](const Function& a, const Function& b) { return a.arity() > b.arity(); });
         for (Function& function : functions) add(std::move(function));
-        for (int x = 0; x < net_.count(); ++x) enqueue(x);
+        for (int x = 0; x < network_.count(); ++x) enqueue(x);
         // What costs nothing comes first, since it may spare eliminations or make them smaller.
-        while (net_.constant < monitor_.ceiling() && !(pending_.empty() && candidates_.empty())) {
+        while (network_.constant < monitor_.ceiling() &&
+               !(pending_.empty() && candidates_.empty())) {
             if (pending_.empty()) {
                 const int x = candidates_.front();
                 candidates_.pop_front();
@@ -88,8 +89,8 @@ public:
 
     std::vector<int> domain(int x) const {
         std::vector<int> values;
-        for (int a = 0; a < net_.sizes[x]; ++a)
-            if (net_.unary[x][a] < TOP) values.push_back(a);
+        for (int a = 0; a < network_.sizes[x]; ++a)
+            if (network_.unary[x][a] < TOP) values.push_back(a);
         return values;
     }
 
@@ -104,39 +105,39 @@ private:
 
     const std::vector<int>& around(int x) {
         std::vector<int>& list = around_[x];
-        const auto is_removed = [&](int index) { return net_.functions[index].scope.empty(); };
+        const auto is_removed = [&](int index) { return network_.functions[index].scope.empty(); };
         list.erase(std::remove_if(list.begin(), list.end(), is_removed), list.end());
         monitor_.spend(int64_t(2 * list.size()));
         return list;
     }
 
     Function take(int index) {
-        for (int x : net_.functions[index].scope) enqueue(x);
-        return std::exchange(net_.functions[index], {});
+        for (int x : network_.functions[index].scope) enqueue(x);
+        return std::exchange(network_.functions[index], {});
     }
 
     // A function joins a small dense one that has all its variables.
     void add(Function given) {
         monitor_.spend(int64_t(200 + 2 * given.costs.size() + given.rows.size()));
         for (int x : given.scope) enqueue(x);
-        const size_t before = net_.functions.size();
-        net_.add(std::move(given));
-        if (net_.functions.size() == before) return;
-        Function& function = net_.functions.back();
+        const size_t before = network_.functions.size();
+        network_.add(std::move(given));
+        if (network_.functions.size() == before) return;
+        Function& function = network_.functions.back();
         const int rarest =
             *std::min_element(function.scope.begin(), function.scope.end(),
                               [&](int x, int y) { return around_[x].size() < around_[y].size(); });
         for (int index : around(rarest)) {
-            Function& host = net_.functions[index];
+            Function& host = network_.functions[index];
             if (host.sparse || (host.arity() > 3 && host.arity() > function.arity()) ||
                 !std::includes(host.scope.begin(), host.scope.end(), function.scope.begin(),
                                function.scope.end()))
                 continue;
-            const Function same = net_.spread(function, host.scope);
+            const Function same = network_.spread(function, host.scope);
             std::transform(host.costs.begin(), host.costs.end(), same.costs.begin(),
                            host.costs.begin(), plus);
             for (int x : host.scope) enqueue(x);
-            net_.functions.pop_back();
+            network_.functions.pop_back();
             return;
         }
         for (int x : function.scope) around_[x].push_back(int(before));
@@ -144,56 +145,57 @@ private:
 
     // Removes the values that are too costly or that a function forbids outright.
     void filter(int x) {
-        std::vector<Cost>& costs = net_.unary[x];
+        std::vector<Cost>& costs = network_.unary[x];
         const Cost least = *std::min_element(costs.begin(), costs.end());
-        net_.constant = plus(net_.constant, least);
+        network_.constant = plus(network_.constant, least);
         for (Cost& cost : costs)
-            cost = cost < TOP && net_.constant + cost - least < monitor_.ceiling() ? cost - least
-                                                                                   : TOP;
+            cost = cost < TOP && network_.constant + cost - least < monitor_.ceiling()
+                       ? cost - least
+                       : TOP;
         const std::vector<int> values = domain(x);
         if (values.size() == 1) return assign(x, values);
-        for (int index : std::vector<int>(around(x))) remove_unsupported(net_.functions[index]);
+        for (int index : std::vector<int>(around(x))) remove_unsupported(network_.functions[index]);
     }
 
     void remove_unsupported(const Function& function) {
         if (function.sparse) return;
-        const Cost slack = monitor_.ceiling() - net_.constant;
+        const Cost slack = monitor_.ceiling() - network_.constant;
         monitor_.spend(int64_t(function.costs.size()));
         if (*std::max_element(function.costs.begin(), function.costs.end()) < slack) return;
         monitor_.spend(int64_t(100 + 3 * function.costs.size() * function.arity()));
         std::vector<std::vector<char>> is_supported;
-        for (int x : function.scope) is_supported.emplace_back(net_.sizes[x]);
-        Odometer tuple(net_.sizes, function.scope);
+        for (int x : function.scope) is_supported.emplace_back(network_.sizes[x]);
+        Odometer tuple(network_.sizes, function.scope);
         for (Cost cost : function.costs) {
             for (int position = 0; position < function.arity() && cost < slack; ++position)
-                cost += net_.unary[function.scope[position]][tuple.digits[position]];
+                cost += network_.unary[function.scope[position]][tuple.digits[position]];
             for (int position = 0; position < function.arity() && cost < slack; ++position)
                 is_supported[position][tuple.digits[position]] = true;
             tuple.advance();
         }
         for (int position = 0; position < function.arity(); ++position)
-            for (int x = function.scope[position], a = 0; a < net_.sizes[x]; ++a)
+            for (int x = function.scope[position], a = 0; a < network_.sizes[x]; ++a)
                 if (!is_supported[position][a]) remove(x, a);
     }
 
     void remove(int x, int a) {
-        if (std::exchange(net_.unary[x][a], TOP) < TOP) enqueue(x);
+        if (std::exchange(network_.unary[x][a], TOP) < TOP) enqueue(x);
     }
 
     void assign(int x, const std::vector<int>& only) {
-        retire(x, {{{x}, net_.unary[x]}});
+        retire(x, {{{x}, network_.unary[x]}});
         for (int index : std::vector<int>(around(x))) {
             const Function function = take(index);
             std::vector<std::vector<int>> all(function.arity());
             std::vector<const std::vector<int>*> kept;
             std::vector<int> names = function.scope;
             for (int position = 0; position < function.arity(); ++position) {
-                all[position].resize(net_.sizes[names[position]]);
+                all[position].resize(network_.sizes[names[position]]);
                 std::iota(all[position].begin(), all[position].end(), 0);
                 kept.push_back(names[position] == x ? &only : &all[position]);
             }
             names[function.position(x)] = -1;
-            add(restricted(net_, function, kept, names));
+            add(restricted(network_, function, kept, names));
         }
     }
 
@@ -204,20 +206,20 @@ private:
 
     Table<Cost> take_table(int index) {
         Function function = take(index);
-        if (function.sparse) function = net_.spread(function, function.scope);
+        if (function.sparse) function = network_.spread(function, function.scope);
         return {std::move(function.scope), std::move(function.costs)};
     }
 
     void add_without(int x, const std::vector<const Table<Cost>*>& tables) {
         const std::vector<int> scope = joint_scope(tables, x, std::less<>());
-        add({scope, marginal(net_.sizes, tables, {x}, scope, TOP, monitor_).cells});
+        add({scope, marginal(network_.sizes, tables, {x}, scope, TOP, monitor_).cells});
     }
 
     void reduce(int x) {
         const std::vector<int> functions = around(x);
         const Techniques& techniques = settings_.techniques;
         if (techniques.uses(Technique::elimination) && eliminate(x, functions)) return;
-        const auto is_sparse = [&](int index) { return net_.functions[index].sparse; };
+        const auto is_sparse = [&](int index) { return network_.functions[index].sparse; };
         if (std::any_of(functions.begin(), functions.end(), is_sparse)) return;
         if (techniques.uses(Technique::substitution) && substitute(x, functions)) return;
         if (techniques.uses(Technique::dead_ends)) remove_dead_ends(x, functions);
@@ -226,12 +228,12 @@ private:
     bool eliminate(int x, const std::vector<int>& functions) {
         std::vector<int> scope{x};
         for (int index : functions)
-            for (int y : net_.functions[index].scope) {
+            for (int y : network_.functions[index].scope) {
                 if (std::find(scope.begin(), scope.end(), y) == scope.end()) scope.push_back(y);
                 if (int(scope.size()) > settings_.degree + 1) return false;
             }
-        if (net_.cells(scope) / net_.sizes[x] > settings_.cells) return false;
-        std::vector<Table<Cost>> tables{{{x}, net_.unary[x]}};
+        if (network_.cells(scope) / network_.sizes[x] > settings_.cells) return false;
+        std::vector<Table<Cost>> tables{{{x}, network_.unary[x]}};
         for (int index : functions) tables.push_back(take_table(index));
         add_without(x, pointers(tables));
         retire(x, std::move(tables));
@@ -242,20 +244,21 @@ private:
     // If each value of a neighbour leaves x at most one, then x can leave its functions one by one.
     bool substitute(int x, const std::vector<int>& functions) {
         const auto determines = [&](int index) {
-            const Function& function = net_.functions[index];
+            const Function& function = network_.functions[index];
             if (function.arity() != 2) return false;
             const int place = function.position(x), y = function.scope[1 - place];
-            if (net_.sizes[y] > 2 * net_.sizes[x]) return false;
-            const int own = place ? 1 : net_.sizes[y], other = place ? net_.sizes[x] : 1;
-            for (int b = 0; b < net_.sizes[y]; ++b)
-                for (int a = 0, count = 0; a < net_.sizes[x] && net_.unary[y][b] < TOP; ++a)
-                    if (function.costs[a * own + b * other] + net_.unary[x][a] < TOP && ++count > 1)
+            if (network_.sizes[y] > 2 * network_.sizes[x]) return false;
+            const int own = place ? 1 : network_.sizes[y], other = place ? network_.sizes[x] : 1;
+            for (int b = 0; b < network_.sizes[y]; ++b)
+                for (int a = 0, count = 0; a < network_.sizes[x] && network_.unary[y][b] < TOP; ++a)
+                    if (function.costs[a * own + b * other] + network_.unary[x][a] < TOP &&
+                        ++count > 1)
                         return false;
             return true;
         };
         const auto found = std::find_if(functions.begin(), functions.end(), determines);
         if (found == functions.end()) return false;
-        std::vector<Table<Cost>> link{take_table(*found), {{x}, net_.unary[x]}}, others;
+        std::vector<Table<Cost>> link{take_table(*found), {{x}, network_.unary[x]}}, others;
         for (int index : functions)
             if (index != *found) others.push_back(take_table(index));
         add_without(x, pointers(link));
@@ -269,14 +272,14 @@ private:
 
     // Dead-end elimination: b goes if changing it to a never raises the cost.
     void remove_dead_ends(int x, const std::vector<int>& functions) {
-        const std::vector<Cost>& unary = net_.unary[x];
+        const std::vector<Cost>& unary = network_.unary[x];
         std::vector<int> values = domain(x);
         std::stable_sort(values.begin(), values.end(),
                          [&](int a, int b) { return unary[a] < unary[b]; });
         const auto dominates = [&](int a, int b) {
             Cost margin = unary[b] - unary[a];
             for (size_t next = 0; next < functions.size() && margin >= 0; ++next)
-                margin -= worst_change(net_.functions[functions[next]], x, a, b, margin);
+                margin -= worst_change(network_.functions[functions[next]], x, a, b, margin);
             return margin >= 0;
         };
         for (size_t better = 0; better < std::min<size_t>(values.size(), 3); ++better)
@@ -292,18 +295,18 @@ private:
     Cost worst_change(const Function& function, int x, int a, int b, Cost limit) {
         size_t stride = 1;
         for (int position = function.arity() - 1; function.scope[position] != x; --position)
-            stride *= net_.sizes[function.scope[position]];
-        monitor_.spend(int64_t(function.costs.size() / net_.sizes[x]));
+            stride *= network_.sizes[function.scope[position]];
+        monitor_.spend(int64_t(function.costs.size() / network_.sizes[x]));
         Cost worst = 0;
         for (size_t start = 0; start < function.costs.size() && worst <= limit;
-             start += stride * net_.sizes[x])
+             start += stride * network_.sizes[x])
             for (const Cost *cell = &function.costs[start], *end = cell + stride; cell < end;
                  ++cell)
                 worst = std::max(worst, cell[a * stride] - cell[b * stride]);
         return worst;
     }
 
-    Network& net_;
+    Network& network_;
     const Simplification settings_;
     Monitor& monitor_;
     std::vector<Step>& steps_;
@@ -314,18 +317,18 @@ private:
 
 Simplified::Simplified(Network original, const Simplification& settings, Monitor& monitor)
     : sizes_(original.sizes) {
-    Worker worker(original, settings, monitor, steps_);
-    worker.run();
+    Simplifier simplifier(original, settings, monitor, steps_);
+    simplifier.run();
     if (original.constant >= monitor.ceiling()) {
         network.constant = TOP;
         return;
     }
     std::vector<int> renamed(original.count(), -1), sizes;
     for (int x = 0; x < original.count(); ++x) {
-        if (worker.is_gone(x)) continue;
+        if (simplifier.is_gone(x)) continue;
         renamed[x] = int(variables_.size());
         variables_.push_back(x);
-        values_.push_back(worker.domain(x));
+        values_.push_back(simplifier.domain(x));
         sizes.push_back(int(values_.back().size()));
     }
     network = Network(sizes);

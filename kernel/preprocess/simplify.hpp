@@ -23,7 +23,7 @@ public:
     Network network;
 
 private:
-    class Worker;
+    class Simplifier;
     struct Step {
         int variable;
         std::vector<Table<Cost>> tables;  // by which it gets its value from those removed later

@@ -15,21 +15,21 @@ bool Propagator::propagate(Cost ceiling, Monitor& monitor) {
     int64_t patience = 1000 + 100 * int64_t(free_count_);
     while (bound_ < ceiling_) {
         if (work_ > 100'000) monitor.spend(WORK_PER_STEP * std::exchange(work_, 0));
-        if (!single_.empty()) {
-            assign(single_.pop_highest());
-        } else if (!shrunk_.empty()) {
-            restore_simple_supports(shrunk_.pop_highest());
-        } else if (!raised_.empty()) {
-            restore_full_supports(raised_.pop_highest());
+        if (!assignment_queue_.empty()) {
+            assign(assignment_queue_.pop_highest());
+        } else if (!simple_support_queue_.empty()) {
+            restore_simple_supports(simple_support_queue_.pop_highest());
+        } else if (!full_support_queue_.empty()) {
+            restore_full_supports(full_support_queue_.pop_highest());
         } else if (ceiling_ - bound_ < pruned_at_) {
             set(pruned_at_, ceiling_ - bound_);
             work_ += free_count_;
             for (int x : free_variables())
-                if (variables_[x].worst >= pruned_at_) settle(x);
-        } else if (!changed_.empty()) {
-            doubt_neighbours(changed_.pop_highest());
-        } else if (!doubtful_.empty() && --patience > 0) {
-            restore_existential_support(doubtful_.pop_highest());
+                if (variables_[x].worst >= pruned_at_) restore_node_consistency(x);
+        } else if (!neighbour_queue_.empty()) {
+            queue_neighbours(neighbour_queue_.pop_highest());
+        } else if (!existential_queue_.empty() && --patience > 0) {
+            restore_existential_support(existential_queue_.pop_highest());
         } else {
             break;
         }
@@ -76,14 +76,15 @@ void Propagator::revise(int x, const Arc& arc) {
     if (full) {  // lend the table as much of the other's unary costs as the gains need
         for (int b : other.domain()) {
             if (!other.cost(b)) continue;
-            Cost loan = 0;
-            for (const auto& [a, gain] : gains_) loan = std::max(loan, gain - arc.cost(a, b));
-            if (loan) move(arc.theirs[b], other.unary[b], -loan);
+            Cost extension = 0;
+            for (const auto& [a, gain] : gains_)
+                extension = std::max(extension, gain - arc.cost(a, b));
+            if (extension) project(arc.theirs[b], other.unary[b], -extension);
         }
         work_ += other.size * (2 + gains_.size());
     }
-    for (const auto& [a, gain] : gains_) move(arc.own[a], variable.unary[a], gain);
-    settle(x);
+    for (const auto& [a, gain] : gains_) project(arc.own[a], variable.unary[a], gain);
+    restore_node_consistency(x);
 }
 
 // A value whose gain takes it to the ceiling is removed, so that forbidden costs never move.
@@ -97,18 +98,18 @@ void Propagator::drop_hopeless(int x) {
 }
 
 // The same for a ternary table. The bits of `providers` are the slots whose unary costs count.
-Cost Propagator::least(Wide& wide, int slot, int a, unsigned providers) {
+Cost Propagator::least(Nary& nary, int slot, int a, unsigned providers) {
     const int i = (slot + 1) % 3, j = (slot + 2) % 3;
-    const Variable &y = variables_[wide.variables[i]], &z = variables_[wide.variables[j]];
-    const Cost* const plane = wide.cells + a * wide.strides[slot];
+    const Variable &y = variables_[nary.variables[i]], &z = variables_[nary.variables[j]];
+    const Cost* const plane = nary.cells + a * nary.strides[slot];
     const auto part = [&](int side, const Variable& variable, int value) {
-        return (providers >> side & 1 ? variable.cost(value) : 0) - wide.moved[side][value];
+        return (providers >> side & 1 ? variable.cost(value) : 0) - nary.projected[side][value];
     };
     const auto cell = [&](int b, int c) {
-        return plane[b * wide.strides[i] + c * wide.strides[j]];
+        return plane[b * nary.strides[i] + c * nary.strides[j]];
     };
-    const Cost zero = wide.moved[slot][a];
-    auto& [known_b, known_c] = wide.supports[slot][a];
+    const Cost zero = nary.projected[slot][a];
+    auto& [known_b, known_c] = nary.supports[slot][a];
     work_ += 8;
     if (y.unary[known_b] < TOP && z.unary[known_c] < TOP &&
         cell(known_b, known_c) + part(i, y, known_b) + part(j, z, known_c) == zero)
@@ -125,36 +126,38 @@ Cost Propagator::least(Wide& wide, int slot, int a, unsigned providers) {
     return best - zero;
 }
 
-void Propagator::revise(Wide& wide, int slot, unsigned providers) {
-    const int x = wide.variables[slot];
+void Propagator::revise(Nary& nary, int slot, unsigned providers) {
+    const int x = nary.variables[slot];
     gains_.clear();
     for (int a : domain(x))
-        if (const Cost gain = least(wide, slot, a, providers)) gains_.emplace_back(a, gain);
+        if (const Cost gain = least(nary, slot, a, providers)) gains_.emplace_back(a, gain);
     if (gains_.empty()) return;
-    suspect(x, wide.variables[(slot + 1) % 3]);
+    suspect(x, nary.variables[(slot + 1) % 3]);
     drop_hopeless(x);
     for (int i = 0; i < 3; ++i) {
         if (i == slot || !(providers >> i & 1)) continue;
         providers ^= 1u << i;  // a lender that is still to come is counted on in full
         const int j = 3 - slot - i;
-        Variable &y = variables_[wide.variables[i]], &z = variables_[wide.variables[j]];
+        Variable &y = variables_[nary.variables[i]], &z = variables_[nary.variables[j]];
         for (int b : y.domain()) {
             if (!y.cost(b)) continue;
-            Cost loan = 0;
+            Cost extension = 0;
             for (const auto& [a, gain] : gains_)
                 for (int c : z.domain()) {
-                    const Cost cell = wide.cells[a * wide.strides[slot] + b * wide.strides[i] +
-                                                 c * wide.strides[j]];
-                    const Cost moved = wide.moved[slot][a] + wide.moved[i][b] + wide.moved[j][c];
-                    loan = std::max(loan,
-                                    gain - (cell - moved) - (providers >> j & 1 ? z.cost(c) : 0));
+                    const Cost cell = nary.cells[a * nary.strides[slot] + b * nary.strides[i] +
+                                                 c * nary.strides[j]];
+                    const Cost projected =
+                        nary.projected[slot][a] + nary.projected[i][b] + nary.projected[j][c];
+                    extension = std::max(extension, gain - (cell - projected) -
+                                                        (providers >> j & 1 ? z.cost(c) : 0));
                 }
             work_ += 2 * z.size * gains_.size();
-            if (loan) move(wide.moved[i][b], y.unary[b], -loan);
+            if (extension) project(nary.projected[i][b], y.unary[b], -extension);
         }
     }
-    for (const auto& [a, gain] : gains_) move(wide.moved[slot][a], variables_[x].unary[a], gain);
-    settle(x);
+    for (const auto& [a, gain] : gains_)
+        project(nary.projected[slot][a], variables_[x].unary[a], gain);
+    restore_node_consistency(x);
 }
 
 // After y has lost values. Lower variables are left to `restore_full_supports`.
@@ -162,10 +165,10 @@ void Propagator::restore_simple_supports(int y) {
     if (!is_free(y)) return;
     for (const Arc& outward : variables_[y].arcs)
         if (outward.other > y && bound_ < ceiling_) revise<false>(outward.other, reverse(outward));
-    for (Wide* wide : variables_[y].wides)
+    for (Nary* nary : variables_[y].nary_tables)
         for (int slot : {1, 2})
-            if (wide->is_ternary() && wide->variables[slot] != y && bound_ < ceiling_)
-                revise(*wide, slot, 0);
+            if (nary->is_ternary() && nary->variables[slot] != y && bound_ < ceiling_)
+                revise(*nary, slot, 0);
 }
 
 // After y has lost values or its costs have risen.
@@ -173,40 +176,40 @@ void Propagator::restore_full_supports(int y) {
     if (!is_free(y)) return;
     for (const Arc& outward : variables_[y].arcs)
         if (outward.other < y && bound_ < ceiling_) revise<true>(outward.other, reverse(outward));
-    for (Wide* wide : variables_[y].wides)
-        if (wide->is_ternary() && wide->variables[0] != y && bound_ < ceiling_)
-            revise(*wide, 0, 0b110);
-    work_ += variables_[y].arcs.size() + variables_[y].wides.size();
+    for (Nary* nary : variables_[y].nary_tables)
+        if (nary->is_ternary() && nary->variables[0] != y && bound_ < ceiling_)
+            revise(*nary, 0, 0b110);
+    work_ += variables_[y].arcs.size() + variables_[y].nary_tables.size();
 }
 
-void Propagator::doubt_neighbours(int y) {
+void Propagator::queue_neighbours(int y) {
     if (!is_free(y)) return;
-    touched_.add(y);
-    doubtful_.add(y);
+    dead_end_queue_.add(y);
+    existential_queue_.add(y);
     for (const Arc& arc : variables_[y].arcs)
-        if (arc.other > y) doubtful_.add(arc.other);
-    for (const Wide* wide : variables_[y].wides)
-        if (wide->is_ternary())
-            doubtful_.add(wide->variables[1]), doubtful_.add(wide->variables[2]);
-    work_ += variables_[y].arcs.size() + variables_[y].wides.size();
+        if (arc.other > y) existential_queue_.add(arc.other);
+    for (const Nary* nary : variables_[y].nary_tables)
+        if (nary->is_ternary())
+            existential_queue_.add(nary->variables[1]), existential_queue_.add(nary->variables[2]);
+    work_ += variables_[y].arcs.size() + variables_[y].nary_tables.size();
 }
 
 void Propagator::restore_existential_support(int x) {
     if (!is_free(x)) return;
     Variable& variable = variables_[x];
     // Each neighbour lends to one function only, or their loans would undo each other for ever.
-    lenders_.clear();
-    if (!variable.wides.empty()) {
+    provisions_.clear();
+    if (!variable.nary_tables.empty()) {
         ++stamp_;
         for (const Arc& arc : variable.arcs) marks_[arc.other] = stamp_;
-        for (Wide* wide : variable.wides) {
-            if (!wide->is_ternary()) continue;
-            Lender& lender = lenders_.emplace_back(Lender{wide, 0, 0});
+        for (Nary* nary : variable.nary_tables) {
+            if (!nary->is_ternary()) continue;
+            Provision& provision = provisions_.emplace_back(Provision{nary, 0, 0});
             for (int slot = 0; slot < 3; ++slot) {
-                if (wide->variables[slot] == x)
-                    lender.slot = slot;
-                else if (std::exchange(marks_[wide->variables[slot]], stamp_) != stamp_)
-                    lender.providers |= 1u << slot;
+                if (nary->variables[slot] == x)
+                    provision.slot = slot;
+                else if (std::exchange(marks_[nary->variables[slot]], stamp_) != stamp_)
+                    provision.providers |= 1u << slot;
             }
         }
     }
@@ -215,8 +218,8 @@ void Propagator::restore_existential_support(int x) {
         work_ += 2 * variable.arcs.size();
         for (const Arc& arc : variable.arcs)
             if (arc.other < x && least<true>(arc, a)) return false;
-        for (const auto& [wide, slot, providers] : lenders_)
-            if (least(*wide, slot, a, providers)) return false;
+        for (const auto& [nary, slot, providers] : provisions_)
+            if (least(*nary, slot, a, providers)) return false;
         return true;
     };
     if (is_supported(variable.support)) return;
@@ -224,8 +227,8 @@ void Propagator::restore_existential_support(int x) {
         if (a != variable.support && is_supported(a)) return set(variable.support, a);
     for (const Arc& arc : variable.arcs)
         if (arc.other < x && bound_ < ceiling_) revise<true>(x, arc);
-    for (const auto& [wide, slot, providers] : lenders_)
-        if (bound_ < ceiling_) revise(*wide, slot, providers);
+    for (const auto& [nary, slot, providers] : provisions_)
+        if (bound_ < ceiling_) revise(*nary, slot, providers);
 }
 
 }  // namespace ocsp

@@ -11,13 +11,13 @@ Propagator::Propagator(const Network& network)
       free_(network.count()),
       free_count_(network.count()),
       bound_(network.constant),
-      single_(free_count_),
-      shrunk_(free_count_),
-      raised_(free_count_),
-      changed_(free_count_),
-      doubtful_(free_count_),
-      touched_(free_count_),
-      loosened_(free_count_),
+      assignment_queue_(free_count_),
+      simple_support_queue_(free_count_),
+      full_support_queue_(free_count_),
+      neighbour_queue_(free_count_),
+      existential_queue_(free_count_),
+      dead_end_queue_(free_count_),
+      elimination_queue_(free_count_),
       marks_(free_count_) {
     for (int x = 0; x < network.count(); ++x) {
         Variable& variable = variables_[x];
@@ -28,7 +28,7 @@ Propagator::Propagator(const Network& network)
         variable.unary = network.unary[x];
     }
     const std::vector<double> tightness = network.tightness();
-    wides_.reserve(network.functions.size());
+    nary_tables_.reserve(network.functions.size());
     for (size_t index = 0; index < network.functions.size(); ++index) {
         const Function& function = network.functions[index];
         const Cost weight = Cost(200 + 800 * tightness[index]);
@@ -38,60 +38,62 @@ Propagator::Propagator(const Network& network)
                        [&](int a, int b) { return function.costs[a * size + b]; });
             continue;
         }
-        Wide& wide = wides_.emplace_back();
-        wide.function = &function;
-        wide.free = function.arity();
-        wide.weight = weight;
-        wide.rows.resize(wide.live = function.sparse ? int(function.costs.size()) : 0);
-        std::iota(wide.rows.begin(), wide.rows.end(), 0);
+        Nary& nary = nary_tables_.emplace_back();
+        nary.function = &function;
+        nary.free = function.arity();
+        nary.weight = weight;
+        nary.rows.resize(nary.live = function.sparse ? int(function.costs.size()) : 0);
+        std::iota(nary.rows.begin(), nary.rows.end(), 0);
         for (int x : function.scope) {
-            variables_[x].wides.push_back(&wide);
-            ++variables_[x].live_wides;
-            variables_[x].wide_load += weight;
+            variables_[x].nary_tables.push_back(&nary);
+            ++variables_[x].nary_degree;
+            variables_[x].nary_weight += weight;
         }
-        if (wide.is_ternary()) view_as_ternary(wide);
+        if (nary.is_ternary()) view_as_ternary(nary);
     }
     for (int x = 0; x < network.count(); ++x) {
         variables_[x].blame_step =
-            0.01 / double(1 + variables_[x].arcs.size() + variables_[x].wides.size());
-        if (network.sizes[x] == 1) single_.add(x);
-        settle(x);
+            0.01 / double(1 + variables_[x].arcs.size() + variables_[x].nary_tables.size());
+        if (network.sizes[x] == 1) assignment_queue_.add(x);
+        restore_node_consistency(x);
     }
 }
 
 void Propagator::push() {
-    if (levels_.empty()) costs_.clear(), integers_.clear();
-    levels_.push_back(
-        {costs_.size(), integers_.size(), links_.size(), binary_count_, eliminated_.size()});
+    if (levels_.empty()) cost_trail_.clear(), integer_trail_.clear();
+    levels_.push_back({cost_trail_.size(), integer_trail_.size(), link_trail_.size(), binary_count_,
+                       eliminated_.size()});
 }
 
 void Propagator::pop() {
     const Level level = levels_.back();
     levels_.pop_back();
-    for (; costs_.size() > level.costs; costs_.pop_back())
-        *costs_.back().first = costs_.back().second;
-    for (; integers_.size() > level.integers; integers_.pop_back())
-        *integers_.back().first = integers_.back().second;
-    for (; links_.size() > level.links; links_.pop_back())
-        links_.back().second ? unlink(*links_.back().first) : link(*links_.back().first);
+    for (; cost_trail_.size() > level.costs; cost_trail_.pop_back())
+        *cost_trail_.back().first = cost_trail_.back().second;
+    for (; integer_trail_.size() > level.integers; integer_trail_.pop_back())
+        *integer_trail_.back().first = integer_trail_.back().second;
+    for (; link_trail_.size() > level.links; link_trail_.pop_back())
+        link_trail_.back().second ? unlink(*link_trail_.back().first)
+                                  : link(*link_trail_.back().first);
     binary_count_ = level.binaries;
     eliminated_.resize(level.eliminated);
-    for (Agenda* agenda :
-         {&single_, &shrunk_, &raised_, &changed_, &doubtful_, &touched_, &loosened_})
-        agenda->clear();
+    for (Queue* queue :
+         {&assignment_queue_, &simple_support_queue_, &full_support_queue_, &neighbour_queue_,
+          &existential_queue_, &dead_end_queue_, &elimination_queue_})
+        queue->clear();
 }
 
 Propagator::Arc Propagator::arc(Binary& binary, int side) {
     const int rows = network_.sizes[binary.variables[0]],
               columns = network_.sizes[binary.variables[1]];
-    Cost* const moved[2] = {&binary.moved[0], &binary.moved[rows]};
+    Cost* const projected[2] = {&binary.projected[0], &binary.projected[rows]};
     return {binary.variables[1 - side],
             side,
             side ? 1 : columns,
             side ? columns : 1,
             binary.cells.data(),
-            moved[side],
-            moved[1 - side],
+            projected[side],
+            projected[1 - side],
             &binary.supports[side * rows],
             &binary.supports[(1 - side) * rows],
             &binary};
@@ -102,7 +104,7 @@ void Propagator::link(Binary& binary) {
         std::vector<Arc>& arcs = variables_[binary.variables[side]].arcs;
         binary.places[side] = int(arcs.size());
         arcs.push_back(arc(binary, side));
-        variables_[binary.variables[side]].load += binary.weight;
+        variables_[binary.variables[side]].binary_weight += binary.weight;
     }
 }
 
@@ -112,14 +114,14 @@ void Propagator::unlink(Binary& binary) {
         const Arc& last = arcs[binary.places[side]] = arcs.back();
         last.binary->places[last.side] = binary.places[side];
         arcs.pop_back();
-        variables_[binary.variables[side]].load -= binary.weight;
+        variables_[binary.variables[side]].binary_weight -= binary.weight;
     }
 }
 
 void Propagator::detach(Binary& binary) {
     unlink(binary);
-    links_.emplace_back(&binary, false);
-    for (int x : binary.variables) loosened_.add(x);
+    link_trail_.emplace_back(&binary, false);
+    for (int x : binary.variables) elimination_queue_.add(x);
 }
 
 void Propagator::restrict(const Decision& decision) {
@@ -130,7 +132,7 @@ void Propagator::restrict(const Decision& decision) {
         if ((decision.low <= a && a <= decision.high) != decision.inside) remove(x, a);
     }
     suspect(x, -1);
-    if (is_free(x) || !variable.size) settle(x);
+    if (is_free(x) || !variable.size) restore_node_consistency(x);
 }
 
 // The caller settles the variable afterwards.
@@ -141,12 +143,12 @@ void Propagator::remove(int x, int a) {
     std::swap(variable.positions[a], variable.positions[last]);
     set(variable.size, variable.size - 1);
     set(variable.unary[a], TOP);
-    shrunk_.add(x);
-    if (variable.size == 1) single_.add(x);
+    simple_support_queue_.add(x);
+    if (variable.size == 1) assignment_queue_.add(x);
 }
 
 // After a variable's costs have risen: moves the least to the bound, and removes what is too dear.
-void Propagator::settle(int x) {
+void Propagator::restore_node_consistency(int x) {
     Variable& variable = variables_[x];
     Cost least = TOP, most = 0;
     for (int a : variable.domain()) {
@@ -174,8 +176,8 @@ void Propagator::settle(int x) {
     if (variable.unary[variable.support] != least)
         set(variable.support, *std::find_if(variable.values.begin(), variable.values.end(),
                                             [&](int a) { return variable.unary[a] == least; }));
-    raised_.add(x);
-    changed_.add(x);
+    full_support_queue_.add(x);
+    neighbour_queue_.add(x);
 }
 
 void Propagator::retire(int x) {
@@ -203,62 +205,62 @@ void Propagator::assign(int x) {
         }
         work_ += 20 + 2 * other.size;
         suspect(x, arc.other);
-        if (has_risen) settle(arc.other);
+        if (has_risen) restore_node_consistency(arc.other);
     }
-    for (Wide* wide : variable.wides)
-        if (wide->free && bound_ < ceiling_) shrink(*wide, x);
+    for (Nary* nary : variable.nary_tables)
+        if (nary->free && bound_ < ceiling_) shrink(*nary, x);
 }
 
-void Propagator::shrink(Wide& wide, int x) {
-    const Function& function = *wide.function;
+void Propagator::shrink(Nary& nary, int x) {
+    const Function& function = *nary.function;
     suspect(x, -1);
-    work_ += 10 + wide.live;
+    work_ += 10 + nary.live;
     if (function.sparse) {
         const int position = function.position(x), a = variables_[x].values[0];
         const auto agrees = [&](int row) { return function.row(row)[position] == a; };
-        const auto first = wide.rows.begin();
-        set(wide.live, int(std::partition(first, first + wide.live, agrees) - first));
-        if (!wide.live) {
+        const auto first = nary.rows.begin();
+        set(nary.live, int(std::partition(first, first + nary.live, agrees) - first));
+        if (!nary.live) {
             set(bound_, plus(bound_, function.otherwise));
-            return use_up(wide);
+            return use_up(nary);
         }
     }
-    if (wide.free == 3) return reduce_to_binary(wide);
-    set(wide.free, wide.free - 1);
-    if (wide.is_ternary()) view_as_ternary(wide);
+    if (nary.free == 3) return reduce_to_binary(nary);
+    set(nary.free, nary.free - 1);
+    if (nary.is_ternary()) view_as_ternary(nary);
 }
 
-void Propagator::view_as_ternary(Wide& wide) {
-    const Function& function = *wide.function;
-    wide.cells = function.costs.data();
+void Propagator::view_as_ternary(Nary& nary) {
+    const Function& function = *nary.function;
+    nary.cells = function.costs.data();
     size_t stride = 1;
     for (int position = function.arity(), slot = 3; position--;
          stride *= network_.sizes[function.scope[position]]) {
         const int x = function.scope[position];
         if (!is_free(x)) {
-            wide.cells += stride * variables_[x].values[0];
+            nary.cells += stride * variables_[x].values[0];
             continue;
         }
-        wide.variables[--slot] = x;
-        wide.strides[slot] = stride;
-        wide.moved[slot].assign(network_.sizes[x], 0);
-        wide.supports[slot].assign(network_.sizes[x], {0, 0});
-        shrunk_.add(x);
-        raised_.add(x);
+        nary.variables[--slot] = x;
+        nary.strides[slot] = stride;
+        nary.projected[slot].assign(network_.sizes[x], 0);
+        nary.supports[slot].assign(network_.sizes[x], {0, 0});
+        simple_support_queue_.add(x);
+        full_support_queue_.add(x);
     }
 }
 
-void Propagator::reduce_to_binary(Wide& wide) {
-    const Function& function = *wide.function;
-    use_up(wide);
+void Propagator::reduce_to_binary(Nary& nary) {
+    const Function& function = *nary.function;
+    use_up(nary);
     if (!function.sparse) {
-        const int gone = !is_free(wide.variables[0]) ? 0 : !is_free(wide.variables[1]) ? 1 : 2;
+        const int gone = !is_free(nary.variables[0]) ? 0 : !is_free(nary.variables[1]) ? 1 : 2;
         const int i = gone == 0 ? 1 : 0, j = gone == 2 ? 1 : 2;
-        const int value = variables_[wide.variables[gone]].values[0];
-        const Cost* const cells = wide.cells + value * wide.strides[gone];
-        return add_binary(wide.variables[i], wide.variables[j], wide.weight, [&](int a, int b) {
-            return cells[a * wide.strides[i] + b * wide.strides[j]] - wide.moved[gone][value] -
-                   wide.moved[i][a] - wide.moved[j][b];
+        const int value = variables_[nary.variables[gone]].values[0];
+        const Cost* const cells = nary.cells + value * nary.strides[gone];
+        return add_binary(nary.variables[i], nary.variables[j], nary.weight, [&](int a, int b) {
+            return cells[a * nary.strides[i] + b * nary.strides[j]] - nary.projected[gone][value] -
+                   nary.projected[i][a] - nary.projected[j][b];
         });
     }
     std::vector<int> left;
@@ -266,20 +268,20 @@ void Propagator::reduce_to_binary(Wide& wide) {
         if (is_free(function.scope[position])) left.push_back(position);
     const int x = function.scope[left[0]], y = function.scope[left[1]], columns = network_.sizes[y];
     std::vector<Cost> cells(size_t(network_.sizes[x]) * columns, function.otherwise);
-    for (int index = 0; index < wide.live; ++index) {
-        const int* const row = function.row(wide.rows[index]);
-        cells[row[left[0]] * columns + row[left[1]]] = function.costs[wide.rows[index]];
+    for (int index = 0; index < nary.live; ++index) {
+        const int* const row = function.row(nary.rows[index]);
+        cells[row[left[0]] * columns + row[left[1]]] = function.costs[nary.rows[index]];
     }
-    add_binary(x, y, wide.weight, [&](int a, int b) { return cells[a * columns + b]; });
+    add_binary(x, y, nary.weight, [&](int a, int b) { return cells[a * columns + b]; });
 }
 
-void Propagator::use_up(Wide& wide) {
-    set(wide.free, 0);
-    for (int x : wide.function->scope) {
+void Propagator::use_up(Nary& nary) {
+    set(nary.free, 0);
+    for (int x : nary.function->scope) {
         if (!is_free(x)) continue;
-        set(variables_[x].live_wides, variables_[x].live_wides - 1);
-        set(variables_[x].wide_load, variables_[x].wide_load - wide.weight);
-        loosened_.add(x);
+        set(variables_[x].nary_degree, variables_[x].nary_degree - 1);
+        set(variables_[x].nary_weight, variables_[x].nary_weight - nary.weight);
+        elimination_queue_.add(x);
     }
 }
 

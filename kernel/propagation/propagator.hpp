@@ -32,8 +32,8 @@ public:
     bool propagate(Cost ceiling, Monitor& monitor);
 
     // These keep an optimum but not every one. They return whether there is more to propagate.
-    bool eliminate_low_degrees();
-    bool remove_dead_ends();
+    bool eliminate_variable();
+    bool remove_dead_end();
 
     struct Range {
         const int *first, *last;
@@ -54,7 +54,8 @@ public:
     // The weights of a variable's functions, which start at their tightness and grow slowly with
     // the failures that each caused.
     double weighted_degree(int x) const {
-        return double(variables_[x].load + variables_[x].wide_load) * variables_[x].blame;
+        return double(variables_[x].binary_weight + variables_[x].nary_weight) *
+               variables_[x].blame;
     }
     bool has_caused_failure(int x) const { return variables_[x].blame > 1; }
     // Once no variable is free.
@@ -63,7 +64,7 @@ public:
 private:
     struct Binary {
         int variables[2], places[2];  // and where it stands among each one's arcs
-        std::vector<Cost> cells, moved;
+        std::vector<Cost> cells, projected;
         std::vector<int> supports;
         Cost weight;
     };
@@ -82,7 +83,7 @@ private:
         }
     };
 
-    struct Wide {
+    struct Nary {
         const Function* function;
         int free;  // the number of its variables that are; 0 once it has been used up
         Cost weight;
@@ -90,7 +91,7 @@ private:
         int variables[3];
         size_t strides[3];
         const Cost* cells;
-        std::vector<Cost> moved[3];
+        std::vector<Cost> projected[3];
         std::vector<std::pair<int, int>> supports[3];
         // If sparse: the rows, of which the first `live` agree with the assigned variables.
         std::vector<int> rows;
@@ -107,9 +108,10 @@ private:
         Cost shift = 0;                      // what has moved from all its values to the bound
         Cost worst = TOP;                    // no value costs more
         std::vector<Arc> arcs;               // to free variables
-        std::vector<Wide*> wides;
-        int live_wides = 0;
-        Cost load = 0, wide_load = 0;      // the weights of its functions that are still there
+        std::vector<Nary*> nary_tables;
+        int nary_degree = 0;
+        Cost binary_weight = 0,
+             nary_weight = 0;              // the weights of its functions that are still there
         double blame = 1, blame_step = 0;  // a factor on that, which is never undone
 
         Range domain() const { return {values.data(), values.data() + size}; }
@@ -117,8 +119,8 @@ private:
     };
 
     // A ternary table, the slot of the variable in question, and those that lend it unary costs.
-    struct Lender {
-        Wide* wide;
+    struct Provision {
+        Nary* nary;
         int slot;
         unsigned providers;
     };
@@ -130,9 +132,9 @@ private:
     template <class T>
     using Trail = std::vector<std::pair<T*, T>>;
 
-    void set(Cost& cell, Cost value) { costs_.emplace_back(&cell, cell), cell = value; }
-    void set(int& cell, int value) { integers_.emplace_back(&cell, cell), cell = value; }
-    void move(Cost& moved, Cost& unary, Cost amount);
+    void set(Cost& cell, Cost value) { cost_trail_.emplace_back(&cell, cell), cell = value; }
+    void set(int& cell, int value) { integer_trail_.emplace_back(&cell, cell), cell = value; }
+    void project(Cost& projected, Cost& unary, Cost amount);
 
     // propagator.cpp: the state and its changes.
     Arc arc(Binary& binary, int side);
@@ -143,13 +145,13 @@ private:
     template <class Costs>
     void add_binary(int x, int y, Cost weight, Costs costs);
     void remove(int x, int a);
-    void settle(int x);
+    void restore_node_consistency(int x);
     void retire(int x);
     void assign(int x);
-    void shrink(Wide& wide, int x);
-    void view_as_ternary(Wide& wide);
-    void reduce_to_binary(Wide& wide);
-    void use_up(Wide& wide);
+    void shrink(Nary& nary, int x);
+    void view_as_ternary(Nary& nary);
+    void reduce_to_binary(Nary& nary);
+    void use_up(Nary& nary);
     void suspect(int x, int y) { culprits_[0] = x, culprits_[1] = y; }
 
     // consistency.cpp: finding supports.
@@ -158,12 +160,12 @@ private:
     template <bool full>
     void revise(int x, const Arc& arc);
     void drop_hopeless(int x);
-    Cost least(Wide& wide, int slot, int a, unsigned providers);
-    void revise(Wide& wide, int slot, unsigned providers);
+    Cost least(Nary& nary, int slot, int a, unsigned providers);
+    void revise(Nary& nary, int slot, unsigned providers);
     void restore_simple_supports(int y);
     void restore_full_supports(int y);
     void restore_existential_support(int x);
-    void doubt_neighbours(int y);
+    void queue_neighbours(int y);
 
     const Network& network_;
     std::vector<Variable> variables_;
@@ -171,30 +173,31 @@ private:
     int free_count_;
     std::deque<Binary> binaries_;  // those from `binary_count_` on are storage to reuse
     size_t binary_count_ = 0;
-    std::vector<Wide> wides_;
+    std::vector<Nary> nary_tables_;
     Cost bound_, ceiling_ = TOP;
     Cost pruned_at_ = TOP;  // the gap to the ceiling when all domains were last pruned
 
-    Trail<Cost> costs_;
-    Trail<int> integers_;
-    std::vector<std::pair<Binary*, bool>> links_;  // each was linked, or else unlinked
+    Trail<Cost> cost_trail_;
+    Trail<int> integer_trail_;
+    std::vector<std::pair<Binary*, bool>> link_trail_;  // each was linked, or else unlinked
     std::vector<std::pair<int, std::vector<Arc>>> eliminated_;
     std::vector<Level> levels_;
 
-    Agenda single_, shrunk_, raised_, changed_, doubtful_, touched_, loosened_;
+    Queue assignment_queue_, simple_support_queue_, full_support_queue_, neighbour_queue_,
+        existential_queue_, dead_end_queue_, elimination_queue_;
     int culprits_[2] = {-1, -1};  // two variables of the function that was revised last
     int64_t work_ = 0;
     std::vector<std::pair<int, Cost>> gains_;
-    std::vector<Lender> lenders_;
+    std::vector<Provision> provisions_;
     std::vector<int64_t> marks_;
     int64_t stamp_ = 0;
 };
 
 // Kept here, as both source files have it in their inner loops.
-inline void Propagator::move(Cost& moved, Cost& unary, Cost amount) {
-    if (std::abs(moved + amount) > TOP / 16)
+inline void Propagator::project(Cost& projected, Cost& unary, Cost amount) {
+    if (std::abs(projected + amount) > TOP / 16)
         throw std::overflow_error("costs have drifted too far");
-    set(moved, moved + amount);
+    set(projected, projected + amount);
     set(unary, unary + amount);
 }
 
@@ -225,7 +228,7 @@ void Propagator::add_binary(int x, int y, Cost weight, Costs costs) {
     binary.variables[1] = y;
     binary.weight = std::max(weight, old ? old->binary->weight : 0);
     binary.cells.resize(size_t(rows) * columns);
-    binary.moved.assign(rows + columns, 0);
+    binary.projected.assign(rows + columns, 0);
     binary.supports.assign(rows + columns, 0);
     for (int a : domain(x))
         for (int b : domain(y))
@@ -233,10 +236,10 @@ void Propagator::add_binary(int x, int y, Cost weight, Costs costs) {
     work_ += 50 + 2 * domain(x).size() * domain(y).size();
     if (old) detach(*old->binary);
     link(binary);
-    links_.emplace_back(&binary, true);
-    shrunk_.add(std::min(x, y));
-    raised_.add(std::max(x, y));
-    doubtful_.add(std::max(x, y));
+    link_trail_.emplace_back(&binary, true);
+    simple_support_queue_.add(std::min(x, y));
+    full_support_queue_.add(std::max(x, y));
+    existential_queue_.add(std::max(x, y));
 }
 
 }  // namespace ocsp

@@ -3,11 +3,11 @@
 
 namespace ocsp {
 
-bool Propagator::eliminate_low_degrees() {
-    while (!loosened_.empty()) {
-        const int x = loosened_.pop_highest();
+bool Propagator::eliminate_variable() {
+    while (!elimination_queue_.empty()) {
+        const int x = elimination_queue_.pop_highest();
         const Variable& variable = variables_[x];
-        if (!is_free(x) || variable.arcs.size() > 2 || variable.live_wides) continue;
+        if (!is_free(x) || variable.arcs.size() > 2 || variable.nary_degree) continue;
         retire(x);
         const std::vector<Arc>& arcs = eliminated_.emplace_back(x, variable.arcs).second;
         for (const Arc& arc : arcs) detach(*arc.binary);
@@ -25,7 +25,7 @@ bool Propagator::eliminate_low_degrees() {
         } else if (arcs.size() == 1) {
             Variable& other = variables_[arcs[0].other];
             for (int b : other.domain()) set(other.unary[b], plus(other.unary[b], least(b, 0)));
-            settle(arcs[0].other);
+            restore_node_consistency(arcs[0].other);
         }
         return true;
     }
@@ -33,10 +33,10 @@ bool Propagator::eliminate_low_degrees() {
 }
 
 // Removes a variable's dearest value if its support is never worse.
-bool Propagator::remove_dead_ends() {
-    while (!touched_.empty()) {
-        const int x = touched_.pop_highest();
-        if (!is_free(x) || variables_[x].live_wides) continue;
+bool Propagator::remove_dead_end() {
+    while (!dead_end_queue_.empty()) {
+        const int x = dead_end_queue_.pop_highest();
+        if (!is_free(x) || variables_[x].nary_degree) continue;
         const Variable& variable = variables_[x];
         const int a = variable.support;
         int b = -1;
@@ -52,7 +52,7 @@ bool Propagator::remove_dead_ends() {
         }
         if (margin < 0) continue;
         remove(x, b);
-        settle(x);
+        restore_node_consistency(x);
         return true;
     }
     return false;

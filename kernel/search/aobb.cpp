@@ -31,8 +31,8 @@ public:
             for (int child : clusters[index].children) parent[child] = index;
         }
         Network dense = network;  // a table too large to make dense is left out of the bound
-        const auto is_too_large = [&](const Function& f) {
-            return f.sparse && network.cells(f.scope) > cells;
+        const auto is_too_large = [&](const Function& function) {
+            return function.sparse && network.cells(function.scope) > cells;
         };
         dense.functions.erase(
             std::remove_if(dense.functions.begin(), dense.functions.end(), is_too_large),

@@ -11,14 +11,14 @@ BranchAndBound::BranchAndBound(const Network& network, Cost grain, Frontier& fro
       state_(network),
       branching_(network.count(), techniques) {}
 
-void BranchAndBound::run(Monitor& monitor, int64_t work, const Listener& all) {
+void BranchAndBound::run(Monitor& monitor, int64_t work, const Listener& listener) {
     const int64_t until = monitor.work() + work;
     while (monitor.work() < until) {
         // Nothing is eliminated at the root, where it could be a variable of some node's path.
         if (!state_.propagate(ceiling(monitor), monitor)) return monitor.raise_floor(TOP);
         const std::optional<Frontier::Node> node = frontier_.take(ceiling(monitor));
         if (node) {
-            const std::vector<Frontier::Node> rest = dive(*node, monitor, until, all);
+            const std::vector<Frontier::Node> rest = dive(*node, monitor, until, listener);
             // Once the node is gone another thread may claim a proof, which rests on what we found.
             if (monitor.has_news()) monitor.report();
             frontier_.finish(*node, rest);
@@ -31,9 +31,9 @@ void BranchAndBound::run(Monitor& monitor, int64_t work, const Listener& all) {
 bool BranchAndBound::propagate(Monitor& monitor) {
     ++nodes_;
     while (state_.propagate(ceiling(monitor), monitor)) {
-        if (techniques_.uses(Technique::elimination) && state_.eliminate_low_degrees())
+        if (techniques_.uses(Technique::elimination) && state_.eliminate_variable())
             monitor.count(Technique::elimination);
-        else if (techniques_.uses(Technique::dead_ends) && state_.remove_dead_ends())
+        else if (techniques_.uses(Technique::dead_ends) && state_.remove_dead_end())
             monitor.count(Technique::dead_ends);
         else
             return true;
@@ -42,7 +42,7 @@ bool BranchAndBound::propagate(Monitor& monitor) {
 }
 
 std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Monitor& monitor,
-                                                 int64_t until, const Listener& all) {
+                                                 int64_t until, const Listener& listener) {
     const int64_t start = monitor.work();
     std::vector<Decision> path;
     if (node.length) {
@@ -71,8 +71,8 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
             const int x = branching_.variable(state_, network_.count(), monitor);
             if (x < 0) {
                 const Values values = state_.solution();
-                if (all)
-                    monitor.lower_ceiling(all(state_.bound() / grain_, values));
+                if (listener)
+                    monitor.lower_ceiling(listener(state_.bound() / grain_, values));
                 else
                     monitor.offer(state_.bound() / grain_, branching_.guide = values);
                 is_alive = false;

@@ -16,10 +16,11 @@ public:
     BranchAndBound(const Network& network, Cost grain, Frontier& frontier,
                    const Techniques& techniques);
 
-    // Goes on until about `work` is done or the frontier has nothing to give. With `all`, every
-    // solution under the ceiling goes to it, and none to the monitor, and it returns the ceiling.
+    // Goes on until about `work` is done or the frontier has nothing to give. With `listener`,
+    // every solution under the ceiling goes to it, and none to the monitor, and it returns the
+    // ceiling.
     using Listener = std::function<Cost(Cost, const Values&)>;
-    void run(Monitor& monitor, int64_t work, const Listener& all);
+    void run(Monitor& monitor, int64_t work, const Listener& listener);
 
     void guide(const Values& values) { branching_.guide = values; }
     int64_t nodes() const { return nodes_; }
@@ -28,7 +29,7 @@ private:
     Cost ceiling(const Monitor& monitor) const { return (monitor.ceiling() - 1) * grain_ + 1; }
     bool propagate(Monitor& monitor);
     std::vector<Frontier::Node> dive(const Frontier::Node& node, Monitor& monitor, int64_t until,
-                                     const Listener& all);
+                                     const Listener& listener);
 
     const Network& network_;
     const Cost grain_;

@@ -10,8 +10,8 @@ namespace ocsp {
 
 class Branching {
 public:
-    Branching(int count, const Techniques& techniques) : techniques_(techniques), promise_(count) {
-        for (auto& by_size : promise_) by_size.fill(std::sqrt(0.5));
+    Branching(int count, const Techniques& techniques) : techniques_(techniques), impact_(count) {
+        for (auto& by_size : impact_) by_size.fill(std::sqrt(0.5));
     }
 
     // A free variable below `limit`, or -1 if there is none.
@@ -23,8 +23,8 @@ public:
             const double degree =
                 techniques_.uses(Technique::weighted_degree) ? 100 + state.weighted_degree(x) : 1;
             const double bonus = x == conflict_ ? LAST_CONFLICT_BONUS : 1;
-            const double promise = promise_[x][size_class(state.domain(x).size())];
-            const std::pair<double, Cost> merit{degree * promise * bonus, state.worst(x)};
+            const double impact = impact_[x][size_class(state.domain(x).size())];
+            const std::pair<double, Cost> merit{degree * impact * bonus, state.worst(x)};
             if (best < 0 || merit > best_merit) best = x, best_merit = merit;
         }
         monitor.spend(6 * state.free_variables().size());
@@ -52,12 +52,12 @@ public:
     bool take(Propagator& state, const Decision& decision, Cost ceiling, Propagate propagate) {
         const int x = decision.variable;
         const Cost before = state.bound();
-        double& promise = promise_[x][size_class(state.domain(x).size())];
+        double& impact = impact_[x][size_class(state.domain(x).size())];
         state.restrict(decision);
         const bool is_alive = before < ceiling && propagate();
         const double share =
             is_alive ? double(state.bound() - before) / double(ceiling - before) : 1;
-        promise *= std::pow(std::sqrt(share + 0.02) / promise, 0.02);
+        impact *= std::pow(std::sqrt(share + 0.02) / impact, 0.02);
         if (techniques_.uses(Technique::last_conflict) && (!is_alive || x == conflict_))
             conflict_ = is_alive ? -1 : x;
         return is_alive;
@@ -74,7 +74,7 @@ private:
 
     Techniques techniques_;
     // By variable and domain size: the root of a moving geometric mean of those shares.
-    std::vector<std::array<double, 8>> promise_;
+    std::vector<std::array<double, 8>> impact_;
     int conflict_ = -1;
 };
 
