@@ -36,17 +36,6 @@ void add_clauses(Network& network, const std::vector<Cost>& levels, Input<int32_
         network.add_clause({start(clause), start(clause + 1)}, costs[clause]);
 }
 
-// Each as its scope, costs, rows (empty if it is dense) and the cost of all other tuples.
-nb::list functions_of(const Network& network) {
-    nb::list functions;
-    for (int x = 0; x < network.count(); ++x)
-        functions.append(nb::make_tuple(std::vector{x}, network.unary[x], std::vector<int>(), 0));
-    for (const Function& function : network.functions)
-        functions.append(
-            nb::make_tuple(function.scope, function.costs, function.rows, function.otherwise));
-    return functions;
-}
-
 using FunctionState = std::tuple<std::vector<int>, std::vector<Cost>, bool, std::vector<int>, Cost>;
 using NetworkState =
     std::tuple<std::vector<int>, Cost, std::vector<std::vector<Cost>>, std::vector<FunctionState>>;
@@ -95,7 +84,7 @@ void bind_network(nb::module_& module) {
         .def("add_dense", add_dense)
         .def("add_sparse", add_sparse)
         .def("add_clauses", add_clauses, Unlocked())
-        .def("functions", functions_of)
+
         .def("__getstate__", state_of)
         .def("__setstate__", restore)
         .def(
