@@ -9,6 +9,8 @@
 
 namespace ocsp {
 
+constexpr int WORD_BITS = 64;
+
 inline int highest_bit(uint64_t word) {
 #ifdef _MSC_VER
     unsigned long bit;

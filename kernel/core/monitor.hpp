@@ -29,7 +29,7 @@ public:
         if (cost >= ceiling_) return;
         ceiling_ = found_ = cost;
         values_ = values;
-        due_ = std::min(due_, reported_ + REPORT_PERIOD / 8);
+        due_ = std::min(due_, reported_ + SOLUTION_PERIOD);
     }
 
     void lower_ceiling(Cost cost) { ceiling_ = std::min(ceiling_, cost); }
@@ -64,7 +64,8 @@ public:
     int64_t budget = INT64_MAX;  // for `work`
 
 private:
-    static constexpr int64_t REPORT_PERIOD = 20'000'000;
+    // The work between reports, each of which takes the GIL; it is less with a solution waiting.
+    static constexpr int64_t REPORT_PERIOD = 20'000'000, SOLUTION_PERIOD = REPORT_PERIOD / 8;
 
     Cost ceiling_, floor_ = 0, found_ = TOP;
     Values values_;

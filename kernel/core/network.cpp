@@ -5,6 +5,11 @@
 
 namespace ocsp {
 
+// Dense ternary tables are propagated in place, which is worth this many cells.
+constexpr double LARGEST_TERNARY_MADE_DENSE = 4096;
+// These keep tightness positive where nothing else has a cost.
+constexpr double LEAST_FORBIDDEN_COST = 1e-9, LEAST_MEAN_COST = 1e-12;
+
 Network::Network(std::vector<int> domain_sizes) : sizes(std::move(domain_sizes)) {
     for (int size : sizes) unary.emplace_back(size, 0);
 }
@@ -83,7 +88,8 @@ void Network::add(Function function) {
     std::vector<int> sorted = function.scope;
     std::sort(sorted.begin(), sorted.end());
     const double size = cells(sorted);
-    const bool is_small = sorted.size() <= 2 || (sorted.size() == 3 && size <= 4096);
+    const bool is_small =
+        sorted.size() <= 2 || (sorted.size() == 3 && size <= LARGEST_TERNARY_MADE_DENSE);
     if (function.sparse && !is_small) {
         std::vector<int> rows, positions(sorted.size());
         std::iota(positions.begin(), positions.end(), 0);
@@ -122,7 +128,7 @@ void Network::add_clause(std::vector<int> literals, Cost cost) {
 }
 
 std::vector<double> Network::tightness() const {
-    double forbidden = 1e-9;  // counts as twice the usual highest cost
+    double forbidden = LEAST_FORBIDDEN_COST;  // counts as twice the usual highest cost
     for (const Function& function : functions) {
         Cost highest = function.otherwise < TOP ? function.otherwise : 0;
         for (Cost cost : function.costs) highest = std::max(highest, cost < TOP ? cost : 0);
@@ -133,7 +139,7 @@ std::vector<double> Network::tightness() const {
     for (const Function& function : functions) {
         double sum = 0;
         for (Cost cost : function.costs) sum += finite(cost) - finite(function.otherwise);
-        means.push_back(1e-12 + finite(function.otherwise) + sum / cells(function.scope));
+        means.push_back(LEAST_MEAN_COST + finite(function.otherwise) + sum / cells(function.scope));
     }
     const double total = std::accumulate(means.begin(), means.end(), 0.0);
     for (double& mean : means) mean *= double(means.size()) / total;

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <stdexcept>
 #include <utility>
 #include <vector>
 
@@ -21,8 +23,19 @@ constexpr Cost TOP = Cost(1) << 61;
 // No solution of a network costs more, which leaves room for what is shifted between tables.
 constexpr Cost LARGEST = Cost(1) << 52;
 
-inline Cost saturated(Cost cost) { return cost >= TOP / 2 ? TOP : cost; }
+// What is left of TOP after costs have been taken from it is still at least this.
+constexpr Cost NEARLY_TOP = TOP / 2;
+
+inline Cost saturated(Cost cost) { return cost >= NEARLY_TOP ? TOP : cost; }
 inline Cost plus(Cost a, Cost b) { return saturated(a + b); }
+
+// Shifting costs back and forth may make amounts grow. Past `LARGEST_DRIFT` their sums could be
+// mistaken for TOP, so the engine gives up.
+constexpr Cost LARGEST_DRIFT = TOP / 16;
+
+inline void check_drift(Cost amount) {
+    if (std::abs(amount) > LARGEST_DRIFT) throw std::overflow_error("costs have drifted too far");
+}
 
 // A dense function has a cost for each tuple, its last variable changing fastest. A sparse one
 // has a cost for each of its distinct `rows`, and all other tuples cost `otherwise`.

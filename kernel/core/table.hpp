@@ -7,6 +7,8 @@
 
 namespace ocsp {
 
+constexpr size_t LARGEST_BLOCK = 2048;  // cells, so that the blocks in use stay in the cache
+
 // The narrowest type that holds a problem's ceiling makes its tables smallest and fastest.
 template <class Cell>
 struct Table {
@@ -33,7 +35,7 @@ Table<Cell> marginal(const std::vector<int>& sizes, const std::vector<const Tabl
                      Monitor& monitor) {
     // The last variables of the scope form a block; the others and the hidden ones step over it.
     size_t split = scope.size(), block = 1, total = 1;
-    while (split && (block == 1 || block * sizes[scope[split - 1]] <= 2048))
+    while (split && (block == 1 || block * sizes[scope[split - 1]] <= LARGEST_BLOCK))
         block *= sizes[scope[--split]];
     const std::vector<int> inner(scope.begin() + split, scope.end());
     std::vector<int> outer(scope.begin(), scope.begin() + split);

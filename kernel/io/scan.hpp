@@ -7,8 +7,11 @@
 
 namespace ocsp {
 
+constexpr int MOST_DIGITS = 18;  // any such number fits in 63 bits
+
 // Appends a number for each whitespace-separated token. A token that is not an integer of up to
-// 18 digits gives `marked` if it is `mark`, and otherwise gives `odd` and is appended to `words`.
+// `MOST_DIGITS` gives `marked` if it is `mark`, and otherwise gives `odd` and is appended to
+// `words`.
 inline void scan(std::string_view text, std::string_view mark, int64_t marked, int64_t odd,
                  std::vector<int64_t>& numbers, std::vector<std::string_view>& words) {
     const auto is_space = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
@@ -25,7 +28,7 @@ inline void scan(std::string_view text, std::string_view mark, int64_t marked, i
         const char* const digits = at;
         uint64_t magnitude = 0;
         for (; at < end && *at >= '0' && *at <= '9'; ++at) magnitude = 10 * magnitude + (*at - '0');
-        const bool fits = at > digits && at - digits <= 18;
+        const bool fits = at > digits && at - digits <= MOST_DIGITS;
         if (at < end && *at == '.')  // as in 7.0
             for (++at; at < end && *at == '0';) ++at;
         if (fits && (at == end || is_space(*at))) {

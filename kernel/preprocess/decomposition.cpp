@@ -10,6 +10,11 @@ namespace ocsp {
 
 namespace {
 
+// Seeds take turns at so many levels of noise. Those at one level also sweep the graph, by scores
+// in which distance outweighs fill.
+constexpr unsigned NOISE_LEVELS = 4, SWEEPING_LEVEL = 1;
+constexpr double SCORE_PER_DISTANCE = 1e6;
+
 // Keeps, for each vertex, the number of edges that are missing among its neighbours.
 class FillGraph {
 public:
@@ -119,16 +124,17 @@ Decomposition min_fill(const std::vector<int>& sizes, const Scopes& scopes, doub
     // Seed 0 is plain min-fill. Others also stretch each score a little, to get out of its ruts.
     std::mt19937 random(seed);
     std::vector<double> stretch(count, 1), score(count);
-    const double noise = 0.25 * (seed % 4);
+    const double noise = double(seed % NOISE_LEVELS) / NOISE_LEVELS;
     for (double& factor : stretch) factor += noise * random() / random.max();
     // On grids it closes in from all sides, and sweeping from one end is far better.
     std::vector<int> distances(count);
-    if (seed % 4 == 1 && count)
+    if (seed % NOISE_LEVELS == SWEEPING_LEVEL && count)
         distances = distances_from_an_end(graph.neighbours, int(random() % count));
     using Entry = std::tuple<double, unsigned, int>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     const auto rate = [&](int x) {
-        score[x] = stretch[x] * double(graph.fill[x]) + (graph.fill[x] ? 1e6 * distances[x] : 0);
+        score[x] = stretch[x] * double(graph.fill[x]) +
+                   (graph.fill[x] ? SCORE_PER_DISTANCE * distances[x] : 0);
         queue.emplace(score[x], seed ? unsigned(random()) : graph.degree(x), x);
     };
     for (int x = 0; x < count; ++x) rate(x);

@@ -8,6 +8,12 @@ namespace ocsp {
 
 namespace {
 
+// A function is added into one of more variables only if that has no more than this.
+constexpr int WIDEST_HOST = 3;
+// A variable is replaced only by one with at most so many times its values, since tables grow so.
+constexpr int GREATEST_GROWTH = 2;
+constexpr size_t DOMINATORS_TRIED = 3;  // the cheapest values of a variable
+
 // The function with each variable kept to the listed values, which are renumbered. A variable that
 // is renamed to -1 has one value, and leaves the scope.
 Function restricted(const Network& network, const Function& function,
@@ -129,7 +135,7 @@ private:
                               [&](int x, int y) { return around_[x].size() < around_[y].size(); });
         for (int index : around(rarest)) {
             Function& host = network_.functions[index];
-            if (host.sparse || (host.arity() > 3 && host.arity() > function.arity()) ||
+            if (host.sparse || (host.arity() > WIDEST_HOST && host.arity() > function.arity()) ||
                 !std::includes(host.scope.begin(), host.scope.end(), function.scope.begin(),
                                function.scope.end()))
                 continue;
@@ -247,7 +253,7 @@ private:
             const Function& function = network_.functions[index];
             if (function.arity() != 2) return false;
             const int place = function.position(x), y = function.scope[1 - place];
-            if (network_.sizes[y] > 2 * network_.sizes[x]) return false;
+            if (network_.sizes[y] > GREATEST_GROWTH * network_.sizes[x]) return false;
             const int own = place ? 1 : network_.sizes[y], other = place ? network_.sizes[x] : 1;
             for (int b = 0; b < network_.sizes[y]; ++b)
                 for (int a = 0, count = 0; a < network_.sizes[x] && network_.unary[y][b] < TOP; ++a)
@@ -282,7 +288,7 @@ private:
                 margin -= worst_change(network_.functions[functions[next]], x, a, b, margin);
             return margin >= 0;
         };
-        for (size_t better = 0; better < std::min<size_t>(values.size(), 3); ++better)
+        for (size_t better = 0; better < std::min(values.size(), DOMINATORS_TRIED); ++better)
             for (int b : values)
                 if (const int a = values[better];
                     a != b && unary[a] < TOP && unary[b] < TOP && dominates(a, b)) {

@@ -7,6 +7,8 @@ namespace ocsp {
 
 namespace {
 
+constexpr int SWEEPS_PER_ROUND = 4;
+
 std::vector<double> as_doubles(const std::vector<Cost>& costs) {
     std::vector<double> result;
     for (Cost cost : costs) result.push_back(cost < TOP ? double(cost) : INFINITY);
@@ -125,7 +127,7 @@ bool VirtualArcConsistency::ascend(Monitor& monitor, int64_t work, double stalle
     Values values(network_.count());
     for (const int64_t until = monitor.work() + work; monitor.work() < until;) {
         const double before = bound_;
-        for (int sweep = 0; sweep < 4; ++sweep) {
+        for (int sweep = 0; sweep < SWEEPS_PER_ROUND; ++sweep) {
             monitor.count(Technique::virtual_arc_consistency);
             for (int x = 0; x < network_.count() && bound_ < INFINITY; ++x) visit(x, true, monitor);
             for (int x = network_.count(); x-- && bound_ < INFINITY;) visit(x, false, monitor);
@@ -154,8 +156,8 @@ Network VirtualArcConsistency::shifted(Cost grain) const {
         const Cost least = *std::min_element(costs.begin(), costs.end());
         if (least == TOP)
             result.constant = TOP;
-        else if (std::abs(constant += least) > TOP / 16)
-            throw std::overflow_error("costs have drifted too far");
+        else
+            check_drift(constant += least);
         for (Cost& cost : costs) cost = cost < TOP ? cost - least : TOP;
     };
     for (size_t index = 0; index < result.functions.size(); ++index) {
@@ -173,8 +175,7 @@ Network VirtualArcConsistency::shifted(Cost grain) const {
                              wanted = moved_[index][position][a] * double(grain);
                 const Cost amount =
                     unary < TOP ? std::llround(std::clamp(wanted, -limit, limit)) : 0;
-                if (unary < TOP && std::abs(unary += amount) > TOP / 16)
-                    throw std::overflow_error("costs have drifted too far");
+                if (unary < TOP) check_drift(unary += amount);
                 for (size_t start = a * stride; start < function.costs.size(); start += period)
                     for (Cost *cell = &function.costs[start], *end = cell + stride; cell < end;
                          ++cell)

@@ -14,8 +14,8 @@ class VirtualArcConsistency {
 public:
     explicit VirtualArcConsistency(const Network& network);  // which must outlive it
 
-    // Sweeps for about `work`, offering solutions. Returns whether to go on: not once four sweeps
-    // have closed less than the share `stalled` of the gap to the ceiling.
+    // Sweeps for about `work`, offering solutions. Returns whether to go on: not once a round of
+    // sweeps has closed less than the share `stalled` of the gap to the ceiling.
     bool ascend(Monitor& monitor, int64_t work, double stalled);
     double bound() const { return bound_; }  // an estimate
     // The network with all costs multiplied by `grain` and then shifted.

@@ -7,14 +7,17 @@
 
 namespace ocsp {
 
-constexpr int64_t WORK_PER_STEP = 3;
+// `work_` counts steps of the inner loops, and is handed to the monitor in batches.
+constexpr int64_t WORK_PER_STEP = 3, STEPS_PER_BATCH = 100'000, STEPS_PER_CALL = 50;
+// With fine-grained costs the bound can creep up for very long, so one propagation looks for only
+// so many existential supports. Stopping early is sound.
+constexpr int64_t BASE_PATIENCE = 1000, PATIENCE_PER_VARIABLE = 100;
 
 bool Propagator::propagate(Cost ceiling, Monitor& monitor) {
     ceiling_ = ceiling;
-    // With fine-grained costs the bound can creep up for very long. Stopping early is sound.
-    int64_t patience = 1000 + 100 * int64_t(free_count_);
+    int64_t patience = BASE_PATIENCE + PATIENCE_PER_VARIABLE * int64_t(free_count_);
     while (bound_ < ceiling_) {
-        if (work_ > 100'000) monitor.spend(WORK_PER_STEP * std::exchange(work_, 0));
+        if (work_ > STEPS_PER_BATCH) monitor.spend(WORK_PER_STEP * std::exchange(work_, 0));
         if (!assignment_queue_.empty()) {
             assign(assignment_queue_.pop_highest());
         } else if (!simple_support_queue_.empty()) {
@@ -34,7 +37,7 @@ bool Propagator::propagate(Cost ceiling, Monitor& monitor) {
             break;
         }
     }
-    monitor.spend(WORK_PER_STEP * (std::exchange(work_, 0) + 50));
+    monitor.spend(WORK_PER_STEP * (std::exchange(work_, 0) + STEPS_PER_CALL));
     for (int x : culprits_)
         if (x >= 0 && bound_ >= ceiling_) variables_[x].blame += variables_[x].blame_step;
     return bound_ < ceiling_;
@@ -178,7 +181,7 @@ void Propagator::restore_full_supports(int y) {
         if (outward.other < y && bound_ < ceiling_) revise<true>(outward.other, reverse(outward));
     for (Nary* nary : variables_[y].nary_tables)
         if (nary->is_ternary() && nary->variables[0] != y && bound_ < ceiling_)
-            revise(*nary, 0, 0b110);
+            revise(*nary, 0, LATER_SLOTS);
     work_ += variables_[y].arcs.size() + variables_[y].nary_tables.size();
 }
 

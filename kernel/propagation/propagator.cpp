@@ -5,6 +5,11 @@
 
 namespace ocsp {
 
+// A function's weight starts at the first plus its tightness times the second.
+constexpr double BASE_WEIGHT = 200, WEIGHT_PER_TIGHTNESS = 800;
+// A failure raises the weight of an average function of a variable by about this share.
+constexpr double BLAME_PER_FAILURE = 0.01;
+
 Propagator::Propagator(const Network& network)
     : network_(network),
       variables_(network.count()),
@@ -31,7 +36,7 @@ Propagator::Propagator(const Network& network)
     nary_tables_.reserve(network.functions.size());
     for (size_t index = 0; index < network.functions.size(); ++index) {
         const Function& function = network.functions[index];
-        const Cost weight = Cost(200 + 800 * tightness[index]);
+        const Cost weight = Cost(BASE_WEIGHT + WEIGHT_PER_TIGHTNESS * tightness[index]);
         if (function.arity() == 2) {
             const int size = network.sizes[function.scope[1]];
             add_binary(function.scope[0], function.scope[1], weight,
@@ -52,8 +57,8 @@ Propagator::Propagator(const Network& network)
         if (nary.is_ternary()) view_as_ternary(nary);
     }
     for (int x = 0; x < network.count(); ++x) {
-        variables_[x].blame_step =
-            0.01 / double(1 + variables_[x].arcs.size() + variables_[x].nary_tables.size());
+        variables_[x].blame_step = BLAME_PER_FAILURE / double(1 + variables_[x].arcs.size() +
+                                                              variables_[x].nary_tables.size());
         if (network.sizes[x] == 1) assignment_queue_.add(x);
         restore_node_consistency(x);
     }
@@ -161,7 +166,7 @@ void Propagator::restore_node_consistency(int x) {
         set(variable.shift, least);
     }
     if (bound_ >= ceiling_) return;
-    const Cost limit = std::min(least + ceiling_ - bound_, TOP / 2);
+    const Cost limit = std::min(least + ceiling_ - bound_, NEARLY_TOP);
     if (most >= limit) {
         most = least;
         for (int index = variable.size; index--;) {

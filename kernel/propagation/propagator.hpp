@@ -6,7 +6,6 @@
 // at two it joins the binary table of that pair.
 #pragma once
 
-#include <cstdlib>
 #include <deque>
 #include <utility>
 
@@ -125,6 +124,8 @@ private:
         unsigned providers;
     };
 
+    static constexpr unsigned LATER_SLOTS = 0b110;  // the providers of slot 0
+
     struct Level {
         size_t costs, integers, links, binaries, eliminated;
     };
@@ -195,8 +196,7 @@ private:
 
 // Kept here, as both source files have it in their inner loops.
 inline void Propagator::project(Cost& projected, Cost& unary, Cost amount) {
-    if (std::abs(projected + amount) > TOP / 16)
-        throw std::overflow_error("costs have drifted too far");
+    check_drift(projected + amount);
     set(projected, projected + amount);
     set(unary, unary + amount);
 }

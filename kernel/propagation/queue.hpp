@@ -11,7 +11,7 @@ namespace ocsp {
 // Variables that are waiting for something. `pop_highest` makes costs flow toward variable 0.
 class Queue {
 public:
-    explicit Queue(int count) : words_(count / 64 + 1) {}
+    explicit Queue(int count) : words_(count / WORD_BITS + 1) {}
     bool empty() const { return !count_; }
     void add(int x);
     int pop_highest();
@@ -23,10 +23,10 @@ private:
 };
 
 inline void Queue::add(int x) {
-    uint64_t& word = words_[x / 64];
-    count_ += !(word >> x % 64 & 1);
-    word |= uint64_t(1) << x % 64;
-    highest_ = std::max(highest_, x / 64);
+    uint64_t& word = words_[x / WORD_BITS];
+    count_ += !(word >> x % WORD_BITS & 1);
+    word |= uint64_t(1) << x % WORD_BITS;
+    highest_ = std::max(highest_, x / WORD_BITS);
 }
 
 inline int Queue::pop_highest() {
@@ -34,7 +34,7 @@ inline int Queue::pop_highest() {
     const int bit = highest_bit(words_[highest_]);
     words_[highest_] ^= uint64_t(1) << bit;
     --count_;
-    return 64 * highest_ + bit;
+    return WORD_BITS * highest_ + bit;
 }
 
 inline void Queue::clear() {

@@ -8,6 +8,17 @@ namespace ocsp {
 
 namespace {
 
+constexpr int GREEDY_SWEEPS = 3;
+// A value that costs so many times the temperature more than the best is never drawn.
+constexpr double NEGLIGIBLE = 12;
+// The temperature falls from one percentile of the gaps between a variable's best two values to a
+// share of another.
+constexpr size_t HOT_PERCENTILE = 75, COLD_PERCENTILE = 10;
+constexpr double COLD_SHARE = 0.125;
+
+// Uniform in [0, 1), and unlike the standard distributions the same on every platform.
+double uniform(std::mt19937_64& random) { return double(random() >> 11) / 0x1p53; }
+
 // An assignment that knows what changing any one variable would cost. What is forbidden costs a
 // finite `penalty`, so that the walk can pass through it.
 class Walk {
@@ -96,8 +107,8 @@ private:
     const Network& network_;
     std::vector<std::vector<Link>> links_;
     std::vector<size_t> cells_;  // of a dense function: the present one
-    std::vector<std::vector<int>>
-        misses_;  // of a sparse one: each row's differences from the values
+    // Of a sparse function: in how many places each row differs from the values.
+    std::vector<std::vector<int>> misses_;
     std::vector<double> options_;
     Cost penalty_;
 };
@@ -122,13 +133,14 @@ void anneal(const Network& network, int64_t work, unsigned seed, Monitor& monito
             chances.clear();
             for (double cost : options) {
                 if (cost > least) gap = std::min(gap, cost - least);
-                total += cost == least                     ? 1
-                         : cost - least < 12 * temperature ? std::exp((least - cost) / temperature)
-                                                           : 0;
+                total += cost == least ? 1
+                         : cost - least < NEGLIGIBLE * temperature
+                             ? std::exp((least - cost) / temperature)
+                             : 0;
                 chances.push_back(total);
             }
             if (!temperature && gap < INFINITY) gaps.push_back(gap);
-            const double draw = total * double(random() >> 11) / 0x1p53;
+            const double draw = total * uniform(random);
             const int a =
                 int(std::upper_bound(chances.begin(), chances.end() - 1, draw) - chances.begin());
             if (a == walk.values[x]) continue;
@@ -138,11 +150,12 @@ void anneal(const Network& network, int64_t work, unsigned seed, Monitor& monito
         }
     };
 
-    for (int round = 0; round < 3; ++round) sweep(0);
+    for (int round = 0; round < GREEDY_SWEEPS; ++round) sweep(0);
     monitor.offer(network.cost(walk.values), walk.values);
     if (gaps.empty()) return;
     std::sort(gaps.begin(), gaps.end());
-    const double hot = gaps[gaps.size() * 3 / 4], cold = gaps[gaps.size() / 10] / 8;
+    const auto percentile = [&](size_t rank) { return gaps[gaps.size() * rank / 100]; };
+    const double hot = percentile(HOT_PERCENTILE), cold = COLD_SHARE * percentile(COLD_PERCENTILE);
     for (int64_t spent = 0; walk.work < work;
          monitor.spend(walk.work - std::exchange(spent, walk.work)))
         sweep(hot * std::pow(cold / hot, double(walk.work) / double(work)));

@@ -47,7 +47,7 @@ public:
             for (size_t place = 0; place < parts.size(); ++place) {
                 if (!corrections.empty()) parts[place].push_back(&corrections[place]);
                 const std::vector<int> scope = scope_of(parts[place], x);
-                if ((room -= 8 * network.cells(scope)) < 0) throw std::bad_alloc();
+                if ((room -= sizeof(Cost) * network.cells(scope)) < 0) throw std::bad_alloc();
                 Table<Cost>& message = tables_.emplace_back(
                     marginal(network.sizes, parts[place], {x}, scope, TOP, monitor));
                 for (Cost& cost : message.cells) cost = saturated(cost);

@@ -2,6 +2,11 @@
 
 namespace ocsp {
 
+// The backtracks of a dive are doubled or halved until diving takes between so many times the work
+// of getting to the start.
+constexpr int64_t LEAST_DIVE_RATIO = 10, GREATEST_DIVE_RATIO = 20;
+constexpr int64_t MOST_BACKTRACKS = 1 << 14;
+
 BranchAndBound::BranchAndBound(const Network& network, Cost grain, Frontier& frontier,
                                const Techniques& techniques)
     : network_(network),
@@ -102,9 +107,9 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
     // Dives are as short as they can be while getting to their start stays a small share.
     replay_work_ += replayed - start;
     dive_work_ += monitor.work() - replayed;
-    if (10 * replay_work_ > dive_work_)
-        backtrack_limit_ = std::min<int64_t>(2 * backtrack_limit_, 1 << 14);
-    else if (20 * replay_work_ < dive_work_)
+    if (LEAST_DIVE_RATIO * replay_work_ > dive_work_)
+        backtrack_limit_ = std::min(2 * backtrack_limit_, MOST_BACKTRACKS);
+    else if (GREATEST_DIVE_RATIO * replay_work_ < dive_work_)
         backtrack_limit_ = std::max<int64_t>(backtrack_limit_ / 2, 1);
     return rest;
 }

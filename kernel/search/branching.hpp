@@ -11,7 +11,7 @@ namespace ocsp {
 class Branching {
 public:
     Branching(int count, const Techniques& techniques) : techniques_(techniques), impact_(count) {
-        for (auto& by_size : impact_) by_size.fill(std::sqrt(0.5));
+        for (auto& by_size : impact_) by_size.fill(std::sqrt(FIRST_SHARE));
     }
 
     // A free variable below `limit`, or -1 if there is none.
@@ -20,8 +20,9 @@ public:
         std::pair<double, Cost> best_merit;
         for (int x : state.free_variables()) {
             if (x >= limit) continue;
-            const double degree =
-                techniques_.uses(Technique::weighted_degree) ? 100 + state.weighted_degree(x) : 1;
+            const double degree = techniques_.uses(Technique::weighted_degree)
+                                      ? BASE_DEGREE + state.weighted_degree(x)
+                                      : 1;
             const double bonus = x == conflict_ ? LAST_CONFLICT_BONUS : 1;
             const double impact = impact_[x][size_class(state.domain(x).size())];
             const std::pair<double, Cost> merit{degree * impact * bonus, state.worst(x)};
@@ -57,7 +58,7 @@ public:
         const bool is_alive = before < ceiling && propagate();
         const double share =
             is_alive ? double(state.bound() - before) / double(ceiling - before) : 1;
-        impact *= std::pow(std::sqrt(share + 0.02) / impact, 0.02);
+        impact *= std::pow(std::sqrt(share + LEAST_SHARE) / impact, LEARNING_RATE);
         if (techniques_.uses(Technique::last_conflict) && (!is_alive || x == conflict_))
             conflict_ = is_alive ? -1 : x;
         return is_alive;
@@ -66,15 +67,21 @@ public:
     Values guide;
 
 private:
-    static constexpr int LARGEST_UNSPLIT = 10;
+    static constexpr int LARGEST_UNSPLIT = 10;  // values in a domain
+    static constexpr double BASE_DEGREE =
+        100;  // so that impact tells unconstrained variables apart
+    // Shares of the gap: that expected of an untried decision, and that which any is credited with.
+    static constexpr double FIRST_SHARE = 0.5, LEAST_SHARE = 0.02;
+    static constexpr double LEARNING_RATE = 0.02;  // the weight of the latest share in an impact
+    static constexpr int SIZE_CLASSES = 8;         // of domains, by powers of two
     // The variable of the last failure is favoured but not forced, which doubles random trees.
     static constexpr double LAST_CONFLICT_BONUS = 1.1;
 
-    static int size_class(int size) { return std::min(7, highest_bit(size)); }
+    static int size_class(int size) { return std::min(SIZE_CLASSES - 1, highest_bit(size)); }
 
     Techniques techniques_;
     // By variable and domain size: the root of a moving geometric mean of those shares.
-    std::vector<std::array<double, 8>> impact_;
+    std::vector<std::array<double, SIZE_CLASSES>> impact_;
     int conflict_ = -1;
 };
 

@@ -11,6 +11,8 @@ namespace ocsp {
 
 namespace {
 
+constexpr size_t BYTES_PER_FUNCTION = 600, BYTES_PER_CELL = 16;  // in a subtree and its propagator
+
 class ArcConsistency : public Bounding {
 public:
     ArcConsistency(const Network& network, const std::vector<Cluster>& clusters,
@@ -67,7 +69,8 @@ private:
             std::fill(part.unary[x].begin(), part.unary[x].end(), 0);
         for (const Function& function : part.functions) {
             monitor_.spend(int64_t(500 + 3 * function.costs.size()));
-            if ((room_ -= double(600 + 16 * function.costs.size())) < 0) throw std::bad_alloc();
+            if ((room_ -= double(BYTES_PER_FUNCTION + BYTES_PER_CELL * function.costs.size())) < 0)
+                throw std::bad_alloc();
         }
         Subtree& subtree =
             *(subtrees_[index] = std::make_unique<Subtree>(std::move(part), techniques_));

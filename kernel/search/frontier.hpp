@@ -41,7 +41,12 @@ public:
     std::vector<Node> drain();
 
 private:
-    static double bytes(const Node& node) { return sizeof(Node) + 64 + 4 * double(node.length); }
+    // Estimates: the nodes that one dive leaves share their path.
+    static constexpr double BYTES_PER_NODE = sizeof(Node) + 64, BYTES_PER_DECISION = 4;
+
+    static double bytes(const Node& node) {
+        return BYTES_PER_NODE + BYTES_PER_DECISION * double(node.length);
+    }
 
     mutable std::mutex mutex_;
     std::priority_queue<Node> open_;

@@ -8,8 +8,8 @@ namespace ocsp {
 
 namespace {
 
-void flip(uint64_t* set, int item) { set[item / 64] ^= uint64_t(1) << item % 64; }
-bool has(const uint64_t* set, int item) { return set[item / 64] >> item % 64 & 1; }
+void flip(uint64_t* set, int item) { set[item / WORD_BITS] ^= uint64_t(1) << item % WORD_BITS; }
+bool has(const uint64_t* set, int item) { return set[item / WORD_BITS] >> item % WORD_BITS & 1; }
 
 }  // namespace
 
@@ -28,7 +28,8 @@ std::optional<Packing> Packing::of(const Network& network) {
         const int cell = int(std::find(costs.begin(), costs.end(), TOP) - costs.begin());
         for (int side : {0, 1}) {
             const int x = function.scope[side], other = 1 - (side ? cell % 2 : cell / 2);
-            if (cell == 4 || std::exchange(left_out[x], other) == 1 - other) return {};
+            if (cell == int(costs.size()) || std::exchange(left_out[x], other) == 1 - other)
+                return {};
             rivals[x].push_back(function.scope[1 - side]);
         }
     }
@@ -37,7 +38,7 @@ std::optional<Packing> Packing::of(const Network& network) {
         if (left_out[x] < 0)
             left_out[x] = costs[1] < costs[0];  // free of rivals, it is simply settled
         worth.push_back(costs[left_out[x]] - costs[1 - left_out[x]]);
-        if ((packing.cost_of_none_ += costs[left_out[x]]) > TOP / 2) return {};
+        if ((packing.cost_of_none_ += costs[left_out[x]]) > NEARLY_TOP) return {};
         if (worth[x] > 0) packing.variables_.push_back(x);
     }
     packing.values_ = left_out;
@@ -55,7 +56,7 @@ std::optional<Packing> Packing::of(const Network& network) {
     }
     std::vector<int> item_of(count, -1);
     for (size_t item = 0; item < order.size(); ++item) item_of[order[item]] = int(item);
-    packing.words_ = order.size() / 64 + 1;
+    packing.words_ = order.size() / WORD_BITS + 1;
     packing.rivals_.resize(order.size() * packing.words_);
     for (int x : order) {
         packing.worth_.push_back(worth[x]);
@@ -74,7 +75,8 @@ void Packing::cover(const Set& candidates, Cost enough, std::vector<std::pair<in
     uncovered_ = candidates;
     for (size_t word = 0; word < words_; ++word)
         for (Word bits = candidates[word]; bits; bits ^= Word(1) << highest_bit(bits))
-            left_[64 * word + highest_bit(bits)] = worth_[64 * word + highest_bit(bits)];
+            left_[WORD_BITS * word + highest_bit(bits)] =
+                worth_[WORD_BITS * word + highest_bit(bits)];
     int64_t work = 100;
     for (Cost shares = 0;;) {
         common_ = uncovered_;
@@ -82,7 +84,8 @@ void Packing::cover(const Set& candidates, Cost enough, std::vector<std::pair<in
         Cost share = TOP;
         for (size_t word = words_; word--;)
             while (common_[word]) {
-                const int item = group_.emplace_back(int(64 * word) + highest_bit(common_[word]));
+                const int item =
+                    group_.emplace_back(int(WORD_BITS * word) + highest_bit(common_[word]));
                 share = std::min(share, left_[item]);
                 for (size_t lower = 0; lower <= word; ++lower)
                     common_[lower] &= rivals(item)[lower];

@@ -7,6 +7,11 @@ namespace ocsp {
 
 namespace {
 
+// The search recurses once for each variable along a branch, and must fit on the stack.
+constexpr size_t LONGEST_BRANCH = 4000;
+constexpr double MOST_KEYS = 1e18;  // a separator's tuples are numbered in 64 bits
+constexpr size_t BYTES_PER_RECORD = 64, BYTES_PER_SOLUTION = 150;  // estimates
+
 class TreeSearch {
 public:
     TreeSearch(const Network& network, const std::vector<Cluster>& clusters, Bounding& bounding,
@@ -38,18 +43,20 @@ private:
         std::shared_ptr<const Solution> solution;
     };
 
+    static constexpr Cost UNKNOWN = -1;  // the cost in a new record
+
     // The record for the separator's present values, or null if it cannot be kept.
     Record* record(int index) {
         const std::vector<int>& separator = clusters_[index].separator;
-        if (network_.cells(separator) > 1e18) return nullptr;
+        if (network_.cells(separator) > MOST_KEYS) return nullptr;
         uint64_t key = 0;
         for (int x : separator) key = key * network_.sizes[x] + values_[x];
         monitor_.spend(60);
         const auto found = records_[index].find(key);
         if (found != records_[index].end()) return &found->second;
         if (room_ <= 0) return nullptr;
-        room_ -= 64;
-        return &(records_[index][key] = {-1, nullptr});
+        room_ -= BYTES_PER_RECORD;
+        return &(records_[index][key] = {UNKNOWN, nullptr});
     }
 
     // The optimum of a subtree if that is under the ceiling, and else a bound that is not.
@@ -75,7 +82,7 @@ private:
             if (total >= best.cost) return;
             Record* const kept = record(child);
             const Record known =
-                kept && kept->cost >= 0
+                kept && kept->cost > UNKNOWN
                     ? *kept
                     : Record{bounding_.estimate(child, values_, best.cost - total), nullptr};
             if (kept) *kept = known;
@@ -90,7 +97,8 @@ private:
             total += known.cost;
             if (!kept) continue;
             *kept = known;
-            room_ -= known.solution ? 150 + 4 * known.solution->own.size() : 0;
+            room_ -=
+                known.solution ? BYTES_PER_SOLUTION + sizeof(int) * known.solution->own.size() : 0;
         }
         if (total >= best.cost) return;
 
@@ -125,14 +133,13 @@ private:
 
 void search_tree(const Network& network, const std::vector<Cluster>& clusters, Bounding& bounding,
                  double capacity, Monitor& monitor) {
-    // The search recurses once for each variable along a branch, and must fit on the stack.
     std::vector<size_t> height(clusters.size());
     for (size_t index = clusters.size(); index--;) {
         for (int child : clusters[index].children)
             height[index] = std::max(height[index], height[child]);
         height[index] += clusters[index].variables.size();
     }
-    if (height[0] > 4000) throw std::overflow_error("the decomposition is too deep");
+    if (height[0] > LONGEST_BRANCH) throw std::overflow_error("the decomposition is too deep");
     TreeSearch(network, clusters, bounding, capacity, monitor).run();
 }
 
