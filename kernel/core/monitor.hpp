@@ -10,8 +10,8 @@
 
 namespace ocsp {
 
-struct Halted : std::exception {};
-struct OverBudget : std::exception {};
+struct Halted : std::exception {};      // after `halt`
+struct OverBudget : std::exception {};  // past `budget`
 
 class Monitor {
 public:
@@ -25,6 +25,7 @@ public:
     Cost ceiling() const { return ceiling_; }
     int64_t work() const { return work_; }
 
+    // The solution waits here until the next report.
     void offer(Cost cost, const Values& values) {
         if (cost >= ceiling_) return;
         ceiling_ = found_ = cost;
@@ -38,13 +39,16 @@ public:
     // No solution costs less than the smaller of this and the ceiling.
     void raise_floor(Cost cost) { floor_ = std::max(floor_, cost); }
 
-    // A unit of work takes about a nanosecond. Throws if the engine is to stop.
+    // A unit of work takes about a nanosecond: the numbers that callers pass are estimates for the
+    // loops beside them. Work is counted and never timed, so that a run repeats exactly. Throws if
+    // the engine is to stop.
     void spend(int64_t work) {
         if (halted_.load(std::memory_order_relaxed)) throw Halted();
         if ((work_ += work) >= due_) report();
         if (work_ > budget) throw OverBudget();
     }
 
+    // Hands over the work, the floor and any new solution, and learns of a lower ceiling.
     void report() {
         const Cost ceiling = exchange_(work_ - reported_, floor_, found_, values_);
         ceiling_ = std::min(ceiling_, ceiling);

@@ -53,17 +53,19 @@ struct Function {
     }
 };
 
-// No cost is negative, though after shifting the constant may be.
+// An assignment costs the constant, plus a unary cost for each variable, plus a cost from each
+// function. No cost is negative, though after virtual arc consistency the constant may be.
 struct Network {
     explicit Network(std::vector<int> sizes = {});
 
-    std::vector<int> sizes;
+    std::vector<int> sizes;  // variable x has the values from 0 to sizes[x] - 1
     Cost constant = 0;
     std::vector<std::vector<Cost>> unary;
     std::vector<Function> functions;  // each of two variables or more
 
     int count() const { return int(sizes.size()); }
     Scopes scopes() const;
+    // The number of tuples, which may be beyond any integer.
     double cells(const std::vector<int>& scope) const;
     std::vector<size_t> strides(const std::vector<int>& scope) const;
     Cost cost(const Function& function, const Values& values) const;

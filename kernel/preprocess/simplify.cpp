@@ -205,6 +205,7 @@ private:
         }
     }
 
+    // In `lift`, x will take the value that is cheapest in these tables.
     void retire(int x, std::vector<Table<Cost>> tables) {
         is_gone_[x] = true;
         steps_.push_back({x, std::move(tables)});
@@ -216,11 +217,13 @@ private:
         return {std::move(function.scope), std::move(function.costs)};
     }
 
+    // Adds the sum of the tables with x minimised out.
     void add_without(int x, const std::vector<const Table<Cost>*>& tables) {
         const std::vector<int> scope = joint_scope(tables, x, std::less<>());
         add({scope, marginal(network_.sizes, tables, {x}, scope, TOP, monitor_).cells});
     }
 
+    // Tries the techniques that keep one optimum only.
     void reduce(int x) {
         const std::vector<int> functions = around(x);
         const Techniques& techniques = settings_.techniques;
@@ -316,8 +319,9 @@ private:
     const Simplification settings_;
     Monitor& monitor_;
     std::vector<Step>& steps_;
-    std::vector<std::vector<int>> around_;
-    std::deque<int> pending_, candidates_;
+    std::vector<std::vector<int>> around_;  // the functions of each variable
+    std::deque<int> pending_;               // variables to `filter`
+    std::deque<int> candidates_;            // variables to `reduce`
     std::vector<char> is_queued_, is_gone_;
 };
 

@@ -77,6 +77,8 @@ const std::vector<double>& VirtualArcConsistency::least(const Link& link, const 
     return scratch_;
 }
 
+// Projects to x from the tables behind it, moves its least cost to the bound, and extends equal
+// shares of the rest into the tables ahead.
 void VirtualArcConsistency::visit(int x, bool is_forward, Monitor& monitor) {
     std::vector<double>& unary = unary_[x];
     const auto has_earlier = [&](const Link& link) { return link.position > 0; };
@@ -113,6 +115,7 @@ void VirtualArcConsistency::visit(int x, bool is_forward, Monitor& monitor) {
         if (cost < INFINITY) cost *= std::max(0.0, 1 - ahead * share);
 }
 
+// Gives x its cheapest value, given those of the variables before it.
 void VirtualArcConsistency::choose(int x, Values& values, Monitor& monitor) {
     std::vector<double> costs = unary_[x];
     for (const Link& link : links_[x]) {

@@ -1,8 +1,17 @@
 // Enforcing EDAC (de Givry, Heras, Zytnicki and Larrosa, 2005).
 //
 // A value's *simple support* in a table is a tuple that costs nothing there. A *full support* also
-// has no unary costs on its other variables. Every value has simple supports; it has full ones
-// toward higher variables; and each variable has a free value with full supports all around.
+// has no unary costs on its other variables. After propagation, the free variables are
+//
+//   - node consistent: each has a value that costs nothing, and none that reaches the ceiling;
+//   - arc consistent: every value has a simple support in each binary table;
+//   - directionally so: it has a full one in each binary or ternary table of which its variable is
+//     the lowest;
+//   - existentially so, unless patience ran out: each has a value that costs nothing and has a full
+//     support in all its binary tables.
+//
+// Simple and existential supports in ternary tables are sought as well, but an extension can spoil
+// them unnoticed. That weakens the bound and never falsifies it.
 #include "propagation/propagator.hpp"
 
 namespace ocsp {
@@ -66,6 +75,8 @@ inline Cost Propagator::least(const Arc& arc, int a) {
     return best - zero;
 }
 
+// Gives every value of x a simple or a full support in one table, by projecting its least cost
+// there. The other variable's values keep their simple supports.
 template <bool full>
 void Propagator::revise(int x, const Arc& arc) {
     Variable &variable = variables_[x], &other = variables_[arc.other];
@@ -76,7 +87,7 @@ void Propagator::revise(int x, const Arc& arc) {
     if (gains_.empty()) return;
     suspect(x, arc.other);
     drop_hopeless(x);
-    if (full) {  // lend the table as much of the other's unary costs as the gains need
+    if (full) {  // extend just as much of the other's unary costs as the gains need
         for (int b : other.domain()) {
             if (!other.cost(b)) continue;
             Cost extension = 0;
@@ -100,7 +111,7 @@ void Propagator::drop_hopeless(int x) {
     gains_.erase(std::remove_if(gains_.begin(), gains_.end(), is_hopeless), gains_.end());
 }
 
-// The same for a ternary table. The bits of `providers` are the slots whose unary costs count.
+// The least that a value costs in a ternary table, with the unary costs of the `providers`.
 Cost Propagator::least(Nary& nary, int slot, int a, unsigned providers) {
     const int i = (slot + 1) % 3, j = (slot + 2) % 3;
     const Variable &y = variables_[nary.variables[i]], &z = variables_[nary.variables[j]];
@@ -129,6 +140,7 @@ Cost Propagator::least(Nary& nary, int slot, int a, unsigned providers) {
     return best - zero;
 }
 
+// Gives every value of one slot a support, which is full with respect to the `providers`.
 void Propagator::revise(Nary& nary, int slot, unsigned providers) {
     const int x = nary.variables[slot];
     gains_.clear();
@@ -139,7 +151,7 @@ void Propagator::revise(Nary& nary, int slot, unsigned providers) {
     drop_hopeless(x);
     for (int i = 0; i < 3; ++i) {
         if (i == slot || !(providers >> i & 1)) continue;
-        providers ^= 1u << i;  // a lender that is still to come is counted on in full
+        providers ^= 1u << i;  // a provider that is still to come is counted on in full
         const int j = 3 - slot - i;
         Variable &y = variables_[nary.variables[i]], &z = variables_[nary.variables[j]];
         for (int b : y.domain()) {
@@ -185,6 +197,7 @@ void Propagator::restore_full_supports(int y) {
     work_ += variables_[y].arcs.size() + variables_[y].nary_tables.size();
 }
 
+// After y has changed. Lower neighbours keep their existential supports through their full ones.
 void Propagator::queue_neighbours(int y) {
     if (!is_free(y)) return;
     dead_end_queue_.add(y);
@@ -197,10 +210,12 @@ void Propagator::queue_neighbours(int y) {
     work_ += variables_[y].arcs.size() + variables_[y].nary_tables.size();
 }
 
+// Needs the full supports toward higher variables. If no value will do, projecting from all sides
+// makes every value cost something, and so raises the bound.
 void Propagator::restore_existential_support(int x) {
     if (!is_free(x)) return;
     Variable& variable = variables_[x];
-    // Each neighbour lends to one function only, or their loans would undo each other for ever.
+    // Each neighbour provides for one table only, or extensions could undo each other for ever.
     provisions_.clear();
     if (!variable.nary_tables.empty()) {
         ++stamp_;

@@ -123,6 +123,7 @@ void Propagator::unlink(Binary& binary) {
     }
 }
 
+// Unlinks until the next `pop`.
 void Propagator::detach(Binary& binary) {
     unlink(binary);
     link_trail_.emplace_back(&binary, false);
@@ -140,7 +141,7 @@ void Propagator::restrict(const Decision& decision) {
     if (is_free(x) || !variable.size) restore_node_consistency(x);
 }
 
-// The caller settles the variable afterwards.
+// The caller restores node consistency afterwards.
 void Propagator::remove(int x, int a) {
     Variable& variable = variables_[x];
     const int last = variable.values[variable.size - 1];
@@ -152,7 +153,8 @@ void Propagator::remove(int x, int a) {
     if (variable.size == 1) assignment_queue_.add(x);
 }
 
-// After a variable's costs have risen: moves the least to the bound, and removes what is too dear.
+// After x has lost values or become dearer: projects its least cost to the bound, removes what
+// reaches the ceiling, and queues x. An empty domain takes the bound to TOP.
 void Propagator::restore_node_consistency(int x) {
     Variable& variable = variables_[x];
     Cost least = TOP, most = 0;
@@ -185,6 +187,7 @@ void Propagator::restore_node_consistency(int x) {
     neighbour_queue_.add(x);
 }
 
+// Takes x from the free variables.
 void Propagator::retire(int x) {
     const int last = free_[free_count_ - 1];
     std::swap(free_[variables_[x].place], free_[free_count_ - 1]);
@@ -216,6 +219,7 @@ void Propagator::assign(int x) {
         if (nary->free && bound_ < ceiling_) shrink(*nary, x);
 }
 
+// After x, one of its variables, has been assigned.
 void Propagator::shrink(Nary& nary, int x) {
     const Function& function = *nary.function;
     suspect(x, -1);
@@ -235,6 +239,7 @@ void Propagator::shrink(Nary& nary, int x) {
     if (nary.is_ternary()) view_as_ternary(nary);
 }
 
+// Nothing here is trailed: the view is read only while the table is ternary, and then made afresh.
 void Propagator::view_as_ternary(Nary& nary) {
     const Function& function = *nary.function;
     nary.cells = function.costs.data();
@@ -255,6 +260,7 @@ void Propagator::view_as_ternary(Nary& nary) {
     }
 }
 
+// With two free variables left, its remaining costs join the binary table of that pair.
 void Propagator::reduce_to_binary(Nary& nary) {
     const Function& function = *nary.function;
     use_up(nary);
@@ -290,6 +296,7 @@ void Propagator::use_up(Nary& nary) {
     }
 }
 
+// Eliminated variables take their best values in reverse order, so that their neighbours have one.
 Values Propagator::solution() const {
     Values values;
     for (const Variable& variable : variables_) values.push_back(variable.values[0]);

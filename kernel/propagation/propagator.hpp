@@ -1,9 +1,15 @@
-// A network under search, kept existential directional arc consistent (EDAC).
+// A network under search, kept existential directional arc consistent (EDAC; see edac.cpp).
 //
-// Costs move between tables, values and the bound without changing what any assignment costs.
-// Tables are never written: what has left one is kept for each value beside it. A function of
-// three free variables is propagated in place; a larger one waits until it has shrunk to that; and
-// at two it joins the binary table of that pair.
+// Costs are *projected* from a table to a value and from a variable to the bound, and *extended*
+// from a value back into a table. None of that changes what an assignment costs: always the bound,
+// plus its unary costs, plus its cells, none of which is negative. So the bound is a lower bound.
+//
+// Cells are never written: what has been projected from a table is kept beside it for each value.
+// A variable is *free* until it is assigned or eliminated. A dense function of three free variables
+// is propagated in place; a larger one waits until it has shrunk to that; and at two it joins the
+// binary table of that pair.
+//
+// Throughout, x, y and z are variables, and a, b and c are their values.
 #pragma once
 
 #include <deque>
@@ -26,11 +32,14 @@ public:
 
     // The ceiling may rise only right after a `push` from a state propagated under a higher one.
     void set_ceiling(Cost ceiling) { ceiling_ = ceiling; }
+    // Removes values. `propagate` must follow before the state is read.
     void restrict(const Decision& decision);
-    // Whether a solution under the ceiling may remain. If not, only `pop` may follow.
+    // Whether a solution under the ceiling may remain. If so the state is EDAC, and every variable
+    // with one value is assigned. If not, only `pop` may follow.
     bool propagate(Cost ceiling, Monitor& monitor);
 
-    // These keep an optimum but not every one. They return whether there is more to propagate.
+    // Each takes one step on a propagated state, if it can, and `propagate` must then follow. They
+    // keep an optimum but not every one.
     bool eliminate_variable();
     bool remove_dead_end();
 
@@ -48,7 +57,7 @@ public:
     bool contains(int x, int a) const { return variables_[x].unary[a] < TOP; }
     Cost unary(int x, int a) const { return variables_[x].cost(a); }
     Cost worst(int x) const { return variables_[x].worst; }
-    // A free value that has the best claim to be in an optimum.
+    // The existential support: a value that costs nothing, with the best claim to be in an optimum.
     int support(int x) const { return variables_[x].support; }
     // The weights of a variable's functions, which start at their tightness and grow slowly with
     // the failures that each caused.
@@ -57,15 +66,18 @@ public:
                variables_[x].blame;
     }
     bool has_caused_failure(int x) const { return variables_[x].blame > 1; }
-    // Once no variable is free.
+    // Once no variable is free: an assignment that costs exactly the bound.
     Values solution() const;
 
 private:
     struct Binary {
-        int variables[2], places[2];  // and where it stands among each one's arcs
-        std::vector<Cost> cells, projected;
+        int variables[2];
+        int places[2];  // among each variable's arcs
+        std::vector<Cost> cells;
+        // These two list the first variable's values, and then the second's.
+        std::vector<Cost> projected;
         std::vector<int> supports;
-        Cost weight;
+        Cost weight;  // in the weighted degree
     };
 
     // A binary table as one of its variables sees it.
@@ -73,7 +85,7 @@ private:
         int other, side;
         int own_stride, other_stride;
         const Cost* cells;
-        Cost *own, *theirs;              // what has moved from the table to each value
+        Cost *own, *theirs;              // projected to each value, less what it extended
         int *supports, *their_supports;  // for each value, the other's that last cost nothing
         Binary* binary;
 
@@ -82,11 +94,13 @@ private:
         }
     };
 
+    // A function of three variables or more.
     struct Nary {
         const Function* function;
-        int free;  // the number of its variables that are; 0 once it has been used up
+        int free;  // how many of its variables are free; 0 once its costs have gone elsewhere
         Cost weight;
-        // If dense, with three free variables: those, and the table that the others' values leave.
+        // If dense, with three free variables: those, ascending, each in its *slot*, and the table
+        // that the others' values leave.
         int variables[3];
         size_t strides[3];
         const Cost* cells;
@@ -100,24 +114,26 @@ private:
     };
 
     struct Variable {
-        int size, place;  // of its domain; in `free_`
+        int size;   // of its domain
+        int place;  // in `free_`
         int support = 0;
         std::vector<int> values, positions;  // the first `size` values are the domain
         std::vector<Cost> unary;             // TOP if removed
-        Cost shift = 0;                      // what has moved from all its values to the bound
+        Cost shift = 0;                      // projected from all its values to the bound
         Cost worst = TOP;                    // no value costs more
         std::vector<Arc> arcs;               // to free variables
         std::vector<Nary*> nary_tables;
-        int nary_degree = 0;
-        Cost binary_weight = 0,
-             nary_weight = 0;              // the weights of its functions that are still there
-        double blame = 1, blame_step = 0;  // a factor on that, which is never undone
+        int nary_degree = 0;  // how many of those are not used up
+        // The weights of its remaining functions, and a factor on them that `pop` does not undo.
+        Cost binary_weight = 0, nary_weight = 0;
+        double blame = 1, blame_step = 0;
 
         Range domain() const { return {values.data(), values.data() + size}; }
         Cost cost(int a) const { return unary[a] - shift; }
     };
 
-    // A ternary table, the slot of the variable in question, and those that lend it unary costs.
+    // A ternary table, the slot of a variable that seeks an existential support, and as bits the
+    // slots of its *providers*: the variables whose unary costs may be extended into this table.
     struct Provision {
         Nary* nary;
         int slot;
@@ -126,10 +142,12 @@ private:
 
     static constexpr unsigned LATER_SLOTS = 0b110;  // the providers of slot 0
 
+    // The lengths, at a `push`, of all that grows during search.
     struct Level {
         size_t costs, integers, links, binaries, eliminated;
     };
 
+    // Cells with their earlier contents. Whatever `pop` is to restore is written through `set`.
     template <class T>
     using Trail = std::vector<std::pair<T*, T>>;
 
@@ -155,7 +173,7 @@ private:
     void use_up(Nary& nary);
     void suspect(int x, int y) { culprits_[0] = x, culprits_[1] = y; }
 
-    // consistency.cpp: finding supports.
+    // edac.cpp: finding supports.
     template <bool full>
     Cost least(const Arc& arc, int a);
     template <bool full>
@@ -170,7 +188,7 @@ private:
 
     const Network& network_;
     std::vector<Variable> variables_;
-    std::vector<int> free_;
+    std::vector<int> free_;  // all variables, of which the first `free_count_` are free
     int free_count_;
     std::deque<Binary> binaries_;  // those from `binary_count_` on are storage to reuse
     size_t binary_count_ = 0;
@@ -180,21 +198,31 @@ private:
 
     Trail<Cost> cost_trail_;
     Trail<int> integer_trail_;
-    std::vector<std::pair<Binary*, bool>> link_trail_;  // each was linked, or else unlinked
-    std::vector<std::pair<int, std::vector<Arc>>> eliminated_;
+    std::vector<std::pair<Binary*, bool>> link_trail_;          // each was linked, or else unlinked
+    std::vector<std::pair<int, std::vector<Arc>>> eliminated_;  // each with its last arcs
     std::vector<Level> levels_;
 
-    Queue assignment_queue_, simple_support_queue_, full_support_queue_, neighbour_queue_,
-        existential_queue_, dead_end_queue_, elimination_queue_;
+    // `propagate` serves the first of these queues that is not empty. In each is a variable that:
+    Queue assignment_queue_;      // has one value left
+    Queue simple_support_queue_;  // has lost values, which higher neighbours may have relied on
+    Queue full_support_queue_;    // has lost values or become dearer: the same for lower ones
+    Queue neighbour_queue_;       // has changed so, and has yet to fill the next two queues
+    Queue existential_queue_;     // may have lost its existential support
+    // These two wait for `remove_dead_end` and `eliminate_variable`.
+    Queue dead_end_queue_;     // has changed, so that a value may be dominated
+    Queue elimination_queue_;  // has lost a function
+
     int culprits_[2] = {-1, -1};  // two variables of the function that was revised last
     int64_t work_ = 0;
-    std::vector<std::pair<int, Cost>> gains_;
+
+    // Scratch space.
+    std::vector<std::pair<int, Cost>> gains_;  // values, with what is to be projected to each
     std::vector<Provision> provisions_;
-    std::vector<int64_t> marks_;
+    std::vector<int64_t> marks_;  // a variable is marked if it has the present stamp
     int64_t stamp_ = 0;
 };
 
-// Kept here, as both source files have it in their inner loops.
+// From a table to a value. A negative amount is an extension.
 inline void Propagator::project(Cost& projected, Cost& unary, Cost amount) {
     check_drift(projected + amount);
     set(projected, projected + amount);

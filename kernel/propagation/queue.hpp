@@ -8,7 +8,7 @@
 
 namespace ocsp {
 
-// Variables that are waiting for something. `pop_highest` makes costs flow toward variable 0.
+// A set of variables. Serving the highest first lets costs flow toward variable 0 in one pass.
 class Queue {
 public:
     explicit Queue(int count) : words_(count / WORD_BITS + 1) {}
@@ -19,7 +19,8 @@ public:
 
 private:
     std::vector<uint64_t> words_;
-    int count_ = 0, highest_ = 0;
+    int count_ = 0;
+    int highest_ = 0;  // no later word has a bit set
 };
 
 inline void Queue::add(int x) {

@@ -3,6 +3,8 @@
 
 namespace ocsp {
 
+// Replaces a variable with at most two neighbours by its least cost for each of their tuples
+// (Larrosa, 2000).
 bool Propagator::eliminate_variable() {
     while (!elimination_queue_.empty()) {
         const int x = elimination_queue_.pop_highest();
@@ -32,7 +34,7 @@ bool Propagator::eliminate_variable() {
     return false;
 }
 
-// Removes a variable's dearest value if its support is never worse.
+// Dead-end elimination: removes a variable's dearest value if its support is never worse.
 bool Propagator::remove_dead_end() {
     while (!dead_end_queue_.empty()) {
         const int x = dead_end_queue_.pop_highest();

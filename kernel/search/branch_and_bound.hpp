@@ -26,8 +26,12 @@ public:
     int64_t nodes() const { return nodes_; }
 
 private:
+    // In the network's unit: whatever costs more than the next better solution is cut off.
     Cost ceiling(const Monitor& monitor) const { return (monitor.ceiling() - 1) * grain_ + 1; }
+    // Visits a node: propagates and reduces until neither has anything left to do.
     bool propagate(Monitor& monitor);
+    // Searches a node depth first, from the root state and back to it. Once its backtracks or its
+    // work are used up, it returns the branches that it has not entered.
     std::vector<Frontier::Node> dive(const Frontier::Node& node, Monitor& monitor, int64_t until,
                                      const Listener& listener);
 

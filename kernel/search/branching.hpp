@@ -1,4 +1,6 @@
-// What to branch on: weighted degree, the gains seen so far, and large domains split in two.
+// What to branch on. The variable is chosen by weighted degree (Boussemart, Hemery, Lecoutre and
+// Sais, 2004), by its impact, which is how much of the gap its decisions have closed, and by last
+// conflict (Lecoutre, Sais, Tabary and Vidal, 2009). Large domains are split in two.
 #pragma once
 
 #include <array>
@@ -64,7 +66,7 @@ public:
         return is_alive;
     }
 
-    Values guide;
+    Values guide;  // the best solution so far, or empty
 
 private:
     static constexpr int LARGEST_UNSPLIT = 10;  // values in a domain
@@ -82,7 +84,7 @@ private:
     Techniques techniques_;
     // By variable and domain size: the root of a moving geometric mean of those shares.
     std::vector<std::array<double, SIZE_CLASSES>> impact_;
-    int conflict_ = -1;
+    int conflict_ = -1;  // the variable whose decision failed last, until one on it succeeds
 };
 
 }  // namespace ocsp

@@ -1,4 +1,4 @@
-// Soft arc consistency as the bound of a tree search.
+// Backtracking with tree decomposition (Jegou and Terrioux, 2003), with EDAC as its bound.
 //
 // Each cluster has a propagator of its own over its subtree. No cost then crosses a separator, so
 // what is recorded there holds for the original costs, and needs no correction.
@@ -52,6 +52,7 @@ private:
         bool is_feasible = false;
     };
 
+    // Built when first needed.
     Subtree& subtree_of(int index) {
         if (subtrees_[index]) return *subtrees_[index];
         std::vector<int> variables, functions, members{index};
@@ -78,6 +79,7 @@ private:
         return subtree;
     }
 
+    // Pushes a level, which the caller pops, and gives the separator its values.
     bool enter(int index, const Values& values, Cost ceiling) {
         Subtree& subtree = *subtrees_[index];
         const std::vector<int>& separator = clusters_[index].separator;

@@ -1,4 +1,7 @@
-// Dynamic programming over a tree decomposition.
+// Cluster tree elimination toward the root, done as bucket elimination (Dechter, 1999).
+//
+// Each variable in turn is minimised out of the tables in its bucket, and the resulting *message*
+// goes to its parent's bucket. Values are then chosen in the reverse order.
 #pragma once
 
 #include "core/table.hpp"

@@ -101,6 +101,7 @@ void Packing::cover(const Set& candidates, Cost enough, std::vector<std::pair<in
     }
 }
 
+// The chosen items cost `cost`, and none is a rival of any candidate.
 void Packing::branch(Set candidates, Cost cost, Monitor& monitor) {
     monitor.count(Technique::packing);
     std::vector<std::pair<int, Cost>> beyond;

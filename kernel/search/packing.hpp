@@ -1,8 +1,8 @@
 // Networks that only pack: choose the most valuable items, of which some pairs exclude each other.
 //
 // That is maximum weight independent set, and takes in cliques and combinatorial auctions. Tables
-// on pairs bound it poorly. Here the items' values are covered by groups that exclude each other
-// throughout, and each group can yield no more than its share.
+// on pairs bound it poorly. The bound here is a weighted clique cover: the items' worth is covered
+// by groups of mutual *rivals*, and each group can yield no more than its share.
 #pragma once
 
 #include <optional>
@@ -28,12 +28,14 @@ private:
                Monitor& monitor);
     void branch(Set candidates, Cost cost, Monitor& monitor);
 
-    size_t words_;
+    size_t words_;                // of a set
     std::vector<int> variables_;  // of each item
-    std::vector<Cost> worth_, left_;
+    std::vector<Cost> worth_;     // what choosing each item saves
+    std::vector<Cost> left_;      // the part of that which is not yet covered
     std::vector<Word> rivals_;
     Values values_;  // with the items that are chosen so far
     Cost cost_of_none_;
+    // Scratch space for `cover`.
     Set uncovered_, common_;
     std::vector<int> group_;
 };
