@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...3.30)
 project(ocsp LANGUAGES CXX)
 
-option(OCSP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(OCSP_SANITIZE "Build with assertions and the address and undefined-behaviour sanitizers" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -17,7 +17,8 @@ if(NOT MSVC)
 endif()
 if(OCSP_SANITIZE)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-    target_compile_options(_ocsp_kernel PRIVATE ${sanitizers} -O1 -D_GLIBCXX_ASSERTIONS)
+    target_compile_options(_ocsp_kernel PRIVATE ${sanitizers} -O1)
+    target_compile_definitions(_ocsp_kernel PRIVATE OCSP_ASSERTIONS _GLIBCXX_ASSERTIONS)
     target_link_options(_ocsp_kernel PRIVATE ${sanitizers})
 endif()
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 _Ints: TypeAlias = NDArray[np.integer[Any]]
 _Scopes: TypeAlias = Sequence[Sequence[int]]
 
+ASSERTIONS: bool
 TOP: int
 LARGEST: int
 TECHNIQUES: tuple[str, ...]

@@ -9,6 +9,10 @@ struct Decision {
     int inside;  // no bool, so that there is no padding among the bytes that travel
 
     Decision opposite() const { return {variable, low, high, !inside}; }
+    bool operator==(const Decision& other) const {
+        return variable == other.variable && low == other.low && high == other.high &&
+               inside == other.inside;
+    }
 };
 
 }  // namespace ocsp

@@ -1,6 +1,7 @@
 #include "core/network.hpp"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace ocsp {
@@ -59,6 +60,27 @@ Cost Network::cost(const Values& values) const {
     for (int x = 0; x < count(); ++x) total = plus(total, unary[x][values[x]]);
     for (const Function& function : functions) total = plus(total, cost(function, values));
     return total;
+}
+
+void Network::assert_valid() const {
+    if (!ASSERTIONS) return;
+    const auto is_cost = [](Cost cost) { return 0 <= cost && cost <= TOP; };
+    for (int x = 0; x < count(); ++x) {
+        OCSP_ASSERT(int(unary[x].size()) == sizes[x]);
+        OCSP_ASSERT(std::all_of(unary[x].begin(), unary[x].end(), is_cost));
+    }
+    for (const Function& function : functions) {
+        const std::vector<int>& scope = function.scope;
+        OCSP_ASSERT(scope.size() >= 2 && scope.front() >= 0 && scope.back() < count());
+        OCSP_ASSERT(std::adjacent_find(scope.begin(), scope.end(), std::greater_equal<>()) ==
+                    scope.end());
+        OCSP_ASSERT(std::all_of(function.costs.begin(), function.costs.end(), is_cost));
+        OCSP_ASSERT(is_cost(function.otherwise));
+        if (function.sparse)
+            OCSP_ASSERT(function.rows.size() == function.costs.size() * scope.size());
+        else
+            OCSP_ASSERT(double(function.costs.size()) == cells(scope));
+    }
 }
 
 Function Network::spread(const Function& function, std::vector<int> scope) const {

@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/assertions.hpp"
+
 namespace ocsp {
 
 using std::ptrdiff_t;
@@ -70,6 +72,9 @@ struct Network {
     std::vector<size_t> strides(const std::vector<int>& scope) const;
     Cost cost(const Function& function, const Values& values) const;
     Cost cost(const Values& values) const;
+
+    // Asserts what is said above of scopes, tables and costs.
+    void assert_valid() const;
 
     // Its scope may be of any size and in any order. A small sparse function is made dense.
     void add(Function function);

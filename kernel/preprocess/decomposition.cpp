@@ -115,6 +115,31 @@ std::vector<int> distances_from_an_end(const std::vector<std::vector<int>>& neig
 
 }  // namespace
 
+void Decomposition::assert_covers(const Scopes& scopes) const {
+    if (!ASSERTIONS) return;
+    const int count = int(order.size());
+    for (int place = 0; place < count; ++place) OCSP_ASSERT(rank[order[place]] == place);
+    const auto is_earlier = [&](int x, int y) { return rank[x] < rank[y]; };
+    // Whether the cluster of the first of them to be eliminated has them all.
+    const auto share_a_cluster = [&](const std::vector<int>& variables) {
+        if (variables.empty()) return true;
+        const int x = *std::min_element(variables.begin(), variables.end(), is_earlier);
+        const auto is_there = [&](int y) {
+            return y == x ||
+                   std::binary_search(separators[x].begin(), separators[x].end(), y, is_earlier);
+        };
+        return rank[x] >= count - core || std::all_of(variables.begin(), variables.end(), is_there);
+    };
+    for (int x = 0; x < count; ++x) {
+        const std::vector<int>& separator = separators[x];
+        OCSP_ASSERT(std::is_sorted(separator.begin(), separator.end(), is_earlier));
+        OCSP_ASSERT(separator.empty() || is_earlier(x, separator[0]));
+        OCSP_ASSERT(int(separator.size()) <= width);
+        OCSP_ASSERT(share_a_cluster(separator));  // the running intersection property
+    }
+    for (const std::vector<int>& scope : scopes) OCSP_ASSERT(share_a_cluster(scope));
+}
+
 Decomposition min_fill(const std::vector<int>& sizes, const Scopes& scopes, double largest_cluster,
                        unsigned seed, Monitor& monitor) {
     const int count = int(sizes.size());
@@ -171,6 +196,7 @@ Decomposition min_fill(const std::vector<int>& sizes, const Scopes& scopes, doub
     for (std::vector<int>& separator : result.separators)
         std::sort(separator.begin(), separator.end(),
                   [&](int x, int y) { return result.rank[x] < result.rank[y]; });
+    result.assert_covers(scopes);
     return result;
 }
 

@@ -16,6 +16,9 @@ struct Decomposition {
     int width = 0;
     double work = 0;    // the cells of all clusters
     double memory = 0;  // the cells of all separators
+
+    // Asserts that it is a tree decomposition of these scopes.
+    void assert_covers(const Scopes& scopes) const;
 };
 
 // Ties are broken by `seed`. The core begins where a cluster would have more than `largest_cluster`

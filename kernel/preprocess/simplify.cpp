@@ -327,6 +327,8 @@ private:
 
 Simplified::Simplified(Network original, const Simplification& settings, Monitor& monitor)
     : sizes_(original.sizes) {
+    original.assert_valid();
+    if (ASSERTIONS) original_ = original;
     Simplifier simplifier(original, settings, monitor, steps_);
     simplifier.run();
     if (original.constant >= monitor.ceiling()) {
@@ -355,6 +357,7 @@ Simplified::Simplified(Network original, const Simplification& settings, Monitor
         monitor.spend(int64_t(100 + function.costs.size()));
         network.add(restricted(original, std::exchange(function, {}), kept, names));
     }
+    network.assert_valid();
 }
 
 Values Simplified::lift(const Values& values) const {
@@ -362,6 +365,7 @@ Values Simplified::lift(const Values& values) const {
     for (size_t x = 0; x < variables_.size(); ++x) lifted[variables_[x]] = values_[x][values[x]];
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step)
         choose_value(sizes_, step->tables, step->variable, lifted);
+    OCSP_ASSERT(network.cost(values) == TOP || original_.cost(lifted) == network.cost(values));
     return lifted;
 }
 

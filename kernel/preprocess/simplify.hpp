@@ -29,6 +29,7 @@ private:
         std::vector<Table<Cost>> tables;  // by which it gets its value from those removed later
     };
 
+    Network original_;  // kept only for assertions
     std::vector<int> sizes_;
     std::vector<Step> steps_;
     std::vector<int> variables_;            // the original of each remaining variable

@@ -22,6 +22,7 @@ VirtualArcConsistency::VirtualArcConsistency(const Network& network)
       links_(network.count()),
       moved_(network.functions.size()),
       cells_(network.functions.size()),
+      values_(network.count()),
       bound_(double(network.constant)) {
     for (const std::vector<Cost>& costs : network.unary) unary_.push_back(as_doubles(costs));
     for (int index = 0; index < int(network.functions.size()); ++index) {
@@ -127,7 +128,6 @@ void VirtualArcConsistency::choose(int x, Values& values, Monitor& monitor) {
 }
 
 bool VirtualArcConsistency::ascend(Monitor& monitor, int64_t work, double stalled) {
-    Values values(network_.count());
     for (const int64_t until = monitor.work() + work; monitor.work() < until;) {
         const double before = bound_;
         for (int sweep = 0; sweep < SWEEPS_PER_ROUND; ++sweep) {
@@ -136,8 +136,8 @@ bool VirtualArcConsistency::ascend(Monitor& monitor, int64_t work, double stalle
             for (int x = network_.count(); x-- && bound_ < INFINITY;) visit(x, false, monitor);
         }
         if (bound_ == INFINITY) return false;
-        for (int x = 0; x < network_.count(); ++x) choose(x, values, monitor);
-        monitor.offer(network_.cost(values), values);
+        for (int x = 0; x < network_.count(); ++x) choose(x, values_, monitor);
+        monitor.offer(network_.cost(values_), values_);
         const double gap = double(monitor.ceiling()) - bound_;
         if (gap < 1 || bound_ - before < stalled * gap) return false;
     }
@@ -189,6 +189,10 @@ Network VirtualArcConsistency::shifted(Cost grain) const {
     }
     std::for_each(result.unary.begin(), result.unary.end(), normalize);
     if (result.constant < TOP) result.constant = constant;
+    result.assert_valid();
+    // One assignment stands for all, which cost what they did.
+    OCSP_ASSERT(network_.cost(values_) >= LARGEST / grain ||
+                result.cost(values_) == grain * network_.cost(values_));
     return result;
 }
 

@@ -36,6 +36,7 @@ private:
     std::vector<std::vector<std::vector<double>>> moved_;
     std::vector<std::vector<double>> unary_, cells_;
     std::vector<double> scratch_, sums_;
+    Values values_;  // the assignment that was offered last
     double bound_ = 0;
 };
 

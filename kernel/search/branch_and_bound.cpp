@@ -76,6 +76,8 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
             const int x = branching_.variable(state_, network_.count(), monitor);
             if (x < 0) {
                 const Values values = state_.solution();
+                OCSP_ASSERT(network_.cost(values) == state_.bound());
+                OCSP_ASSERT(state_.bound() % grain_ == 0);
                 if (listener)
                     monitor.lower_ceiling(listener(state_.bound() / grain_, values));
                 else
@@ -97,6 +99,8 @@ std::vector<Frontier::Node> BranchAndBound::dive(const Frontier::Node& node, Mon
         if (bound >= ceiling(monitor)) continue;
         is_alive = take(path.back() = path.back().opposite());
         if (is_alive && last_path) {
+            OCSP_ASSERT(std::equal(path.begin(), path.end() - 1, last_path->begin()));
+            OCSP_ASSERT(path.back().opposite() == (*last_path)[path.size() - 1]);
             monitor.count(Technique::best_first);
             rest.push_back({std::max(bound, state_.bound()), path.size(), last_path});
             is_alive = false;

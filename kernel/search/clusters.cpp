@@ -2,8 +2,21 @@
 
 namespace ocsp {
 
+namespace {
+
+// Whether a cluster's own variables and its separator include all of these.
+bool includes(const Cluster& cluster, const std::vector<int>& variables) {
+    return std::all_of(variables.begin(), variables.end(), [&](int x) {
+        return std::count(cluster.variables.begin(), cluster.variables.end(), x) ||
+               std::count(cluster.separator.begin(), cluster.separator.end(), x);
+    });
+}
+
+}  // namespace
+
 std::vector<Cluster> clusters_of(const Network& network, const Decomposition& tree,
                                  double largest_separator) {
+    if (ASSERTIONS) tree.assert_covers(network.scopes());
     std::vector<int> children(network.count()), home(network.count());
     for (const std::vector<int>& separator : tree.separators)
         if (!separator.empty()) ++children[separator[0]];
@@ -18,6 +31,7 @@ std::vector<Cluster> clusters_of(const Network& network, const Decomposition& tr
             network.cells(separator) > largest_separator) {
             home[x] = above;
         } else {
+            OCSP_ASSERT(includes(clusters[above], separator));
             clusters[above].children.push_back(home[x] = int(clusters.size()));
             clusters.push_back({{}, separator, {}, {}});
         }
@@ -27,6 +41,7 @@ std::vector<Cluster> clusters_of(const Network& network, const Decomposition& tr
         const std::vector<int>& scope = network.functions[index].scope;
         const auto first = std::min_element(
             scope.begin(), scope.end(), [&](int x, int y) { return tree.rank[x] < tree.rank[y]; });
+        OCSP_ASSERT(includes(clusters[home[*first]], scope));
         clusters[home[*first]].functions.push_back(index);
     }
     return clusters;

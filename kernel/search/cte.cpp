@@ -25,6 +25,7 @@ void cte_with(const Network& network, const Decomposition& tree, Monitor& monito
     Values values(network.count());
     for (auto x = tree.order.rbegin(); x != tree.order.rend(); ++x)
         choose_value(network.sizes, buckets[*x], *x, values);
+    OCSP_ASSERT(network.cost(values) == floor);
     monitor.offer(network.cost(values), values);
     monitor.raise_floor(floor);
 }
@@ -39,6 +40,8 @@ int cell_bytes(Cost ceiling) {
 }
 
 void cte(const Network& network, const Decomposition& tree, Monitor& monitor) {
+    OCSP_ASSERT(tree.core == 0);
+    if (ASSERTIONS) tree.assert_covers(network.scopes());
     switch (cell_bytes(monitor.ceiling())) {
         case 1: return cte_with<uint8_t>(network, tree, monitor);
         case 2: return cte_with<int16_t>(network, tree, monitor);

@@ -14,8 +14,14 @@ std::optional<Frontier::Node> Frontier::take(Cost ceiling) {
 
 void Frontier::finish(const Node& node, const std::vector<Node>& rest) {
     const std::lock_guard lock(mutex_);
+    OCSP_ASSERT(taken_.count(node.bound));
     taken_.erase(taken_.find(node.bound));
-    for (const Node& each : rest) open_.push(each), size_ += bytes(each);
+    for (const Node& child : rest) {
+        OCSP_ASSERT(child.bound >= node.bound);  // so the floor never falls
+        OCSP_ASSERT(node.length < child.length && child.length <= child.path->size());
+        open_.push(child);
+        size_ += bytes(child);
+    }
 }
 
 Cost Frontier::floor() const {
@@ -24,7 +30,10 @@ Cost Frontier::floor() const {
                     taken_.empty() ? TOP : *taken_.begin());
 }
 
-void Frontier::assign(const std::vector<Node>& nodes) { open_ = {nodes.begin(), nodes.end()}; }
+void Frontier::assign(const std::vector<Node>& nodes) {
+    OCSP_ASSERT(taken_.empty());
+    open_ = {nodes.begin(), nodes.end()};
+}
 
 std::vector<Frontier::Node> Frontier::drain() {
     std::vector<Node> nodes;

@@ -18,6 +18,7 @@ std::optional<Packing> Packing::of(const Network& network) {
     if (std::count(network.sizes.begin(), network.sizes.end(), 2) < count) return {};
 
     Packing packing;
+    if (ASSERTIONS) packing.original_ = network;
     packing.cost_of_none_ = network.constant;
     std::vector<Cost> worth;
     std::vector<int> left_out(count, -1);
@@ -106,7 +107,10 @@ void Packing::branch(Set candidates, Cost cost, Monitor& monitor) {
     monitor.count(Technique::packing);
     std::vector<std::pair<int, Cost>> beyond;
     cover(candidates, cost - monitor.ceiling(), beyond, monitor);
-    if (beyond.empty()) monitor.offer(cost, values_);
+    if (beyond.empty() && cost < monitor.ceiling()) {
+        OCSP_ASSERT(original_.cost(values_) == cost);
+        monitor.offer(cost, values_);
+    }
     for (; !beyond.empty() && cost - beyond.back().second < monitor.ceiling(); beyond.pop_back()) {
         const int item = beyond.back().first;
         if (cost == cost_of_none_) monitor.raise_floor(cost - beyond.back().second);

@@ -35,6 +35,7 @@ private:
     std::vector<Word> rivals_;
     Values values_;  // with the items that are chosen so far
     Cost cost_of_none_;
+    Network original_;  // kept only for assertions
     // Scratch space for `cover`.
     Set uncovered_, common_;
     std::vector<int> group_;

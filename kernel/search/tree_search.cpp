@@ -93,7 +93,9 @@ private:
             auto& [known, kept] = parts[place];
             if (known.solution) continue;
             total -= known.cost;
-            known = solve(cluster.children[place], best.cost - total);
+            const Record solved = solve(cluster.children[place], best.cost - total);
+            OCSP_ASSERT(solved.cost >= known.cost);  // which was a lower bound
+            known = solved;
             total += known.cost;
             if (!kept) continue;
             *kept = known;
@@ -109,6 +111,7 @@ private:
         if (index > 0) return;
         Values values(network_.count());
         spell(0, *solution, values);
+        OCSP_ASSERT(network_.cost(values) == network_.constant + total);
         monitor_.offer(network_.constant + total, values);
     }
 
