@@ -49,6 +49,11 @@ bool Propagator::propagate(Cost ceiling, Monitor& monitor) {
     monitor.spend(WORK_PER_STEP * (std::exchange(work_, 0) + STEPS_PER_CALL));
     for (int x : culprits_)
         if (x >= 0 && bound_ >= ceiling_) variables_[x].blame += variables_[x].blame_step;
+    if (ASSERTIONS && bound_ < ceiling_) {
+        ++propagations_;
+        if (patience <= 0) set(is_existential_, false);
+        if (is_audit_due()) assert_edac();
+    }
     return bound_ < ceiling_;
 }
 

@@ -24,6 +24,7 @@ Propagator::Propagator(const Network& network)
       dead_end_queue_(free_count_),
       elimination_queue_(free_count_),
       marks_(free_count_) {
+    network.assert_valid();
     for (int x = 0; x < network.count(); ++x) {
         Variable& variable = variables_[x];
         free_[x] = variable.place = x;
@@ -67,10 +68,11 @@ Propagator::Propagator(const Network& network)
 void Propagator::push() {
     if (levels_.empty()) cost_trail_.clear(), integer_trail_.clear();
     levels_.push_back({cost_trail_.size(), integer_trail_.size(), link_trail_.size(), binary_count_,
-                       eliminated_.size()});
+                       eliminated_.size(), ASSERTIONS && is_audit_due() ? fingerprint() : 0});
 }
 
 void Propagator::pop() {
+    OCSP_ASSERT(!levels_.empty());
     const Level level = levels_.back();
     levels_.pop_back();
     for (; cost_trail_.size() > level.costs; cost_trail_.pop_back())
@@ -86,6 +88,7 @@ void Propagator::pop() {
          {&assignment_queue_, &simple_support_queue_, &full_support_queue_, &neighbour_queue_,
           &existential_queue_, &dead_end_queue_, &elimination_queue_})
         queue->clear();
+    OCSP_ASSERT(!level.fingerprint || level.fingerprint == fingerprint());
 }
 
 Propagator::Arc Propagator::arc(Binary& binary, int side) {
@@ -144,6 +147,7 @@ void Propagator::restrict(const Decision& decision) {
 // The caller restores node consistency afterwards.
 void Propagator::remove(int x, int a) {
     Variable& variable = variables_[x];
+    OCSP_ASSERT(variable.positions[a] < variable.size);
     const int last = variable.values[variable.size - 1];
     std::swap(variable.values[variable.positions[a]], variable.values[variable.size - 1]);
     std::swap(variable.positions[a], variable.positions[last]);
@@ -189,6 +193,7 @@ void Propagator::restore_node_consistency(int x) {
 
 // Takes x from the free variables.
 void Propagator::retire(int x) {
+    OCSP_ASSERT(is_free(x));
     const int last = free_[free_count_ - 1];
     std::swap(free_[variables_[x].place], free_[free_count_ - 1]);
     std::swap(variables_[x].place, variables_[last].place);
@@ -198,6 +203,7 @@ void Propagator::retire(int x) {
 // Hands on the functions of a variable that has one value left.
 void Propagator::assign(int x) {
     Variable& variable = variables_[x];
+    OCSP_ASSERT(variable.size == 1 && variable.cost(variable.values[0]) == 0);
     const int a = variable.values[0];
     retire(x);
     while (!variable.arcs.empty() && bound_ < ceiling_) {
@@ -298,6 +304,7 @@ void Propagator::use_up(Nary& nary) {
 
 // Eliminated variables take their best values in reverse order, so that their neighbours have one.
 Values Propagator::solution() const {
+    OCSP_ASSERT(free_count_ == 0);
     Values values;
     for (const Variable& variable : variables_) values.push_back(variable.values[0]);
     for (auto step = eliminated_.rbegin(); step != eliminated_.rend(); ++step) {

@@ -145,6 +145,7 @@ private:
     // The lengths, at a `push`, of all that grows during search.
     struct Level {
         size_t costs, integers, links, binaries, eliminated;
+        uint64_t fingerprint;  // 0 unless `pop` is to assert that it restores the state
     };
 
     // Cells with their earlier contents. Whatever `pop` is to restore is written through `set`.
@@ -186,6 +187,14 @@ private:
     void restore_existential_support(int x);
     void queue_neighbours(int y);
 
+    // invariants.cpp: for assertions only.
+    bool is_audit_due() const;
+    uint64_t fingerprint() const;
+    void assert_edac() const;
+    void assert_node_consistent(int x) const;
+    void assert_supported(int x, const Arc& arc) const;
+    void assert_supported(const Nary& nary) const;
+
     const Network& network_;
     std::vector<Variable> variables_;
     std::vector<int> free_;  // all variables, of which the first `free_count_` are free
@@ -194,7 +203,9 @@ private:
     size_t binary_count_ = 0;
     std::vector<Nary> nary_tables_;
     Cost bound_, ceiling_ = TOP;
-    Cost pruned_at_ = TOP;  // the gap to the ceiling when all domains were last pruned
+    Cost pruned_at_ = TOP;       // the gap to the ceiling when all domains were last pruned
+    int is_existential_ = true;  // until patience runs out; an int, to be trailed
+    int64_t propagations_ = 0;
 
     Trail<Cost> cost_trail_;
     Trail<int> integer_trail_;
