@@ -12,6 +12,10 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernel/*.cpp)
 nanobind_add_module(_ocsp_kernel NOMINSIZE ${sources})
 target_include_directories(_ocsp_kernel PRIVATE kernel)
 
+# An install compiles everything once, which is quicker if files share their parsed headers.
+if(SKBUILD)
+    set_target_properties(_ocsp_kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
+endif()
 if(NOT MSVC)
     target_compile_options(_ocsp_kernel PRIVATE -Wall -Wextra)
 endif()
