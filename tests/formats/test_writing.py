@@ -106,7 +106,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"problem": "a.wcsp"}, "must be the Problem to write, not 'a.wcsp'"),
+        ({"problem": "a.wcsp"}, "expected an ocsp.Problem, not 'a.wcsp'"),
         ({"path": object()}, "as a path, not <object object>"),
         ({"path": "a\0.cfn"}, "as a path"),
         ({"path": "a"}, "no suffix tells the format"),
