@@ -42,7 +42,7 @@ class _Reader:
         self.source, self.words = source, Words(source)
         self.problem = Problem()
         self.digits = 0
-        self.has_cut_digits = self.has_noted_indices = False
+        self.has_cut_digits = self.has_noted_indices = self.has_integer_names = False
         self.names: set[str] = set()
         self.stated: dict[str, list[str]] = {}  # for a name in the file, the names it was given
         self.tables: list[tuple[str, list[int], Table | int]] = []  # an int: where it is named
@@ -86,11 +86,13 @@ class _Reader:
         words, count = self.words, len(self.problem.variables)
         name = words.word("a variable") if self._is_name() else f"x{count}"
         domain: Sequence[object]
+        labels: list[str] = []
         if words.peek() == OPEN:
-            domain = words.flat_list()[1]
+            domain = labels = words.flat_list()[1]
             size = len(domain)
         else:  # a negative size marks an interval variable, which has the same values
             domain = range(size := abs(self.integer("a domain size or a list of values")))
+        self.has_integer_names |= any(map(_INTEGER.fullmatch, [name, *labels]))
         if cause := self.source.excess("domain", size, f"the domain size of {name}") or (
             self.source.excess("variables", count + 1, "the variable count")
         ):
@@ -106,7 +108,7 @@ class _Reader:
         if not _INTEGER.fullmatch(words.peek()):
             return words.peek() != OPEN
         return words.is_key(place) or (
-            place in words.quoted and OPEN in words.words[place + 1 : place + 2]
+            words.is_quoted(place) and OPEN in words.words[place + 1 : place + 2]
         )
 
     def _function(self) -> None:
@@ -195,8 +197,8 @@ class _Reader:
     def _values(self, index: int, texts: list[str], places: range) -> list[int]:
         """`value` for a column of a table, once for each spelling."""
         spellings: Sequence[object] = texts
-        if self.words.quoted:
-            spellings = list(zip(texts, map(self.words.quoted.__contains__, places)))
+        if self.has_integer_names:
+            spellings = list(zip(texts, map(self.words.is_quoted, places)))
         known = {
             key: self.value(index, place) for key, place in dict(zip(spellings, places)).items()
         }
@@ -260,7 +262,7 @@ class _Reader:
         if not _INTEGER.fullmatch(word):
             return by_name
         index = int(word)
-        if place in self.words.quoted:
+        if self.has_integer_names and self.words.is_quoted(place):
             is_name = by_name is not None or any(map(_INTEGER.fullmatch, names))
             return by_name if is_name else index
         if by_name is None:

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from itertools import accumulate
 from typing import NoReturn, TypeVar
 
+import numpy as np
+
 from ocsp.formats.source import Source
 from ocsp.model.errors import shown
 
@@ -14,19 +16,16 @@ T = TypeVar("T")
 
 OPEN, CLOSE = "[", "]"
 
-# Passes over plain text and plain quoted words, up to a comment or to a string whose quotes
-# matter: it is empty, looks like an integer, or holds a separator or an escape.
-_UP_TO_SPECIAL = r"""
-    (?P<plain>(?:[^%s]++|"(?![-+]?[0-9]+")[^\s"\\/#:,\[\]{}]++")*+)
+# Passes over plain text, up to a comment or to a string that is no word without its quotes.
+_UP_TO_SPECIAL = re.compile(
+    r"""(?P<plain>(?:[^"/#]++|"[^\s"\\/#:,\[\]{}]++")*+)
     (?: (?://|(?<!\S)\#)[^\n]*+
       | (?P<string>"(?:[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
-      | (?P<other>.?) )
-"""
-_AMONG_COMMENTS = re.compile(_UP_TO_SPECIAL % '"/#', re.VERBOSE)
-_AFTER_COMMENTS = re.compile(
-    _UP_TO_SPECIAL % '"', re.VERBOSE
-)  # one character is far quicker to seek
-_TOKEN = re.compile(r'(?:[\[\]{}]|[^\s":,\[\]{}]+)(?P<colon>[\s"]*:)?')
+      | (?P<other>.?) )""",
+    re.VERBOSE,
+)
+_TOKEN = re.compile(r'[\[\]{}]|(?P<quote>(?<="))?[^\s":,\[\]{}]+(?P<colon>[\s"]*:)?')
+_IS_SEPARATOR = bytes(chr(code).isspace() or chr(code) in ":,[]{}" for code in range(256))
 _STRING = "\0"  # holds the place of such a string; no text has it
 _SPELLING = {'"': " ", ":": " ", ",": " ", "{": " [ ", "[": " [ ", "}": " ] ", "]": " ] "}
 _CHUNK = 1 << 21
@@ -42,13 +41,26 @@ def _set_strings_aside(text: str) -> tuple[str, list[str]]:
             if "\\" in string:
                 with suppress(ValueError):  # a backslash that is no escape of JSON stands as it is
                     strings[-1] = json.loads(string)
-            return f"{match['plain']} {_STRING} "
+            return f'{match["plain"]} "{_STRING}" '
         return match["plain"] + (match["other"] or "")
 
+    # Most files have comments only at the top, and then millions of words that need no look.
     last_mark = max(text.rfind("/"), text.rfind("#"))
     end = text.find("\n", last_mark) % (len(text) + 1) if last_mark >= 0 else 0
-    head = _AMONG_COMMENTS.sub(replace, text[:end])
-    return head + _AFTER_COMMENTS.sub(replace, text[end:]), strings
+    if _may_have_special_strings(text[end:]):
+        end = len(text)
+    return _UP_TO_SPECIAL.sub(replace, text[:end]) + text[end:], strings
+
+
+def _may_have_special_strings(text: str) -> bool:
+    """A quick test of text without comments."""
+    if '"' not in text:
+        return False
+    if not text.isascii() or "\\" in text or '""' in text:
+        return True
+    data = text.encode()
+    in_quotes = np.logical_xor.accumulate(np.frombuffer(data, np.uint8) == ord('"'))
+    return bool((in_quotes & np.frombuffer(data.translate(_IS_SEPARATOR), bool)).any())
 
 
 class Words:
@@ -58,7 +70,7 @@ class Words:
         self.source = source
         text, strings = _set_strings_aside(source.text())
         self._tokens = _TOKEN.finditer(text)
-        self._has_colon: list[bool] = []
+        self._punctuation: list[tuple[bool, bool]] = []
         for mark in '":,[]{}':
             text = text.replace(mark, _SPELLING[mark])
         self._text = text
@@ -69,11 +81,9 @@ class Words:
             end = text.find(" ", start + _CHUNK) % (len(text) + 1)
             self.words += text[start:end].split()
             start = end
-        self.quoted: set[int] = set()
-        """Where those strings are, and so every integer in quotes."""
         place = -1
         for string in strings:
-            self.quoted.add(place := self.words.index(_STRING, place + 1))
+            place = self.words.index(_STRING, place + 1)
             if string in (OPEN, CLOSE):
                 self.fail("a bracket cannot be a name", place)
             self.words[place] = string
@@ -81,11 +91,20 @@ class Words:
         self.tagged = self.words[1:2] == ["problem"]
         self._depth = 0
 
+    def is_quoted(self, index: int) -> bool:
+        return self._punctuation_of(index)[0]
+
     def is_key(self, index: int) -> bool:
-        """Whether a colon follows the token. Reads the text that far, so it is for early ones."""
-        while len(self._has_colon) <= index:
-            self._has_colon.append(bool(next(self._tokens)["colon"]))
-        return self._has_colon[index]
+        """Whether a colon follows the token."""
+        return self._punctuation_of(index)[1]
+
+    def _punctuation_of(self, index: int) -> tuple[bool, bool]:
+        """Reads the text that far once more, and slowly, as few files need it."""
+        while len(self._punctuation) <= index:
+            self.source.run.check()
+            token = next(self._tokens)
+            self._punctuation.append((token["quote"] is not None, token["colon"] is not None))
+        return self._punctuation[index]
 
     def peek(self) -> str:
         if self.position == len(self.words):
