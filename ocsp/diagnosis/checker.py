@@ -7,7 +7,7 @@ which every component allows in its mode. The search may supply witnesses, but i
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -45,10 +45,12 @@ class Checker:
                 simulation.guess_inputs(place, values)
 
     def _is_witness(self, values: Ints, faults: Faults, observation: Observation) -> bool:
-        description = self._description
         agrees = values[list(observation)].tolist() == list(observation.values())
-        behaviours = description.derived(_Behaviours, lambda: _Behaviours(description))
-        return agrees and behaviours.allow(values, faults)
+        return agrees and self._behaviours.allow(values, faults)
+
+    @cached_property
+    def _behaviours(self) -> "_Behaviours":
+        return self._description.derived(_Behaviours, lambda: _Behaviours(self._description))
 
 
 class _Behaviours:

@@ -20,7 +20,7 @@ def delimited_table(source: Source, finder: HeaderFinder) -> list[Row]:
         return max((_merit(row, finder, delimiter) for row in rows), default=0)
 
     try:
-        delimiter = max(_DELIMITERS, key=merit)
+        delimiter = max((each for each in _DELIMITERS if each in text or each == ","), key=merit)
         rows = list(_rows(text, delimiter))
     except csv.Error as error:
         source.fail(None, f"this is not a CSV file: {error}")

@@ -21,7 +21,7 @@ _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
-    label = given if type(given) in (int, str) else as_label(given)
+    label = as_label(given)
     try:
         hash(label)  # arrays and lists are no labels
         if label in domain:
@@ -52,6 +52,8 @@ def value_of(name: str, domain: Sequence[Label], given: Label) -> int:
 
 def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | None:
     """Like `value_of`, but None for what marks a missing reading and is no label of the signal."""
+    if type(given) in (int, str) and given in domain:
+        return domain.index(given)
     if isinstance(given, str) and given.strip().casefold() in _UNOBSERVED:
         return find_value(domain, given)
     return None if _is_missing(given) else value_of(name, domain, given)
@@ -87,8 +89,6 @@ def name_of(kind: str, names: Collection[str], given: object) -> str:
 
 
 def _is_missing(given: object) -> bool:
-    if type(given) in (int, str):
-        return False
     if isinstance(given, np.datetime64 | np.timedelta64):
         return bool(np.isnat(given))
     # A value can come from these modules only if the caller has imported them.

@@ -44,7 +44,7 @@ class Mode:
 class WeightedMode(NamedTuple):
     mode: Mode
     log_prior: float
-    cost: Fraction
+    cost: int | Fraction
 
 
 def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
@@ -77,7 +77,8 @@ def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
     else:
         total = math.log(math.fsum(math.exp(-price) for price in prices))
         logs = [-float(price) - total for price in prices]
-    return list(map(WeightedMode, modes, logs, prices))
+    exact = [int(price) if price.denominator == 1 else price for price in prices]  # ints add fast
+    return list(map(WeightedMode, modes, logs, exact))
 
 
 def _amounts(modes: Sequence[Mode], kind: str) -> dict[str, Fraction]:

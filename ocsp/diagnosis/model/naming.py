@@ -37,10 +37,11 @@ class Naming:
     ) -> Observation:
         """The readings, added to those that are `known`. Missing values are no readings."""
         observation = dict(known or {})
+        signals, domains = self._description.signals, self._description.domains
         for given, label in readings:
-            name = name_of("signal", self._description.signals, given)
-            signal = self._description.signals[name]
-            domain = self._description.domains[signal]
+            name = given if given in signals else name_of("signal", signals, given)
+            signal = signals[name]
+            domain = domains[signal]
             value = observed_value(name, domain, label)
             if value is not None and observation.setdefault(signal, value) != value:
                 earlier = domain[observation[signal]]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from ocsp.diagnosis.compile.encoding import SystemEncoding
@@ -46,10 +46,11 @@ class ConsistencyTester:
 
     def __init__(self, evidence: Evidence, run: Run) -> None:
         self.evidence, self.run = evidence, run
-        self.encoding = SystemEncoding.of(evidence.description, run)
+        self.encoding = encoding = SystemEncoding.of(evidence.description, run)
         cnf = self.encoding.new_cnf()
         self.encoding.add_copy(cnf)
         self.oracle = Oracle(cnf, run, SAT_SOLVERS[0])
+        self._readings = cache(lambda index: encoding.readings(evidence.observations[index]))
         self._models: dict[int, tuple[Faults, Model] | None] = {}
         """The latest for each observation whose witness has been asked for, as it will be again."""
 
@@ -68,7 +69,7 @@ class ConsistencyTester:
         evidence = self.evidence
         modes = self.assumptions(faults)
         for index in sorted(among, key=evidence.refutations.__getitem__, reverse=True):
-            readings = self.encoding.readings(evidence.observations[index])
+            readings = self._readings(index)
             self.run.stats["observation_checks"] += 1
             if not self.oracle.check(readings + modes):
                 conflict = set(self.oracle.conflict()).difference(readings)
@@ -84,8 +85,7 @@ class ConsistencyTester:
         known = self._models.setdefault(index, None)
         if known and known[0] == faults:
             return self.encoding.values(known[1])
-        readings = self.encoding.readings(self.evidence.observations[index])
-        is_consistent = self.oracle.check(readings + self.assumptions(faults))
+        is_consistent = self.oracle.check(self._readings(index) + self.assumptions(faults))
         return self.encoding.values(self.oracle.model()) if is_consistent else None
 
 
