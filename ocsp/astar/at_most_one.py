@@ -25,7 +25,7 @@ def charge_at_most_ones(oracle: Oracle, subspace: Subspace, probes: Iterable[int
                 weight = min(map(subspace.weight, group))
                 subspace.bound += weight * (len(group) - 1)
                 some_holds = oracle.cnf.new()
-                oracle.cnf.add((*group, -some_holds))
+                oracle.cnf.definitions.add((*group, -some_holds))
                 subspace.add(some_holds, weight)
                 for assumption in group:
                     subspace.add(assumption, -weight)
@@ -44,7 +44,7 @@ def _rivals(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> dict[i
             weight = subspace.weight(assumption)
             subspace.bound += weight
             subspace.add(assumption, -weight)
-            oracle.cnf.add((-assumption,))
+            oracle.cnf.derived.add((-assumption,))
             continue
         allowance -= len(implied)
         for literal in refuted.intersection(implied):

@@ -87,7 +87,7 @@ class Classic:
         conflict = self._oracle.conflict()
         self._oracle.run.stats["conflicts"] += 1
         self._show("  conflict", tuple(conflict))
-        self._oracle.cnf.add([-y for y in conflict])
+        self._oracle.cnf.derived.add([-y for y in conflict])
         self._refuted = not conflict
         return False
 

@@ -202,19 +202,19 @@ class ConflictDirectedSearch:
             for assumption in [a for a, weight in group.items() if weight >= slack]:
                 self._stats["hardening"] += 1
                 del group[assumption]
-                self._learn(subspace, assumption)
+                self._fix(subspace, assumption)
 
-    def _learn(self, subspace: Subspace, literal: int) -> None:
+    def _fix(self, subspace: Subspace, literal: int) -> None:
         """A subspace with nothing fixed is the only one, so what holds there holds for good."""
         if subspace.fixed:
             subspace.fixed.append(literal)
         else:
-            self._oracle.cnf.add((literal,))
+            self._oracle.cnf.exclusions.add((literal,))
 
     def _charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
         self._reformulation.charge(subspace, conflict)
         if len(conflict) == 1 and not subspace.fixed:
-            self._learn(subspace, -conflict[0])
+            self._oracle.cnf.derived.add((-conflict[0],))
 
     def _count(self, subspace: Subspace) -> None:
         """Totalizers wait until no conflict is left without them, which keeps conflicts small."""

@@ -56,6 +56,6 @@ class Splitting:
         if not self._rest:
             self._rest = oracle.cnf.new()
             subspace.fixed.append(self._rest)
-        oracle.cnf.add((-self._rest, *(-literal for literal in plateau.fixed)))
+        oracle.cnf.definitions.add((-self._rest, *(-literal for literal in plateau.fixed)))
         plateau.fixed += [literal for literal in subspace.fixed if literal != self._rest]
         return [subspace, plateau]

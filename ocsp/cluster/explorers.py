@@ -131,9 +131,9 @@ class ClauseExplorer(_PerThread):
         ):
             for index, kept in ranges.items():
                 code = formula.encoding.codebook[index]
-                formula.encoding.cnf.clauses += [
-                    code.differs(v) for v in range(code.size) if v not in kept
-                ]
+                formula.encoding.cnf.exclusions.extend(
+                    [code.differs(v) for v in range(code.size) if v not in kept]
+                )
             formula.search(once=True).best(bounds)
         if bounds.best is not None:
             shared.offer(bounds.ceiling, bounds.best)

@@ -110,7 +110,7 @@ class Arithmetic:
         literals.reverse()
         if len(values) > 2:  # implied, but lets an upper limit rule values out by propagation
             for result, above in zip(values, literals):
-                self.numbers.cnf.clauses += [(-code.equals(v), -above) for v in causes[result]]
+                self.numbers.cnf.derived.extend([(-code.equals(v), -above) for v in causes[result]])
         return Unary(values, literals)
 
 

@@ -14,7 +14,7 @@ def require_accepted(regular: Regular, unless: int, cnf: Cnf, codebook: Codebook
     """Choose a path. Each state, step and label needs its supports, which is arc consistent."""
     automaton = regular.automaton
     layer = {state: cnf.new() for state in automaton.starts}
-    cnf.add((*layer.values(), unless))
+    cnf.constraints.add((*layer.values(), unless))
     for variable in regular.variables:
         run.check()
         code = codebook[variable.index]
@@ -24,17 +24,19 @@ def require_accepted(regular: Regular, unless: int, cnf: Cnf, codebook: Codebook
         for state, label, to in automaton.transitions:
             if state in layer and (value := variable.find(label)) is not None:
                 step = cnf.new()
-                cnf.clauses += [(-step, layer[state]), (-step, code.equals(value))]
+                cnf.constraints.extend([(-step, layer[state]), (-step, code.equals(value))])
                 for steps in (leaving[state], entering[to], reading[value]):
                     steps.append(step)
-        cnf.clauses += [(-visited, *leaving[state]) for state, visited in layer.items()]
-        cnf.clauses += [(-code.equals(v), *steps, unless) for v, steps in reading.items()]
-        cnf.add((*map(code.equals, reading), unless))
+        cnf.constraints.extend([(-visited, *leaving[state]) for state, visited in layer.items()])
+        cnf.constraints.extend([(-code.equals(v), *steps, unless) for v, steps in reading.items()])
+        cnf.constraints.add((*map(code.equals, reading), unless))
         layer = {state: cnf.new() for state in entering}
         for state, steps in entering.items():
-            cnf.add((-layer[state], *steps))
-            cnf.clauses += [(-step, layer[state]) for step in steps]
-    cnf.clauses += [(-n,) for state, n in layer.items() if state not in automaton.accepting]
+            cnf.constraints.add((-layer[state], *steps))
+            cnf.constraints.extend([(-step, layer[state]) for step in steps])
+    cnf.constraints.extend(
+        [(-n,) for state, n in layer.items() if state not in automaton.accepting]
+    )
 
 
 def distance(term: Distance, numbers: Numbers, codebook: Codebook) -> Number:

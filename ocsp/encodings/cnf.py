@@ -1,6 +1,7 @@
-"""The sink that encodings write clauses into."""
+"""The clauses of an encoding, which are written only through sinks that say what they are."""
 
 import math
+import weakref
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import Final
@@ -18,17 +19,30 @@ _PAIRWISE = 6
 
 
 class Cnf:
-    """Clauses over the variables 1 to `top`, as in DIMACS."""
+    """Clauses over the variables 1 to `top`, as in DIMACS.
+
+    A solver treats all clauses alike. But whether one may be dropped, shared with another search
+    or relied on for a second answer depends on its kind, so its writer must say.
+    """
 
     def __init__(self) -> None:
         self.top = TRUE
-        self.clauses: list[Sequence[int]] = [(TRUE,)]
-        self.add = self.clauses.append
+        self._clauses: list[Sequence[int]] = [(TRUE,)]
         self._blocks: list[tuple[Ints, Ints]] = []
+        # Without a cycle, large blocks are freed at once.
+        sink = Sink(weakref.proxy(self), self._clauses, self._blocks)
+        self.definitions = sink
+        """They give new variables their meaning, and leave every assignment to the others."""
+        self.constraints = sink
+        """They state the problem."""
+        self.derived = sink
+        """They follow from the clauses so far, and only speed a solver up."""
+        self.exclusions = sink
+        """They remove solutions that are of no more interest: listed, dearer, or elsewhere."""
 
     def __bool__(self) -> bool:
         """Whether there is anything to `drain`."""
-        return bool(self.clauses or self._blocks)
+        return bool(self._clauses or self._blocks)
 
     def new(self) -> int:
         self.top += 1
@@ -41,6 +55,41 @@ class Cnf:
     def fresh_array(self, *shape: int) -> Ints:
         variables = self.fresh(math.prod(shape))
         return np.arange(variables.start, variables.stop).reshape(shape)
+
+    def drain_flat(self) -> tuple[Ints, Ints]:
+        """Like `drain`, but as the arguments of one `add_block`."""
+        lengths = np.fromiter(map(len, self._clauses), np.int64, len(self._clauses))
+        blocks = [(np.fromiter(chain(*self._clauses), np.int32), np.cumsum(lengths)), *self._blocks]
+        self._clauses.clear()
+        self._blocks.clear()
+        starts = np.cumsum([0, *(len(literals) for literals, _ in blocks)])
+        ends = [ends + start for (_, ends), start in zip(blocks, starts)]
+        return np.concatenate([literals for literals, _ in blocks]), np.concatenate(ends)
+
+    def drain(self) -> Iterator[list[Sequence[int]]]:
+        """Hand over the clauses added since the last call, in batches, and forget them."""
+        for start in range(0, len(self._clauses), _BATCH):
+            yield self._clauses[start : start + _BATCH]
+        self._clauses.clear()
+        self._blocks.reverse()
+        while self._blocks:
+            literals, ends = self._blocks.pop()
+            first = 0
+            for start in range(0, len(ends), _BATCH):
+                cuts = [0, *(ends[start : start + _BATCH] - first).tolist()]
+                flat = literals[first : first + cuts[-1]].tolist()
+                first += cuts[-1]
+                yield [flat[a:b] for a, b in pairwise(cuts)]
+
+
+class Sink:
+    """Takes clauses of one kind. Nothing can be read back or taken away through it."""
+
+    def __init__(
+        self, cnf: Cnf, clauses: list[Sequence[int]], blocks: list[tuple[Ints, Ints]]
+    ) -> None:
+        self._cnf, self._blocks = cnf, blocks
+        self.add, self.extend = clauses.append, clauses.extend
 
     def add_block(self, literals: Ints, ends: Ints) -> None:
         """Add the clauses that result from cutting `literals` at `ends`."""
@@ -59,37 +108,12 @@ class Cnf:
         """Pairwise in small groups, and each group's flag joins those of the next level."""
         if len(literals) <= _PAIRWISE:
             for index, first in enumerate(literals):
-                self.clauses += [(-first, -other, *unless) for other in literals[index + 1 :]]
+                self.extend([(-first, -other, *unless) for other in literals[index + 1 :]])
             return
         flags = []
         for start in range(0, len(literals), 4):
             group = literals[start : start + 4]
             self.at_most_one(group, unless)
-            flags.append(self.new())
-            self.clauses += [(-literal, flags[-1]) for literal in group]
+            flags.append(self._cnf.new())
+            self.extend([(-literal, flags[-1]) for literal in group])
         self.at_most_one(flags, unless)
-
-    def drain_flat(self) -> tuple[Ints, Ints]:
-        """Like `drain`, but as the arguments of one `add_block`."""
-        lengths = np.fromiter(map(len, self.clauses), np.int64, len(self.clauses))
-        blocks = [(np.fromiter(chain(*self.clauses), np.int32), np.cumsum(lengths)), *self._blocks]
-        self.clauses.clear()
-        self._blocks = []
-        starts = np.cumsum([0, *(len(literals) for literals, _ in blocks)])
-        ends = [ends + start for (_, ends), start in zip(blocks, starts)]
-        return np.concatenate([literals for literals, _ in blocks]), np.concatenate(ends)
-
-    def drain(self) -> Iterator[list[Sequence[int]]]:
-        """Hand over the clauses added since the last call, in batches, and forget them."""
-        for start in range(0, len(self.clauses), _BATCH):
-            yield self.clauses[start : start + _BATCH]
-        self.clauses.clear()
-        self._blocks.reverse()
-        while self._blocks:
-            literals, ends = self._blocks.pop()
-            first = 0
-            for start in range(0, len(ends), _BATCH):
-                cuts = [0, *(ends[start : start + _BATCH] - first).tolist()]
-                flat = literals[first : first + cuts[-1]].tolist()
-                first += cuts[-1]
-                yield [flat[a:b] for a, b in pairwise(cuts)]

@@ -46,8 +46,8 @@ class Code(ABC):
     def define(self, literal: int, value: int) -> None:
         """Make a new literal true exactly if the variable has this value."""
         reasons = self.differs(value)
-        self.cnf.add((*reasons, literal))
-        self.cnf.clauses += [(-literal, -reason) for reason in reasons]
+        self.cnf.definitions.add((*reasons, literal))
+        self.cnf.definitions.extend([(-literal, -reason) for reason in reasons])
         self._equals[value] = literal
 
     @cached_property
@@ -63,8 +63,8 @@ class Direct(Code):
         return range(size)
 
     def restrict(self) -> None:
-        self.cnf.add(self.literals)
-        self.cnf.at_most_one(self.literals)
+        self.cnf.definitions.add(self.literals)
+        self.cnf.definitions.at_most_one(self.literals)
 
     def differs(self, value: int) -> Sequence[int]:
         return (-self.literals[value],)
@@ -91,7 +91,7 @@ class Log(Code):
             if last >> bit & 1:
                 shared.append(-literal)
             else:
-                self.cnf.add((*shared, -literal))
+                self.cnf.definitions.add((*shared, -literal))
 
     def differs(self, value: int) -> Sequence[int]:
         return [-bit if value >> place & 1 else bit for place, bit in enumerate(self.literals)]
@@ -109,7 +109,7 @@ class Order(Code):
 
     def restrict(self) -> None:
         lower = np.array(self.literals[:-1], dtype=np.int64)
-        self.cnf.add_rows(np.column_stack((lower, -lower - 1)))
+        self.cnf.definitions.add_rows(np.column_stack((lower, -lower - 1)))
 
     def differs(self, value: int) -> Sequence[int]:
         return [

@@ -150,7 +150,7 @@ class Encoding:
             escapes = np.array(self._escapes(names, guarded))[:, np.newaxis]
             levels.pop()
             if not levels:
-                self.cnf.add_rows(escapes)
+                self.cnf.constraints.add_rows(escapes)
                 return
         rungs = len(levels) - 1
         known = (
@@ -163,7 +163,9 @@ class Encoding:
         else:
             steps = self.cnf.fresh_array(len(scopes), rungs)
             if rungs > 1:
-                self.cnf.add_rows(np.stack((-steps[:, 1:], steps[:, :-1]), axis=-1).reshape(-1, 2))
+                self.cnf.definitions.add_rows(
+                    np.stack((-steps[:, 1:], steps[:, :-1]), axis=-1).reshape(-1, 2)
+                )
             implied = steps if escapes is None else np.concatenate((steps, escapes), axis=1)
             self._tables.imply(table, ranks, scopes, implied)
             if self.exact and rungs:  # the converse is the same, ranked from the dearest down
@@ -191,13 +193,15 @@ class Encoding:
             steps[~soft] = self._escapes(block.names(np.flatnonzero(~soft)), guarded)
         if self.exact:
             owned = np.repeat(relaxed, lengths)
-            self.cnf.add_rows(-np.column_stack((literals, np.repeat(steps, lengths)))[owned])
+            self.cnf.constraints.add_rows(
+                -np.column_stack((literals, np.repeat(steps, lengths)))[owned]
+            )
 
         kept = relaxed | ~soft
         extended = kept & (steps != 0)
         literals = np.insert(literals, offsets[1:][extended], steps[extended])
         lengths = lengths + extended
-        self.cnf.add_block(literals[np.repeat(kept, lengths)], np.cumsum(lengths[kept]))
+        self.cnf.constraints.add_block(literals[np.repeat(kept, lengths)], np.cumsum(lengths[kept]))
         self._price_clauses(steps[soft], block.codes[soft], block.costs)
         self._steps.append(lambda: zip(steps[soft].tolist(), block.names(np.flatnonzero(soft))))
 

@@ -20,8 +20,8 @@ class Gates:
             return next(iter(inputs), TRUE)
         if inputs not in self._conjunctions:
             out = self._conjunctions[inputs] = self.cnf.new()
-            self.cnf.add((out, *(-literal for literal in inputs)))
-            self.cnf.clauses += [(-out, literal) for literal in inputs]
+            self.cnf.definitions.add((out, *(-literal for literal in inputs)))
+            self.cnf.definitions.extend([(-out, literal) for literal in inputs])
         return self._conjunctions[inputs]
 
     def any(self, literals: Iterable[int]) -> int:
@@ -36,7 +36,7 @@ class Gates:
             parity = self.cnf.new()
             for signs in product((1, -1), repeat=len(bits)):
                 odd = signs.count(-1) % 2
-                self.cnf.add(
+                self.cnf.definitions.add(
                     (*(s * bit for s, bit in zip(signs, bits)), parity if odd else -parity)
                 )
             if len(bits) == 2:
@@ -44,6 +44,6 @@ class Gates:
             else:
                 carry = self.cnf.new()
                 for a, b in combinations(bits, 2):
-                    self.cnf.clauses += [(-a, -b, carry), (a, b, -carry)]
+                    self.cnf.definitions.extend([(-a, -b, carry), (a, b, -carry)])
             self._adders[bits] = parity, carry
         return self._adders[bits]

@@ -91,19 +91,19 @@ class Numbers:
     def require_not_positive(self, terms: Terms, unless: int) -> None:
         low, high = _extent(terms)
         if high <= 0 or low > 0:
-            self.cnf.add((unless, TRUE if high <= 0 else FALSE))
+            self.cnf.constraints.add((unless, TRUE if high <= 0 else FALSE))
             return
         # Count from whichever end is nearer to 0, and no further than matters.
         sign, reach = (1, 1 - low) if 1 - low <= high else (-1, high)
         pair = self._unary_halves([(sign * f, n) for f, n in terms], reach, to_compare=True)
         if pair is None:
-            self.cnf.add((unless, self._not_positive(terms)))
+            self.cnf.constraints.add((unless, self._not_positive(terms)))
             return
         a, b = sorted((half.scaled(sign) for half in pair), key=lambda half: len(half.values))
         too_much = reach if sign > 0 else 1 - reach
         for value, literal in zip(a.values, (TRUE, *a.literals)):
             if (other := b.at_least(too_much - value)) != FALSE:
-                self.cnf.add((-literal, -other, unless))
+                self.cnf.constraints.add((-literal, -other, unless))
             if other == TRUE:
                 break
 
@@ -155,7 +155,7 @@ class Numbers:
         values = _sums(a.values, b.values, cap)
         literals = self.cnf.fresh(len(values) - 1)
         reaches = dict(zip(values, pairwise((TRUE, *literals, FALSE))))
-        add = self.cnf.add
+        add = self.cnf.definitions.add
         for lower, higher in pairwise(literals):
             add((-higher, lower))
         for x, (at_x, above_x) in zip(a.values, pairwise((TRUE, *a.literals, FALSE))):
@@ -235,7 +235,7 @@ class Numbers:
         bit, edges, start = self.cnf.new(), (TRUE, *number.literals, FALSE), 0
         for truth, run in groupby(truths):
             end = start + len(list(run))
-            self.cnf.add((-edges[start], edges[end], bit if truth else -bit))
+            self.cnf.definitions.add((-edges[start], edges[end], bit if truth else -bit))
             start = end
         return bit
 

@@ -82,7 +82,7 @@ class Prices(Objective):
                 self.add_steps([step], level)
             elif level != self.valuation.bottom:
                 highest = self.cnf.new()
-                self.cnf.add((-step, above, highest))
+                self.cnf.definitions.add((-step, above, highest))
                 self.add_steps([highest], level)
 
     def add_steps(self, steps: Sequence[int], cost: Cost) -> None:

@@ -86,19 +86,23 @@ class RelationEncoder:
             case AllOf():
                 for part in reversed(relation.parts):
                     if unless != FALSE and isinstance(part, AllOf):  # others may share it
-                        self.cnf.add((self._sufficient(part), unless))
+                        self.cnf.constraints.add((self._sufficient(part), unless))
                     else:
                         self._pending.append((part, unless))
             case Member(inside=False):
                 code = self.codebook[relation.variable.index]
-                self.cnf.clauses += [(*code.differs(v), unless) for v in sorted(relation.values)]
+                self.cnf.constraints.extend(
+                    [(*code.differs(v), unless) for v in sorted(relation.values)]
+                )
             case AnyOf() | Member():
                 parts = relation.parts if isinstance(relation, AnyOf) else [relation]
-                self.cnf.add((*(n for part in parts for n in self._disjuncts(part)), unless))
+                self.cnf.constraints.add(
+                    (*(n for part in parts for n in self._disjuncts(part)), unless)
+                )
             case Iff():
                 one, other = self._reified(relation.one), self._reified(relation.other)
                 other = other if relation.alike else -other
-                self.cnf.clauses += [(-one, other, unless), (one, -other, unless)]
+                self.cnf.constraints.extend([(-one, other, unless), (one, -other, unless)])
             case Tuples():
                 ranks = [int(not holds) for holds in relation.table.levels]
                 scopes = np.array([[variable.index for variable in relation.scope]], dtype=np.int64)
@@ -153,9 +157,9 @@ class RelationEncoder:
                 self.run.check()
                 if relation.equal:
                     follows = FALSE if match is None else theirs.equals(match)
-                    self.cnf.add((*ours.differs(value), follows, unless))
+                    self.cnf.constraints.add((*ours.differs(value), follows, unless))
                 elif match is not None:
-                    self.cnf.add((*ours.differs(value), *theirs.differs(match), unless))
+                    self.cnf.constraints.add((*ours.differs(value), *theirs.differs(match), unless))
 
     def _require_all_different(self, relation: AllDifferent, unless: int) -> None:
         if self._is_wide(*relation.terms):
@@ -170,12 +174,12 @@ class RelationEncoder:
         # Counting is what resolution cannot do, so its two simplest consequences are stated.
         spare = len(takers) - len(relation.terms) if relation.excepted.isdisjoint(takers) else 1
         if spare < 0:
-            self.cnf.add((unless,))
+            self.cnf.constraints.add((unless,))
         for label, literals in takers.items():
             if label not in relation.excepted:
-                self.cnf.at_most_one(literals, (unless,))
+                self.cnf.constraints.at_most_one(literals, (unless,))
             if spare == 0:
-                self.cnf.add((*literals, unless))
+                self.cnf.derived.add((*literals, unless))
 
     def _disjuncts(self, relation: Relation) -> Iterator[int]:
         match relation:

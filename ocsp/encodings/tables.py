@@ -53,7 +53,7 @@ class TableEncoder:
         for start in range(0, len(bases), uses):
             self.run.check()
             some = bases[start : start + uses]
-            self.cnf.add_repeated((some.take(columns, axis=1) + shifts) * signs, ends)
+            self.cnf.constraints.add_repeated((some.take(columns, axis=1) + shifts) * signs, ends)
 
     def indicators(self, table: Table, ranks: Sequence[int], scopes: Ints) -> Ints | None:
         """For a table of two ranks: literals of the variables that mean rank 1, if there are."""
@@ -90,14 +90,14 @@ class TableEncoder:
         for row, rank in zip(table.rows[own_clause].tolist(), listed[own_clause].tolist()):
             self.run.check()
             reasons = [n for code, value in zip(codes, row) for n in code.differs(value)]
-            self.cnf.add((*reasons, literals[rank - 1]))
+            self.cnf.constraints.add((*reasons, literals[rank - 1]))
         if not default:
             return
         # Short of paying the default, one of the cheaper tuples must be chosen.
         escape = literals[default - 1]
         rows = table.rows[listed < default]
         chosen = self.cnf.fresh(len(rows))
-        self.cnf.add((*chosen, escape))
+        self.cnf.constraints.add((*chosen, escape))
         for code, column in zip(codes, rows.T):
             supports: dict[int, list[int]] = {}
             for choice, value in zip(chosen, column.tolist()):
@@ -105,8 +105,8 @@ class TableEncoder:
             for value, choices in supports.items():
                 self.run.check()
                 reasons = list(code.differs(value))
-                self.cnf.clauses += [(-choice, -n) for choice in choices for n in reasons]
-                self.cnf.add((*reasons, *choices, escape))
+                self.cnf.constraints.extend([(-choice, -n) for choice in choices for n in reasons])
+                self.cnf.constraints.add((*reasons, *choices, escape))
 
 
 def _spell(cover: Cover, shape: tuple[int, ...], in_binary: bool) -> _Template:

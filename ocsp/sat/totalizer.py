@@ -1,4 +1,4 @@
-"""Counting how many members of a conflict are given up."""
+"""The incremental totalizer (Bailleux and Boufkhad, 2003; Martins and others, 2014)."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from ocsp.encodings.cnf import Cnf
 
 
 class Totalizer:
-    """A totalizer that grows as higher counts are asked about.
+    """Counts the false ones among some assumptions, and grows as higher counts are asked about.
 
     Its clauses only define new variables, so they hold in every subspace.
     """
@@ -28,5 +28,5 @@ class Totalizer:
 
     def _flush(self) -> None:
         self._cnf.top = max(self._cnf.top, self._tree.top_id)
-        self._cnf.clauses += self._tree.cnf.clauses
+        self._cnf.definitions.extend(self._tree.cnf.clauses)
         self._tree.cnf.clauses = []

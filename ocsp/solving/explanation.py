@@ -33,7 +33,7 @@ def conflicts(scaled: ScaledProblem, options: Options, run: Run) -> Iterator[tup
         conflict = formula.oracle.conflict()
         yield tuple(guards[guard] for guard in sorted(conflict))
         for guard in guards.keys() - set(conflict):
-            formula.oracle.cnf.add((-guard,))
+            formula.oracle.cnf.exclusions.add((-guard,))
         yield tuple(guards[guard] for guard in sorted(minimize(formula.oracle, conflict)))
 
 

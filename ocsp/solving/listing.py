@@ -84,9 +84,11 @@ def ranked(
                 return
             yield solution
             if over is not None:
-                cnf.add(codebook.exclusion(over, solution.values))
+                cnf.exclusions.add(codebook.exclusion(over, solution.values))
                 continue
             # The values determine the steps, which the exact encoding defines in full.
             formula.oracle.check(codebook.spelling(solution.values))
             truth = formula.oracle.model().tolist()
-            cnf.add([FALSE, *(-abs(step) if truth[abs(step)] else abs(step) for step in steps)])
+            cnf.exclusions.add(
+                [FALSE, *(-abs(step) if truth[abs(step)] else abs(step) for step in steps)]
+            )

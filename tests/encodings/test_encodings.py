@@ -48,7 +48,7 @@ def test_each_value_has_exactly_one_spelling(kind, size):
 def test_at_most_one(count):
     cnf = Cnf()
     literals = cnf.fresh(count)
-    cnf.at_most_one(literals)
+    cnf.constraints.at_most_one(literals)
     with solver_for(cnf) as solver:
         for signs in product((1, -1), repeat=count):
             allowed = solver.solve([sign * n for sign, n in zip(signs, literals)])
@@ -111,5 +111,5 @@ def test_sparse_tables_and_long_clauses_stay_small(style):
     xs = [problem.variable(f"x{i}", range(10)) for i in range(80)]
     problem.costs(xs, {(1,) * 80: 2, (2,) * 80: 3, (3,) * 80: 9}, default=5)
     problem.soft(ocsp.any_of(x == 2 for x in xs), 7)
-    assert len(encode(problem, style, exact=True).cnf.clauses) < 6000
+    assert len(encode(problem, style, exact=True).cnf.drain_flat()[1]) < 6000
     assert ocsp.solve(problem, encoding=style).cost == 3

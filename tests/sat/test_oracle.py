@@ -27,7 +27,9 @@ def add_pigeons(cnf, holes):
     on = cnf.new()
     for line in lines:
         literals = [int(word) for word in line.split()[:-1]]
-        cnf.add([-on, *(variables[n - 1] if n > 0 else -variables[-n - 1] for n in literals)])
+        cnf.constraints.add(
+            [-on, *(variables[n - 1] if n > 0 else -variables[-n - 1] for n in literals)]
+        )
     return on
 
 
@@ -41,7 +43,7 @@ def test_verdicts_models_conflicts_and_propagation(oracle):
     models = [set(m) for m in product(*((v, -v) for v in variables))]
     while models:
         clause = literals(3)
-        oracle.cnf.add(clause)
+        oracle.cnf.constraints.add(clause)
         models = [model for model in models if model.intersection(clause)]
         for _ in range(6):
             assumptions = literals(rng.randint(0, 5))
@@ -61,7 +63,7 @@ def test_verdicts_models_conflicts_and_propagation(oracle):
 def test_the_empty_clause_is_a_conflict_of_nothing(oracle):
     free = oracle.cnf.new()
     assert oracle.check([free])
-    oracle.cnf.add(())
+    oracle.cnf.constraints.add(())
     assert oracle.check([free]) is False
     assert oracle.conflict() == []
 
@@ -79,7 +81,7 @@ def test_a_budget_is_a_third_answer_and_is_not_remembered(oracle):
     assert oracle.check([on]) is False
     assert oracle.conflict() == [on]
     a, b = oracle.cnf.fresh(2)
-    oracle.cnf.add((-a, b))
+    oracle.cnf.constraints.add((-a, b))
     assert b in oracle.implied([a])
     assert oracle.implied([a, -b]) is None
 

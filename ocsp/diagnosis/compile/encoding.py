@@ -46,14 +46,14 @@ class SystemEncoding:
         """Clauses that give every component one mode."""
         cnf = Cnf()
         cnf.top = self._shared
-        cnf.add_block(*self._mode_clauses)
+        cnf.constraints.add_block(*self._mode_clauses)
         return cnf
 
     def add_copy(self, cnf: Cnf) -> int:
         """Add a copy of the system, and return by how much its own variables are shifted."""
         shift = cnf.fresh(self._own).start - self._shared - 1
         literals, ends = self._body
-        cnf.add_block(
+        cnf.constraints.add_block(
             literals + np.sign(literals) * shift * (np.abs(literals) > self._shared), ends
         )
         return shift
@@ -90,7 +90,7 @@ def _instantiate(cnf: Cnf, type: ComponentType, firsts: Ints, run: Run) -> None:
     local = Cnf()
     sizes = [*type._local.store.sizes, len(type.modes)]
     codebook = _codebook(local, sizes, run)
-    local.clauses.clear()  # the real signals and modes have these restrictions already
+    local.drain_flat()  # the real signals and modes have these restrictions already
     relations = RelationEncoder(TableEncoder(local, codebook, "auto", run))
     for mode, behaviour in enumerate(type._behaviours):
         if behaviour is not None:
@@ -104,4 +104,4 @@ def _instantiate(cnf: Cnf, type: ComponentType, firsts: Ints, run: Run) -> None:
             renaming[:, boolean] = firsts[:, column] + place
     private = np.flatnonzero(renaming[0] == 0)[1:]
     renaming[:, private] = cnf.fresh_array(len(firsts), len(private))
-    cnf.add_repeated(renaming[:, np.abs(literals)] * np.sign(literals), ends)
+    cnf.constraints.add_repeated(renaming[:, np.abs(literals)] * np.sign(literals), ends)

@@ -37,10 +37,10 @@ def minimal_conflicts(evidence: Evidence, run: Run) -> Iterator[list[int]]:
                     out.remove(component)
             assumed = [literal for component, literal in enumerate(healthy) if component not in out]
             if generator.diagnosis(assumed) is not None:
-                unexplored.cnf.add((FALSE, *(-left_out[component] for component in out)))
+                unexplored.cnf.exclusions.add((FALSE, *(-left_out[component] for component in out)))
                 continue
             conflict = {index[literal] for literal in _shrunk(generator)}
-            unexplored.cnf.add((FALSE, *(left_out[component] for component in conflict)))
+            unexplored.cnf.exclusions.add((FALSE, *(left_out[component] for component in conflict)))
             for component in conflict:
                 conflicts_with[component].append(conflict)
             yield sorted(conflict)

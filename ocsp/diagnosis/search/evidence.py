@@ -101,7 +101,7 @@ class CandidateGenerator:
         self.tester = ConsistencyTester(evidence, run)
         self.encoding = self.tester.encoding
         self.oracle = Oracle(self.encoding.new_cnf(), run, SAT_SOLVERS[0])
-        self.oracle.cnf.clauses += evidence.conflicts
+        self.oracle.cnf.constraints.extend(evidence.conflicts)
         self._shifts: dict[int, int] = {}
         """Where the copy is, for the observations that have one."""
         self._outside = list(range(len(evidence.observations)))
@@ -115,7 +115,7 @@ class CandidateGenerator:
         refuter = self.tester.refuter(faults, self._outside)
         if refuter is None:
             return Explanation(faults, partial(self._witness, faults, model, self._shifts.copy()))
-        self.oracle.cnf.add(self.evidence.conflicts[-1])
+        self.oracle.cnf.constraints.add(self.evidence.conflicts[-1])
         if self.evidence.refutations[refuter] >= _COPY_AFTER:
             self._copy_in(refuter)
         return None
@@ -139,9 +139,9 @@ class CandidateGenerator:
         self.oracle.run.stats["system_copies"] += 1
         cnf = self.oracle.cnf
         shift = self._shifts[index] = self.encoding.add_copy(cnf)
-        cnf.clauses += [
-            (n,) for n in self.encoding.readings(self.evidence.observations[index], shift)
-        ]
+        cnf.constraints.extend(
+            [(n,) for n in self.encoding.readings(self.evidence.observations[index], shift)]
+        )
 
 
 @contextmanager

@@ -41,11 +41,11 @@ class Predictions:
         while True:
             possible |= oracle.model()[np.abs(literals)] == (literals > 0)
             something_new = oracle.cnf.new()
-            oracle.cnf.add((-something_new, *literals[~possible].tolist()))
+            oracle.cnf.definitions.add((-something_new, *literals[~possible].tolist()))
             oracle.prefer(literals[~possible].tolist())
             found = oracle.check([*assumptions, something_new])
             if not found:
-                oracle.cnf.add((-something_new,))
+                oracle.cnf.exclusions.add((-something_new,))
                 return possible
 
     def implied(self, diagnosis: int) -> dict[int, int]:

@@ -91,9 +91,9 @@ class Ranking:
         """
         with candidate_generator(evidence, run) as generator:
             cnf, encoding = generator.oracle.cnf, generator.encoding
-            cnf.clauses += [(encoding.healthy[component],) for component in held]
+            cnf.exclusions.extend([(encoding.healthy[component],) for component in held])
             for faults in given:
-                cnf.add(_exclusion(generator, faults, minimal))
+                cnf.exclusions.add(_exclusion(generator, faults, minimal))
             search = ConflictDirectedSearch(
                 generator.oracle,
                 self._objective(generator, set(held)),
@@ -109,7 +109,7 @@ class Ranking:
                 if found := generator.accepted(bounds.best):
                     if minimal and not self._positive:
                         found = _shrink(generator, found)
-                    cnf.add(_exclusion(generator, found.faults, minimal))
+                    cnf.exclusions.add(_exclusion(generator, found.faults, minimal))
                     heapq.heappush(early, (self.weight(found.faults), found))
                     while early and early[0][0] <= bounds.ceiling:
                         _, found = heapq.heappop(early)
@@ -134,8 +134,8 @@ class Ranking:
                 step = -lighter[0]
                 if len(lighter) > 1:
                     step = cnf.new()
-                    cnf.add((*lighter, step))
-                    cnf.clauses += [(-literal, -step) for literal in lighter]
+                    cnf.definitions.add((*lighter, step))
+                    cnf.definitions.extend([(-literal, -step) for literal in lighter])
                 objective.add(step, level - below)
         return objective
 
@@ -172,10 +172,10 @@ def _shrink(generator: CandidateGenerator, found: Explanation) -> Explanation:
     cnf, literals = generator.oracle.cnf, generator.encoding.mode_literals
     while True:
         faults, fewer = found.faults, cnf.new()
-        cnf.add((-fewer, *(literals[component][0] for component, _ in faults)))
-        cnf.clauses += [(-fewer, literals[c][0], literals[c][mode]) for c, mode in faults]
+        cnf.definitions.add((-fewer, *(literals[component][0] for component, _ in faults)))
+        cnf.definitions.extend([(-fewer, literals[c][0], literals[c][mode]) for c, mode in faults])
         smaller = generator.diagnosis([fewer, *_healthy(generator, faults)])
-        cnf.add((-fewer,))
+        cnf.exclusions.add((-fewer,))
         if smaller is None:
             return found
         found = smaller
