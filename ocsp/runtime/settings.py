@@ -1,0 +1,27 @@
+"""What engines are told of the user's options. It pickles, so workers are told the same."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ocsp.runtime.techniques import TECHNIQUES
+
+
+@dataclass(frozen=True)
+class Settings:
+    encoding: str = "auto"
+    sat_solver: str = "glucose3"
+    capacity: int = 1500 * 10**6
+    """In bytes, for each engine's queue, records or tables."""
+    disabled: frozenset[str] = frozenset()
+    threads: int = 1
+    is_alone: bool = False
+    """Whether the user chose the engine, so that no other waits for it or takes over."""
+    trace: Callable[[str], object] | None = None
+
+    def uses(self, technique: str) -> bool:
+        assert technique in TECHNIQUES, f"{technique} is not declared"
+        return technique not in self.disabled
+
+    def keeping_all_solutions(self) -> "Settings":
+        losing = {name for name, each in TECHNIQUES.items() if not each.keeps_all_solutions}
+        return replace(self, disabled=self.disabled | losing)

@@ -1,0 +1,38 @@
+"""The techniques that can be disabled. None of them changes an optimum.
+
+A technique's name is also that of its counter in `Run.stats`, and of its switch in the kernel.
+"""
+
+from typing import NamedTuple
+
+
+class Technique(NamedTuple):
+    counts: str
+    """What its counter counts."""
+    keeps_all_solutions: bool = True
+    """If not, it keeps just one optimum, and is left out when answers are listed."""
+
+
+TECHNIQUES = {
+    # Of conflict-directed A*
+    "at_most_one": Technique("groups charged"),
+    "candidates": Technique("plateaus tried"),
+    "exhaustion": Technique("limits of totalizers refuted"),
+    "hardening": Technique("assumptions fixed", keeps_all_solutions=False),
+    "minimization": Technique("members dropped from conflicts"),
+    "splitting": Technique("plateaus queued"),
+    "stratification": Technique("strata that left assumptions waiting"),
+    # Of the engines on cost tables
+    "annealing": Technique("runs"),
+    "best_first": Technique("dives broken off"),
+    "counting": Technique("components refuted"),
+    "dead_ends": Technique("values removed", keeps_all_solutions=False),
+    "domain_splitting": Technique("domains halved"),
+    "elimination": Technique("variables eliminated", keeps_all_solutions=False),
+    "last_conflict": Technique("variables chosen by it"),
+    "packing": Technique("searches", keeps_all_solutions=False),
+    "substitution": Technique("variables substituted", keeps_all_solutions=False),
+    "symmetry": Technique("pairs ordered", keeps_all_solutions=False),
+    "virtual_arc_consistency": Technique("ascents"),
+    "weighted_degree": Technique("variables chosen by it"),
+}
