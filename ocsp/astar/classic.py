@@ -19,7 +19,7 @@ from ocsp.sat.oracle import Model, Oracle
 Assignment: TypeAlias = tuple[int, ...]
 
 
-class Classic:
+class Algorithm1:
     """Finds the best plateau, and again after each time that clauses are added."""
 
     def __init__(

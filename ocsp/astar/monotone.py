@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ocsp.astar.queue import Queue
 from ocsp.encodings.objective import Objective
 from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.settings import Settings
 from ocsp.sat.conflicts import minimize
 from ocsp.sat.oracle import Model, Oracle
 
@@ -33,7 +34,7 @@ class Monotone:
         self,
         oracle: Oracle,
         objective: Objective,
-        capacity: int,
+        settings: Settings,
         decode: Callable[[Model], NDArray[Any]],
         fixed: Iterable[int] = (),
     ) -> None:
@@ -41,7 +42,8 @@ class Monotone:
         self._constant, self._weights = objective.constant, objective.weights
         self._conflicts: list[Sequence[int]] = []
         self._seen: set[frozenset[int]] = set()
-        self._queue: Queue[_Entry] = Queue(capacity)
+        self._queue: Queue[_Entry] = Queue(settings.capacity)
+        self._minimizes = settings.uses("minimization")
         self._queue.push(self._constant, _Entry(frozenset(), self._constant), 0)
 
     def best(self, bounds: Bounds) -> None:
@@ -75,7 +77,7 @@ class Monotone:
         if not unresolved or estimate > key:
             self._queue.push(max(estimate, key), entry, 0)
             return
-        self._oracle.run.stats["splitting"] += 1
+        self._oracle.run.stats["expansions"] += 1
         for member in unresolved[0]:
             child = _Entry(entry.paid | {member}, entry.g + self._weights[member])
             self._queue.push(max(sum(least[1:], child.g), key), child, _size(child))
@@ -96,7 +98,10 @@ class Monotone:
             oracle.run.stats["conflicts"] += 1
             conflict = [a for a in oracle.conflict() if a in kept]
             conflict.sort(key=lambda assumption: self._weights[-assumption], reverse=True)
-            conflict = minimize(oracle, conflict, self._fixed, _MINIMIZATION_BUDGET)
+            if self._minimizes:
+                smaller = minimize(oracle, conflict, self._fixed, _MINIMIZATION_BUDGET)
+                oracle.run.stats["minimization"] += len(conflict) - len(smaller)
+                conflict = smaller
             self._conflicts.append([-assumption for assumption in conflict])
             self._conflicts.sort(key=len)
             if not conflict:

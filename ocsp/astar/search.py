@@ -7,11 +7,12 @@ bound. If one is consistent it is a solution, whose weight lowers the ceiling. T
 when the least bound meets the ceiling.
 
 Up to the first answer the queue has a single entry: charging and counting a conflict in place
-beats splitting on it, which fills the queue with symmetric ways to pay the same cost.
+beats splitting on it, which fills the queue with symmetric ways to pay the same cost. So far it is
+core-guided search by the OLL algorithm (Andres and others, 2012; Morgado and others, 2014).
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from typing import Any
 
@@ -27,17 +28,8 @@ from ocsp.astar.splitting import Splitting
 from ocsp.astar.subspace import Reformulation, Subspace, root
 from ocsp.encodings.objective import Weights
 from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.settings import Settings
 from ocsp.sat.oracle import Model, Oracle
-
-TECHNIQUES = (
-    "at_most_one",
-    "candidates",
-    "exhaustion",
-    "hardening",
-    "minimization",
-    "splitting",
-    "stratification",
-)
 
 # A hard question is broken off now and then, to take in what other engines have found.
 _FIRST_PATIENCE = 1000
@@ -48,34 +40,33 @@ _EXHAUSTION_BUDGET = 1000
 class ConflictDirectedSearch:
     """Finds the lightest plateau, and again after each time that clauses are added.
 
-    Hardening discards all but one optimum. Leave it out of `techniques` to ask more than once.
+    Hardening discards all but one optimum. Disable it to ask more than once.
     """
 
     def __init__(
         self,
         oracle: Oracle,
         objective: Weights,
-        techniques: Collection[str],
-        capacity: int,
+        settings: Settings,
         decode: Callable[[Model], NDArray[Any]] = lambda model: model,
         probes: Iterable[int] = (),
         fixed: Iterable[int] = (),
     ) -> None:
-        self._oracle, self._techniques, self._decode = oracle, techniques, decode
+        self._oracle, self._uses, self._decode = oracle, settings.uses, decode
         self._stats = oracle.run.stats
         self._reformulation = Reformulation(oracle.cnf)
         self._constant = objective.constant
         literals = np.fromiter(objective.weights, np.int64, len(objective.weights))
         self._variables, self._signs = np.abs(literals), literals > 0
         self._weights = list(objective.weights.values())
-        self._queue: Queue[Subspace] = Queue(capacity)
+        self._queue: Queue[Subspace] = Queue(settings.capacity)
         self._start: Subspace | None = root(objective.constant, objective.weights, fixed)
         self._probes = probes
         self._bounds = Bounds()
         self._candidates = Candidates(oracle, self._record)
         self._minimization = Minimization(oracle)
         self._splitting = Splitting(oracle, self._plateau)
-        self._may_split = "splitting" in techniques and len(set(self._weights)) > 1
+        self._may_split = settings.uses("splitting") and len(set(self._weights)) > 1
         self._answers = 0
         self._patience = _FIRST_PATIENCE
         self._hardened_at: Weight = math.inf
@@ -112,14 +103,14 @@ class ConflictDirectedSearch:
             return
         if verdict:
             self._record()
-        if "at_most_one" in self._techniques and not self._bounds.closed:
+        if self._uses("at_most_one") and not self._bounds.closed:
             charge_at_most_ones(oracle, subspace, self._probes)
         self._descend(subspace, subspace.waiting.values())
         self._push(subspace)
 
     def _step(self, subspace: Subspace) -> list[Subspace]:
         """Ask the oracle once, and return what takes the subspace's place."""
-        if "hardening" in self._techniques and self._bounds.ceiling < self._hardened_at:
+        if self._uses("hardening") and self._bounds.ceiling < self._hardened_at:
             self._harden(subspace)  # another engine has lowered the ceiling
         if self._is_cheaper_to_split(subspace):
             return self._splitting(subspace, self._queue.least if self._queue else None)
@@ -134,9 +125,9 @@ class ConflictDirectedSearch:
             return [subspace]
         self._stats["conflicts"] += 1
         conflict = [a for a in self._oracle.conflict() if a in subspace.active]
-        if "candidates" in self._techniques:
+        if self._uses("candidates"):
             conflict = self._candidates(subspace, conflict)
-        if "minimization" in self._techniques and not self._settles(subspace, conflict):
+        if self._uses("minimization") and not self._settles(subspace, conflict):
             conflict = self._minimization(subspace, conflict)
         if not conflict:
             return []
@@ -186,13 +177,15 @@ class ConflictDirectedSearch:
             truth = model.tolist()
             broken = [w for a, w in subspace.waiting.items() if truth[abs(a)] != (a > 0)]
             self._descend(subspace, broken)
-        if "hardening" in self._techniques:
+        if self._uses("hardening"):
             self._harden(subspace)
 
     def _descend(self, subspace: Subspace, weights: Iterable[int]) -> None:
         """Heavy assumptions come first, so that early conflicts raise the bound by much."""
-        stratified = "stratification" in self._techniques
+        stratified = self._uses("stratification")
         subspace.descend(max(weights, default=0) * 2 // 3 + 1 if stratified else 1)
+        if subspace.waiting:
+            self._stats["stratification"] += 1
 
     def _harden(self, subspace: Subspace) -> None:
         """What is too heavy to give up under the ceiling must hold."""
@@ -222,7 +215,7 @@ class ConflictDirectedSearch:
         for conflict, weight in conflicts:
             self._stats["totalizers"] += 1
             assumption = self._reformulation.count(subspace, conflict, weight)
-            if "exhaustion" in self._techniques and self._exhausting.due():
+            if self._uses("exhaustion") and self._exhausting.due():
                 self._exhausting.report(self._exhaust(subspace, assumption))
 
     def _exhaust(self, subspace: Subspace, assumption: int | None) -> bool:

@@ -53,7 +53,7 @@ class Subspace:
 
 
 class Reformulation:
-    """Moves weight from assumptions into a subspace's bound, and keeps its invariant."""
+    """OLL: moves weight from assumptions into a subspace's bound, and keeps its invariant."""
 
     def __init__(self, cnf: Cnf) -> None:
         self._cnf = cnf

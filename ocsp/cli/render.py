@@ -56,7 +56,8 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
     if result.conflict is not None:
         yield from listed("conflict", result.conflict, len(result.conflict))
         if not result.conflict_minimal:
-            yield from field("", "(not shown to be minimal)")
+            cause = "" if result.stopped else ": its budget ran out; see --explain-fully"
+            yield from field("", f"(not shown to be minimal{cause})")
     if result.best and not result.solutions:
         yield from _violated("violated", result.best.violated)
         yield from _assignment("assignment", result.best, ())

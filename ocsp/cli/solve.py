@@ -31,9 +31,11 @@ from ocsp.model.errors import InputError
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
 from ocsp.runtime.run import Run
+from ocsp.runtime.techniques import TECHNIQUES
 from ocsp.sat.oracle import SAT_SOLVERS
 from ocsp.solving.job import Job
-from ocsp.solving.options import ENGINES, TECHNIQUES, Options
+from ocsp.solving.options import Options
+from ocsp.solving.portfolio import ENGINES
 
 Loader = Callable[[Run], Problem]
 
@@ -91,7 +93,10 @@ def solve(
     ] = None,
     explain: Annotated[
         bool, typer.Option(help="If there is no solution, find the constraints that clash.")
-    ] = Options.explain,
+    ] = True,
+    explain_fully: Annotated[
+        bool, typer.Option("--explain-fully", help="Go on until the conflict is minimal.")
+    ] = False,
     trace: Annotated[
         bool, typer.Option("--trace", help="Show each step of the classic engine, and choose it.")
     ] = False,
@@ -120,7 +125,7 @@ def solve(
             jobs=jobs,
             memory_limit=memory_limit,
             disable=names(disable),
-            explain=explain,
+            explain="full" if explain_fully else explain,
             trace=(lambda step: print(plain(step), file=steps)) if trace else None,
             stop=stop,
         )

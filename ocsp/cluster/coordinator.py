@@ -7,18 +7,18 @@ both is valid at all times, whatever happens to workers.
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from ocsp.cluster.explorers import Explorer, Node, Outcome, Task
 from ocsp.cluster.pool import WorkersLost
 from ocsp.cluster.tasks import Finished
 from ocsp.model.errors import LimitReached
+from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.engine import Explorer, Node, Subproblem
 from ocsp.runtime.run import MEMORY_LIMIT, Run
-from ocsp.tables.views import View
 
-_SHORT, _LONG = 20_000_000, 400_000_000  # the work of a task: while workers are idle, and after
+_TASK = 400_000_000  # its work, unless workers are idle
 _MOST_NODES = 500  # in one task
 _MOST_FAILURES = 10
 _BYTES_PER_NODE = 600
@@ -39,16 +39,26 @@ class Workers(Protocol):
     def poll(self) -> Finished | None: ...
 
 
-def coordinate(
-    view: View,
-    floor: int,
-    guide: Sequence[int] | None,
-    explorer: Explorer,
-    pool: Workers,
-    capacity: int,
-    run: Run,
-) -> None:
-    """Search until the view is closed, from a proven `floor` and the best values so far."""
+class Task(NamedTuple):
+    nodes: Sequence[Node]
+    ceiling: int
+    guide: Sequence[int] | None
+    work: int
+
+
+class Outcome(NamedTuple):
+    """If the task's nodes held a solution under the ceiling, the best is here or in these nodes."""
+
+    nodes: Sequence[Node]
+    cost: int
+    values: Sequence[int] | None
+    work: int
+    stats: Mapping[str, int]
+
+
+def coordinate(subproblem: Subproblem, pool: Workers, capacity: int, run: Run) -> None:
+    """Search until the subproblem's view is closed."""
+    explorer, view, floor, guide = subproblem
     queue: list[Node] = [(floor, b"")]
     running: dict[int, list[Node]] = {}
     shared, tickets = pool.share(explorer), count()
@@ -64,7 +74,7 @@ def coordinate(
         if len(running) < pool.size and queue and queue[0][0] < ceiling:
             share = min(math.ceil(len(queue) / pool.size / 2), _MOST_NODES)
             nodes = [heapq.heappop(queue) for _ in range(share)]
-            work = _SHORT if len(queue) < pool.size and explorer.name == "bb" else _LONG
+            work = explorer.shortest_task if len(queue) < pool.size else _TASK
             running[ticket := next(tickets)] = nodes
             pool.submit(ticket, _explore, shared, Task(nodes, ceiling, guide, work))
             run.stats["tasks"] += 1
@@ -75,7 +85,8 @@ def coordinate(
                 if run.stats["failed_tasks"] > _MOST_FAILURES:
                     raise WorkersLost(f"tasks keep failing ({finished.error})")
             else:
-                left, cost, values, work = finished.value
+                left, cost, values, work, stats = finished.value
+                run.stats.update(stats)
                 run.stats["task_work"] += work
                 if values is not None and cost < view.ceiling:
                     view.offer(cost, guide := values, explorer.name)
@@ -84,4 +95,7 @@ def coordinate(
 
 
 def _explore(explorer: Explorer, task: Task) -> Outcome:
-    return explorer.explore(task)
+    bounds, run = Bounds(task.ceiling), Run()
+    left = explorer.explore(task.nodes, task.guide, bounds, run, task.work)
+    values = None if bounds.best is None else bounds.best.tolist()
+    return Outcome(left, bounds.ceiling, values, run.work, run.stats)

@@ -3,30 +3,23 @@
 import math
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from ocsp.cluster.batches import require_problem
 from ocsp.cluster.coordinator import Workers, coordinate
-from ocsp.cluster.explorers import ClauseExplorer, TableExplorer
 from ocsp.cluster.placement import Placement
 from ocsp.cluster.pool import Pool, WorkersLost
 from ocsp.formats.source import Path
-from ocsp.model.errors import InputError, LimitReached
+from ocsp.model.errors import InputError
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
-from ocsp.model.valuations import Additive
 from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.engine import Declined
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import ScaledProblem
 from ocsp.solving.job import Job, loader_of
 from ocsp.solving.options import Keywords, Options
-from ocsp.solving.portfolio import optimize, tables_of
-from ocsp.tables import branch_and_bound, engines
-from ocsp.tables.building import DoesNotFit
-from ocsp.tables.settings import Settings
-from ocsp.tables.views import NetworkView, Subnetworks
+from ocsp.solving.portfolio import ENGINES, Portfolio
 
 _WARM_UP = 1_000_000_000
 
@@ -62,70 +55,43 @@ def solve(
 
 
 def solve_loaded(load: Callable[[Run], Problem], options: Options, placement: Placement) -> Result:
-    if options.engine not in ("auto", "cda", "bb"):
+    splitting = [name for name, kinds in ENGINES.items() if any(kind.splits for kind in kinds)]
+    if options.engine not in splitting:
         raise InputError(
-            f"{options.engine} does not split a problem among workers; auto, cda and bb do"
+            f"{options.engine} does not split a problem among workers; {', '.join(splitting)} do"
         )
+    patience = math.inf if options.time_limit is None else options.time_limit / 2
     with closing(placement.open(options.time_limit)) as pool:
-        return Job(load, options, optimizer=partial(_with_fallback, pool)).result()
+        return Job(load, options, optimizer=partial(_with_fallback, pool, patience)).result()
 
 
 def _with_fallback(
-    pool: Pool, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
+    pool: Pool, patience: float, portfolio: Portfolio, bounds: Bounds, run: Run
 ) -> None:
-    """The bounds stay valid, so a local search can take over at any time."""
+    """The bounds stay valid, so the engines here can take over at any time."""
     try:
-        pool.wait(math.inf if options.time_limit is None else options.time_limit / 2, run.check)
-        distribute(pool, scaled, bounds, options, run)
+        pool.wait(patience, run.check)
+        distribute(pool, portfolio, bounds, run)
     except WorkersLost as loss:
         run.check()
         loss.warn()
-        optimize(scaled, bounds, options, run)
+        portfolio.optimize(bounds, run)
 
 
-def distribute(
-    pool: Workers, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
-) -> None:
+def distribute(pool: Workers, portfolio: Portfolio, bounds: Bounds, run: Run) -> None:
     """A short search here ends easy problems, finds an incumbent, and shows which engine leads."""
-    _warm_up(scaled, bounds, options, run)
-    if bounds.closed:
-        return
-    leader = bounds.credit.get("bound")
-    if leader in ("packing", "aobb", "cte") or not isinstance(scaled.problem.valuation, Additive):
-        optimize(scaled, bounds, options, run)  # these do not split, and beat those that do
-        return
-    if leader == "bb" or options.engine == "bb":
-        with suppress(DoesNotFit):
-            _on_tables(pool, scaled, bounds, options, run)
+    leader = None
+    with run.limited(_WARM_UP) as brief:
+        scheduler = portfolio.scheduler(bounds, brief)
+        try:
+            scheduler.run()
+        finally:
+            leader = scheduler.leader
+    for engine in (*([leader] if leader else portfolio.engines[:1]), portfolio.fallback):
+        if bounds.closed or not engine.splits:  # then it beats those that do
+            break
+        with suppress(Declined):
+            for subproblem in engine.split(bounds, run):
+                coordinate(subproblem, pool, portfolio.settings.capacity, run)
     if not bounds.closed:
-        remote = replace(options, engine="cda", progress=None, stop=None)
-        view = NetworkView(bounds, 0, math.inf)
-        explorer = ClauseExplorer(scaled.problem, remote)
-        coordinate(view, bounds.floor, None, explorer, pool, options.capacity, run)
-
-
-def _warm_up(scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run) -> None:
-    spent = 0
-
-    def report(work: int) -> None:
-        nonlocal spent
-        if (spent := spent + work) > _WARM_UP:
-            brief.stop("warm")
-
-    brief = Run(run.stats, report)
-    with run.interrupting(partial(brief.stop, "stopped")), suppress(LimitReached):
-        run.check()
-        optimize(scaled, bounds, options, brief)
-    run.check()
-
-
-def _on_tables(
-    pool: Workers, scaled: ScaledProblem, bounds: Bounds, options: Options, run: Run
-) -> None:
-    settings = Settings(run, options.disable, options.capacity)
-    built = tables_of(scaled, bounds, options, run)
-    parts = Subnetworks(*engines.simplify(built, bounds, settings)).components
-    prepared = [(part, branch_and_bound.prepare(part, settings)) for part in parts]
-    for part, (network, grain) in sorted(prepared, key=lambda entry: len(entry[0].variables)):
-        explorer = TableExplorer(network, grain)
-        coordinate(part, part.floor, part.best, explorer, pool, options.capacity, run)
+        portfolio.optimize(bounds, run)

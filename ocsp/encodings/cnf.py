@@ -44,6 +44,11 @@ class Cnf:
         """Whether there is anything to `drain`."""
         return bool(self._clauses or self._blocks)
 
+    @property
+    def waiting(self) -> int:
+        """How many clauses that were added one by one are yet to be drained."""
+        return len(self._clauses)
+
     def new(self) -> int:
         self.top += 1
         return self.top

@@ -35,9 +35,6 @@ _LABEL_BY_LABEL = 200
 _MAX_PREDICATE_TUPLES = 10_000_000
 _FLAT = (Member, Same, NotPositive)
 
-NATIVE = (AllDifferent, Regular)
-"""The kinds that have a decomposition, but a better encoding here."""
-
 
 class RelationEncoder:
     """A relation within another gets a literal at once and its clauses later, off a stack.

@@ -110,7 +110,7 @@ class Result:
     conflict: tuple[str, ...] | None = None
     """If infeasible: the names of hard constraints that cannot hold together."""
     conflict_minimal: bool | None = None
-    """Whether each of them is known to be needed. Only a limit leaves this False."""
+    """Whether each of them is known to be needed. If not, a limit or the budget for it ran out."""
     engines: Mapping[str, str] = field(default_factory=dict)
     """Which engine found the "solution", and which proved the "bound"."""
     evidence: str | None = None

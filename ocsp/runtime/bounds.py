@@ -1,50 +1,99 @@
-"""What is known of one optimum."""
+"""What is known of one optimum. Engines that share it help each other."""
 
 import math
 import threading
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Weight: TypeAlias = Any
 """An exact integer, or a `Rank` where costs have no subtraction; as a limit, also an infinity."""
 
 
+class Observer(Protocol):
+    """Hears of the improvements that one engine makes."""
+
+    def raised_floor(self, old: Weight, new: Weight) -> None: ...
+
+    def lowered_ceiling(self, old: Weight, new: Weight) -> None: ...
+
+
+@dataclass
+class _Known:
+    floor: Weight
+    ceiling: Weight
+    best: NDArray[Any] | None = None
+    credit: dict[str, str] = field(default_factory=dict)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
 class Bounds:
-    """What is known of one optimum, in weights. Engines that share it help each other.
+    """The lower and the upper bound, in weights, and the incumbent.
 
     The search is over when `closed`: then `best` is optimal or, if None, there is no solution
     under the ceiling that the bounds began with.
     """
 
     def __init__(self, ceiling: Weight = math.inf) -> None:
-        self.floor: Weight = -math.inf
+        self._known = _Known(-math.inf, ceiling)
+        self._observer: Observer | None = None
+
+    def observed(self, observer: Observer | None) -> "Bounds":
+        """The same bounds, through which improvements are also told to this observer alone."""
+        other = Bounds()
+        other._known, other._observer = self._known, observer
+        return other
+
+    @property
+    def floor(self) -> Weight:
         """No solution weighs less than the smaller of floor and ceiling."""
-        self.ceiling = ceiling
+        return self._known.floor
+
+    @property
+    def ceiling(self) -> Weight:
         """Only solutions that weigh less than this are still of interest."""
-        self.best: NDArray[Any] | None = None
-        self.credit: dict[str, str] = {}
-        """Which engine found the "solution", and which proved the "bound"."""
-        self._lock = threading.Lock()
+        return self._known.ceiling
+
+    @property
+    def best(self) -> NDArray[Any] | None:
+        return self._known.best
+
+    @property
+    def credit(self) -> dict[str, str]:
+        """Who found the "solution" and who proved the "bound". For reports, not for decisions."""
+        return dict(self._known.credit)
 
     @property
     def closed(self) -> bool:
-        return bool(self.floor >= self.ceiling)
+        return bool(self._known.floor >= self._known.ceiling)
 
     def snapshot(self) -> tuple[Weight, Weight, NDArray[Any] | None]:
         """Floor, ceiling and best solution at one moment."""
-        with self._lock:
+        with self._known.lock:
             return self.floor, self.ceiling, self.best
 
-    def offer(self, weight: Weight, solution: NDArray[Any], by: str = "cda") -> None:
+    def offer(
+        self, weight: Weight, solution: NDArray[Any] | Sequence[int], by: str = "cda"
+    ) -> None:
         """Take a solution that weighs at most `weight`, if that is an improvement."""
-        with self._lock:
-            if weight < self.ceiling:
-                self.best, self.ceiling = solution, weight
-                self.credit["solution"] = by
+        known = self._known
+        with known.lock:
+            if weight < known.ceiling:
+                if self._observer:
+                    self._observer.lowered_ceiling(known.ceiling, weight)
+                known.best, known.ceiling, known.credit["solution"] = (
+                    np.asarray(solution),
+                    weight,
+                    by,
+                )
 
     def raise_floor(self, weight: Weight, by: str = "cda") -> None:
-        with self._lock:
-            if weight > self.floor and not self.closed:
-                self.floor = weight
-                self.credit["bound"] = by
+        known = self._known
+        with known.lock:
+            if weight > known.floor and not self.closed:
+                if self._observer:
+                    self._observer.raised_floor(known.floor, weight)
+                known.floor, known.credit["bound"] = weight, by

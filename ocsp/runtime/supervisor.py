@@ -31,6 +31,8 @@ class Supervisor:
         self.run = run
         self._left = math.inf if time_limit is None else time_limit
         self._stop = stop
+        self.held_back = 0.0
+        """Seconds of the time limit that are kept for what comes after the work."""
 
     def call(self, work: Callable[[], T], watch: Callable[[], object] | None = None) -> T:
         """Return what `work` does, calling `watch` now and then meanwhile.
@@ -54,7 +56,7 @@ class Supervisor:
         self._enforce(deadline)
         try:
             threading.Thread(target=attempt, name=WORKER, daemon=True).start()
-            while not done.wait(min(_POLL, deadline - time.monotonic())):
+            while not done.wait(min(_POLL, deadline - self.held_back - time.monotonic())):
                 self._enforce(deadline)
                 if watch:
                     watch()
@@ -76,6 +78,6 @@ class Supervisor:
     def _enforce(self, deadline: float) -> None:
         if self._stop and self._stop.is_set():
             self.run.stop(INTERRUPT)
-        elif time.monotonic() >= deadline:
+        elif time.monotonic() >= deadline - self.held_back:
             self.run.stop(TIME_LIMIT)
         self.run.check()

@@ -1,6 +1,6 @@
 """Minimal conflicts, by deletion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ocsp.sat.oracle import Oracle
 
@@ -18,14 +18,30 @@ def minimize(
     Each try gets `budget` CDCL conflicts. With no budget and no early end the result is minimal.
     `check` stands in for the oracle's, for a client that adds clauses as it goes.
     """
+    for smaller in shrinking(oracle, conflict, fixed, budget, go_on, check):
+        conflict = smaller
+    return list(conflict)
+
+
+def shrinking(
+    oracle: Oracle,
+    conflict: Sequence[int],
+    fixed: Sequence[int] = (),
+    budget: int | None = None,
+    go_on: Callable[[], bool] = lambda: True,
+    check: Callable[[Sequence[int], int | None], bool | None] | None = None,
+) -> Iterator[list[int]]:
+    """The steps of `minimize`: the conflict, each smaller one, and the result."""
     needed: list[int] = []
     untried = list(conflict)
+    yield list(conflict)
     while untried and go_on():
         member = untried.pop()
         if (check or oracle.check)((*fixed, *needed, *untried), budget) is False:
             smaller = set(oracle.conflict())
             needed = [other for other in needed if other in smaller]
             untried = [other for other in untried if other in smaller]
+            yield needed + untried
         else:
             needed.append(member)
-    return needed + untried
+    yield needed + untried

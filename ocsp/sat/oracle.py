@@ -1,4 +1,4 @@
-"""The one adapter to PySAT. Use it off the main thread, where PySAT leaves Ctrl-C alone."""
+"""The consistency oracle. Use it off the main thread, where PySAT leaves Ctrl-C alone."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -7,10 +7,10 @@ from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from pysat.solvers import Solver
 
 from ocsp.encodings.cnf import Cnf
 from ocsp.runtime.run import Run
+from ocsp.sat import backend
 
 Model: TypeAlias = NDArray[np.bool_]
 """The truth of each Boolean variable, indexed by its number."""
@@ -35,6 +35,7 @@ _SLICE_TIMES_CLAUSES = 50_000_000
 _PER_PROPAGATION = 60
 _PER_CONFLICT = 15_000
 _PER_CALL = 30_000
+_PER_CLAUSE = 400
 
 
 class Oracle:
@@ -46,7 +47,7 @@ class Oracle:
         self._clauses = 0
         self._reported = 0
         self._resources = ExitStack()
-        wrapper = self._resources.enter_context(Solver(name=sat_solver))
+        wrapper = self._resources.enter_context(backend.solver(sat_solver))
         self._solver = wrapper.solver
         if not self._sliced:
             self._resources.enter_context(run.interrupting(self._solver.interrupt))
@@ -73,7 +74,7 @@ class Oracle:
         while True:
             self.run.check()
             allowance = budget or -1
-            if self._sliced or self.run.takes_turns:
+            if self._sliced or self.run.is_metered:
                 most = max(50, min(_SLICE, _SLICE_TIMES_CLAUSES // (self._clauses + 1)))
                 allowance = min(budget or most, most)
             self._solver.conf_budget(allowance)
@@ -132,3 +133,5 @@ class Oracle:
             self._clauses += len(batch)
             for clause in batch:
                 add(clause)
+            if self.run.is_metered:
+                self.run.spend(_PER_CLAUSE * len(batch))

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from pysat.card import ITotalizer
-
 from ocsp.encodings.cnf import Cnf
+from ocsp.sat import backend
 
 
 class Totalizer:
@@ -16,7 +15,7 @@ class Totalizer:
     def __init__(self, cnf: Cnf, assumptions: Sequence[int]) -> None:
         self.size = len(assumptions)
         self._cnf = cnf
-        self._tree = ITotalizer([-a for a in assumptions], ubound=1, top_id=cnf.top)
+        self._tree = backend.totalizer([-a for a in assumptions], cnf.top)
         self._flush()
 
     def at_most(self, count: int) -> int:

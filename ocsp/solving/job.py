@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
-from typing import Unpack
+from typing import TypeAlias, Unpack
 
 from ocsp.formats.reading import read_within
 from ocsp.formats.source import Path
@@ -15,9 +15,15 @@ from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import INTERRUPT, Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
-from ocsp.solving import explanation, listing
+from ocsp.solving import listing
+from ocsp.solving.explanation import Explanation
+from ocsp.solving.incumbent import Incumbent
 from ocsp.solving.options import Keywords, Options
-from ocsp.solving.portfolio import list_best, optimize
+from ocsp.solving.portfolio import Portfolio
+
+Optimizer: TypeAlias = Callable[[Portfolio, Bounds, Run], None]
+
+_LAST_CHECK = 0.6  # seconds that it may take beyond those held back for it
 
 
 def solve(
@@ -28,12 +34,35 @@ def solve(
     over: Iterable[Variable | str] | None = None,
     **options: Unpack[Keywords],
 ) -> Result:
-    """Find a best solution of a problem or of a file, and prove that it is.
+    """Find a best solution, and prove that it is.
 
-    `top` or `plateaus` also lists that many of `solutions(over=over)` or of `plateaus()`. A
-    limit or Ctrl-C ends the search early; the result then holds the best answer and bound so far.
+    Args:
+        problem: A problem, or the path of a file.
+        top: Also list that many of `solutions`.
+        plateaus: Or list that many of `plateaus`.
+        over: With `top`: as for `solutions`.
+        **options: Any of the following.
+
+    Keyword Args:
+        time_limit: Seconds for everything, from reading to the last check.
+        stop: A `threading.Event` that ends the work as Ctrl-C would.
+        progress: Called with a `Progress`, on this thread, when the cost or the bound has moved.
+        jobs: Threads to use. With 1, a run repeats exactly.
+        memory_limit: Megabytes for each engine's queue, records or tables.
+        explain: Whether to look for the constraints that clash, if there is no solution. That
+            gets a budget in proportion to the proof, unless it is "full".
+        engine: "auto", or one engine by name.
+        encoding: How constraints become clauses.
+        sat_solver: The PySAT back end.
+        disable: The names of techniques to do without.
+        trace: Called with a line for each step of the classic engine.
+
+    Returns:
+        The result. After a limit or Ctrl-C it has the best answer and bound so far, and says so.
+
+    Raises:
+        InputError: An argument or the file is not valid.
     """
-
     return Job(loader_of(problem), Options.of(options), top, plateaus, over).result()
 
 
@@ -51,7 +80,7 @@ class Job:
         top: int | None = None,
         plateaus: int | None = None,
         over: Iterable[Variable | str] | None = None,
-        optimizer: Callable[[ScaledProblem, Bounds, Options, Run], None] = optimize,
+        optimizer: Optimizer = Portfolio.optimize,
     ) -> None:
         top, plateaus = optional_count("top", top), optional_count("plateaus", plateaus)
         if top and plateaus:
@@ -61,76 +90,75 @@ class Job:
         self._load, self._options, self._top, self._over = load, options, top, over
         self._optimizer = optimizer
         self._wanted = top or plateaus
-        self._run = Run()
+        self._supervisor = Supervisor(Run(), options.time_limit, options.stop)
         self._start = time.perf_counter()
-        self._scaled: ScaledProblem | None = None
-        self._bounds = Bounds()
+        self._incumbent: Incumbent | None = None
         self._lists: list[list[Solution]] = []
         self._complete = False
-        self._conflict: tuple[str, ...] | None = None
-        self._reported: object = None
+        self._explanation = Explanation()
+        self._reported: object = (None, None)
 
     def result(self) -> Result:
-        options, stopped = self._options, None
-        supervisor = Supervisor(self._run, options.time_limit, options.stop)
+        stopped = None
         try:
-            supervisor.call(self._work, self._report)
+            self._supervisor.call(self._work, self._watch)
         except LimitReached as limit:
             stopped = limit.reason
         except KeyboardInterrupt:
             stopped = INTERRUPT
-        self._report()
-        complete, closed = self._complete, self._bounds.closed
-        listed = tuple(sorted(self._lists, key=len)[-1]) if self._lists else ()
-        best, bound, proven = (
-            self._scaled.read(self._bounds) if self._scaled else (None, None, False)
-        )
+        complete, incumbent = self._complete, self._incumbent
+        listed = tuple(max([[], *self._lists], key=len))
+        if incumbent:
+            incumbent.finish(_LAST_CHECK + self._supervisor.held_back)
+        best, bound, proven = incumbent.read() if incumbent else (None, None, False)
+        self._report(best, bound)
+        if listed:
+            best, bound, proven = listed[0], listed[0].cost, True
         if best:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
         else:
-            status = Status.INFEASIBLE if closed else Status.UNKNOWN
+            status = Status.INFEASIBLE if proven else Status.UNKNOWN
+        conflict, is_minimal = self._explanation.found
         return Result(
             status,
-            listed[0] if listed else best,
+            best,
             bound,
             stopped,
             solutions=listed if self._wanted else None,
             complete=complete if self._wanted else None,
-            conflict=self._conflict,
-            conflict_minimal=None if self._conflict is None else not stopped,
-            engines=dict(self._bounds.credit),
-            evidence=self._scaled.problem.evidence if self._scaled else None,
+            conflict=conflict,
+            conflict_minimal=is_minimal,
+            engines=incumbent.bounds.credit if incumbent else {},
+            evidence=incumbent.scaled.problem.evidence if incumbent else None,
             seconds=time.perf_counter() - self._start,
-            stats=dict(self._run.stats),
+            stats=dict(self._supervisor.run.stats),
         )
 
     def _work(self) -> None:
-        scaled = ScaledProblem(self._load(self._run))
-        self._bounds = Bounds(scaled.limit)
-        self._scaled = scaled
+        options, run = self._options, self._supervisor.run
+        scaled = ScaledProblem(problem := self._load(run))
+        self._incumbent = Incumbent(scaled, bounds := Bounds(scaled.limit))
+        portfolio = Portfolio(scaled, options.engine, options.settings)
         if self._wanted:
-            self._list(scaled)
+            top, over = self._top, self._over
+            apart = listing.distinguishing(problem, over) if top else listing.deciding(problem)
+            portfolio.list_best(apart, self._wanted, self._lists, bounds, run)
+            self._complete = True
         else:
-            self._optimizer(scaled, self._bounds, self._options, self._run)
-        if self._bounds.best is None and self._options.explain:
-            for conflict in explanation.conflicts(scaled, self._options, self._run):
-                self._conflict = conflict
+            self._optimizer(portfolio, bounds, run)
+        self._incumbent.check()
+        if bounds.best is None and options.explain:
+            self._explanation.find(scaled, options.settings, run, options.explain == "full")
 
-    def _list(self, scaled: ScaledProblem) -> None:
-        problem = scaled.problem
-        over = (
-            listing.distinguishing(problem, self._over) if self._top else listing.deciding(problem)
-        )
+    def _watch(self) -> None:
+        if incumbent := self._incumbent:
+            incumbent.poll(is_watched=self._options.progress is not None)
+            self._supervisor.held_back = incumbent.seconds
+            if self._options.progress:
+                self._report(*incumbent.read()[:2])
 
-        list_best(
-            scaled, self._bounds, over, self._wanted or 0, self._lists, self._options, self._run
-        )
-        self._complete = True
-
-    def _report(self) -> None:
-        state = (self._bounds.floor, self._bounds.ceiling)
-        if self._options.progress and self._scaled and state != self._reported:
+    def _report(self, best: Solution | None, bound: object) -> None:
+        state = (best.cost if best else None, bound)
+        if self._options.progress and state != self._reported:
             self._reported = state
-            best, bound, _ = self._scaled.read(self._bounds)
-            seconds = time.perf_counter() - self._start
-            self._options.progress(Progress(best.cost if best else None, bound, seconds))
+            self._options.progress(Progress(*state, time.perf_counter() - self._start))

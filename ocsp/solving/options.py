@@ -4,18 +4,18 @@ import os
 import threading
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, fields, replace
-from typing import TypedDict
+from typing import Literal, TypedDict
 
-from ocsp.astar import search
 from ocsp.encodings.choice import STYLES
-from ocsp.model.errors import InputError, unknown_name
-from ocsp.model.numbers import optional_count, require_amount
+from ocsp.model.arrays import is_collection
+from ocsp.model.errors import InputError, shown, unknown_name
+from ocsp.model.numbers import as_truth, optional_count, require_amount
 from ocsp.model.results import Progress
+from ocsp.runtime.settings import Settings
+from ocsp.runtime.techniques import TECHNIQUES
 from ocsp.sat.oracle import SAT_SOLVERS
-from ocsp.tables import engines, settings
+from ocsp.solving.portfolio import ENGINES
 
-ENGINES = ("auto", "cda", "classic", *engines.ENGINES)
-TECHNIQUES = (*search.TECHNIQUES, *settings.TECHNIQUES)
 _MOST_THREADS = 8  # unless more are asked for
 
 
@@ -29,7 +29,7 @@ class Keywords(TypedDict, total=False):
     jobs: int | None
     memory_limit: float
     disable: Collection[str]
-    explain: bool
+    explain: bool | Literal["full"]
     progress: Callable[[Progress], object] | None
     trace: Callable[[str], object] | None
     stop: threading.Event | None
@@ -37,33 +37,39 @@ class Keywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Options:
+    """`solve` says what each one means."""
+
     engine: str = "auto"
-    encoding: str = "auto"
-    sat_solver: str = SAT_SOLVERS[0]
+    encoding: str = Settings.encoding
+    sat_solver: str = Settings.sat_solver
     time_limit: float | None = None
-    """In seconds."""
     jobs: int | None = None
-    """Threads to use; by default, one for each processor, within reason."""
-    memory_limit: float = 1500
-    """In megabytes, for each engine's queue, records or tables."""
+    memory_limit: float = Settings.capacity // 10**6
     disable: Collection[str] = ()
-    """Techniques to do without, by name."""
-    explain: bool = True
-    """Whether to look for the conflicting constraints of an infeasible problem."""
+    explain: bool | Literal["full"] = True
     progress: Callable[[Progress], object] | None = None
-    """Called on the caller's thread when the cost or the bound has moved."""
     trace: Callable[[str], object] | None = None
-    """Called with a line for each step of the classic engine."""
     stop: threading.Event | None = None
-    """Set it, from any thread or a signal handler, to end the run as Ctrl-C would."""
 
     def __post_init__(self) -> None:
         _require_among("engine", [self.engine], ENGINES)
         _require_among("encoding", [self.encoding], STYLES)
         _require_among("SAT solver", [self.sat_solver], SAT_SOLVERS)
-        if isinstance(self.disable, str):
-            object.__setattr__(self, "disable", (self.disable,))
+        self._set(
+            "disable", tuple(self.disable) if is_collection(self.disable) else (self.disable,)
+        )
         _require_among("technique", self.disable, TECHNIQUES)
+        if not isinstance(self.explain, str):
+            self._set(
+                "explain", bool(self.explain) if self.explain is None else as_truth(self.explain)
+            )
+        if self.explain not in (False, True, "full"):
+            raise InputError('explain must be True, False or "full"')
+        for name, function in (("progress", self.progress), ("trace", self.trace)):
+            if function is not None and not callable(function):
+                raise InputError(f"{name} must be a function, not {shown(function)}")
+        if self.stop is not None and not hasattr(self.stop, "is_set"):
+            raise InputError(f"stop must be a threading.Event, not {shown(self.stop)}")
         if self.time_limit is not None:
             self._set("time_limit", require_amount("the time limit", self.time_limit))
         self._set("jobs", optional_count("jobs", self.jobs))
@@ -93,12 +99,18 @@ class Options:
         return self.jobs or min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MOST_THREADS)
 
     @property
-    def capacity(self) -> int:
-        """The memory limit in bytes."""
-        return int(min(self.memory_limit, 1e12) * 1e6)
+    def settings(self) -> Settings:
+        return Settings(
+            encoding=self.encoding,
+            sat_solver=self.sat_solver,
+            capacity=int(min(self.memory_limit, 1e12) * 1e6),
+            disabled=frozenset(self.disable),
+            threads=self.threads,
+            trace=self.trace,
+        )
 
 
 def _require_among(kind: str, names: Iterable[str], known: Collection[str]) -> None:
     for name in names:
-        if name not in known:
+        if not isinstance(name, str) or name not in known:
             raise InputError(unknown_name(kind, name, known))

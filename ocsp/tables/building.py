@@ -1,32 +1,28 @@
 """From a problem to the kernel's network of 64-bit costs, if it fits in one."""
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 import _ocsp_kernel as kernel
-from ocsp.model.constraints import Bulk, Clauses, CostTables, Single
+from ocsp.model.constraints import Clauses, CostTable, CostTables
 from ocsp.model.problem import Problem
 from ocsp.model.tables import SparseTable, Table
-from ocsp.model.valuations import INFINITY, Additive, Cost, Scale
+from ocsp.model.valuations import INFINITY, Cost, Scale
 from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.engine import Declined
 from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
 from ocsp.tables.views import NetworkView
-from ocsp.transform.decomposition import decompose
-from ocsp.transform.tabulation import pieces, tabulate
+from ocsp.transform.passes import for_tables
 
-_LARGEST_DOMAIN = 5000
 _TUPLES_TRIED = 1_000_000  # in all, to tabulate constraints that are no tables
-_WORK_PER_TUPLE = 10_000
+_TUPLES_TRIED_IN_COMPANY = 50_000  # where that would keep the GIL from other engines
 _BYTES_PER_CELL = 40  # a cell is copied a few times on its way to an engine
 _BYTES_PER_FUNCTION = 600
-
-
-class DoesNotFit(Exception):
-    """The cost-table engines cannot take this problem."""
 
 
 class ScaledNetwork(NamedTuple):
@@ -40,26 +36,18 @@ class ScaledNetwork(NamedTuple):
         return NetworkView(bounds, self.offset, self.ceiling)
 
 
-def build(
-    problem: Problem, scale: Scale, limit: Weight, capacity: int, run: Run, is_alone: bool
-) -> ScaledNetwork:
-    """Only solutions that weigh less than `limit` need be kept. Unless the engine `is_alone`,
-    long tabulation is not worth its while, since it would keep the GIL from the others.
-    """
-    if not isinstance(problem.valuation, Additive):
-        raise DoesNotFit("its costs do not add up")
-    if max(problem.store.sizes, default=0) > _LARGEST_DOMAIN:
-        raise DoesNotFit("a domain is too large")
-    uses, clauses = _gather(
-        decompose(problem), _TUPLES_TRIED if is_alone else _TUPLES_TRIED // 20, run
-    )
+def build(scaled: ScaledProblem, limit: Weight, settings: Settings, run: Run) -> ScaledNetwork:
+    """Only solutions that weigh less than `limit` need be kept. Raises Declined."""
+    most = _TUPLES_TRIED if settings.is_alone else _TUPLES_TRIED_IN_COMPANY
+    problem, scale = for_tables(scaled.problem, most, run), scaled.scale
+    uses, clauses = _gather(problem)
     size = _BYTES_PER_CELL * sum(problem.store.sizes)
     size += sum(_BYTES_PER_FUNCTION * len(block) for block in clauses)
     size += sum(
         len(s) * (_BYTES_PER_FUNCTION + _BYTES_PER_CELL * _cells(t)) for t, s in uses.items()
     )
-    if size > capacity:
-        raise DoesNotFit("its tables are too large")
+    if size > settings.capacity:
+        raise Declined("its tables are too large")
 
     offset, highest = 0, 0
     shifted: dict[Table, list[Weight]] = {}
@@ -75,11 +63,11 @@ def build(
         counts = np.bincount(block.codes, minlength=len(block.costs)).tolist()
         weights = _weights(block.costs, scale)
         if min(weights) < 0:
-            raise DoesNotFit("a clause has a negative weight")
+            raise Declined("a clause has a negative weight")
         highest += sum(n * weight for n, weight in zip(counts, weights) if weight is not INFINITY)
     ceiling = max(0, highest + 1 if limit == math.inf else min(highest + 1, limit - offset))
     if ceiling > kernel.LARGEST:
-        raise DoesNotFit("its costs are too large for 64 bits")
+        raise Declined("its costs are too large for 64 bits")
 
     def capped(weights: Sequence[Weight]) -> list[int]:
         return [weight if weight < ceiling else kernel.TOP for weight in weights]
@@ -109,28 +97,13 @@ def _cells(table: Table) -> int:
     return table.codes.size
 
 
-def _gather(
-    problem: Problem, allowance: int, run: Run
-) -> tuple[dict[Table, list[Sequence[int]]], list[Clauses]]:
+def _gather(problem: Problem) -> tuple[dict[Table, list[Sequence[int]]], list[Clauses]]:
     """The scopes on which each table is used, and the blocks of clauses."""
     uses: dict[Table, list[Sequence[int]]] = {}
-    for block in problem.store.parts:
-        if isinstance(block, CostTables):
-            for table, scope in zip(block.tables, block.scopes):
+    for part in problem.store.parts:
+        if isinstance(part, CostTables):
+            for table, scope in zip(part.tables, part.scopes):
                 uses.setdefault(table, []).append(scope)
-    for constraint in _singles(problem):
-        run.spend(_WORK_PER_TUPLE)
-        function = tabulate(
-            constraint, problem.valuation, allowance, partial(run.spend, _WORK_PER_TUPLE)
-        )
-        if function is None:
-            raise DoesNotFit(f"{constraint.name} is too large for a table")
-        allowance -= 0 if function is constraint else function.table.codes.size
-        uses.setdefault(function.table, []).append([variable.index for variable in function.scope])
+        elif isinstance(part, CostTable):
+            uses.setdefault(part.table, []).append([variable.index for variable in part.scope])
     return uses, [part for part in problem.store.parts if isinstance(part, Clauses)]
-
-
-def _singles(problem: Problem) -> Iterator[Single]:
-    for part in problem.store.unpacked():
-        if not isinstance(part, Bulk):
-            yield from pieces(part)

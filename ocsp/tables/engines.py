@@ -1,129 +1,108 @@
-"""Running a cost-table engine: simplify, split into components, and give each its turns."""
+"""The engines on cost tables. Each simplifies, splits into components, and gives those turns."""
 
+from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import replace
-from typing import TypeAlias
+from collections.abc import Callable, Generator, Iterator, Sequence
 
-import _ocsp_kernel as kernel
+from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.engine import Declined, Engine, Subproblem
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import ScaledProblem
 from ocsp.tables import trees
-from ocsp.tables.branch_and_bound import branch_and_bound
-from ocsp.tables.building import DoesNotFit, ScaledNetwork
-from ocsp.tables.settings import Settings
-from ocsp.tables.views import NetworkView, Subnetwork, Subnetworks, monitor
+from ocsp.tables.branch_and_bound import TableExplorer, branch_and_bound, prepare
+from ocsp.tables.building import ScaledNetwork, build
+from ocsp.tables.ranking import best_solutions
+from ocsp.tables.simplification import simplify
+from ocsp.tables.views import Subnetwork, Subnetworks
 
-Engine: TypeAlias = Callable[[Subnetwork, Settings], Iterator[int]]
-"""Works on a component, and yields between turns, until it is closed."""
-
-_DEGREE = 3
-_CELLS = 20_000  # of the table that eliminating a variable leaves
-_CHEAP = 5_000_000  # work that elimination may take without a search having tried first
-_EASY = 15_000_000  # work within which branch and bound is left alone
-_WORK_PER_CELL = 2
-_WIDEST_WORTH_A_LOOK = 2.0**45
-_NARROW = 0.25  # the width, as a share of the variables
-_MOST_PACKING_ITEMS = 4000
-# The share of all pairs of items that exclude each other. Among fewer rivals, elimination and
-# soft arc consistency do better.
-_LEAST_PACKING_DENSITY = 0.04
+_LARGEST_DOMAIN = 5000
 
 
-def adaptive(component: Subnetwork, settings: Settings) -> Iterator[int]:
-    """Branch and bound, until it has done so much that elimination would have been as quick.
+class TableEngine(Engine):
+    lists = True
+    _assistance: Callable[[Run, int], int] | None = None
 
-    Each time that its work has doubled, the other means get a smaller try.
-    """
-    tree = trees.decompose(component, settings, _WIDEST_WORTH_A_LOOK, 0)
-    turns = branch_and_bound(component, settings)
-    spent, last_review, counted_under = _CHEAP, 0, kernel.TOP
-    while not _is_time_to_eliminate(component, tree, spent, settings):
-        if spent <= max(_CHEAP, 2 * last_review):
-            yield (spent := spent + next(turns, 0))
-            continue
-        last_review = spent
-        if settings.uses("counting") and component.ceiling < counted_under:
-            counted_under = component.ceiling
-            _count(component, settings)
-            yield spent
-        tree = trees.improve(component, tree, settings, _WIDEST_WORTH_A_LOOK, spent // 16)
-        is_narrow = not tree.core and tree.width < _NARROW * len(component.variables)
-        if (
-            is_narrow
-            and spent > _EASY
-            and not _is_time_to_eliminate(component, tree, spent, settings)
-        ):
-            with suppress(MemoryError, OverflowError):  # too wide or too deep after all
-                trees.and_or_turn(component, tree, settings, spent // 2)
-            yield spent
-    trees.eliminate(component, tree, settings)
+    @classmethod
+    def takes(cls, scaled: ScaledProblem) -> bool:
+        return scaled.is_additive and max(scaled.problem.store.sizes, default=0) <= _LARGEST_DOMAIN
 
+    @abstractmethod
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        """Work on a component until it is closed, and yield the work of each turn."""
 
-def _count(component: Subnetwork, settings: Settings) -> None:
-    """Close the component if counting shows that nothing is under its ceiling."""
-    with monitor(component, settings.run, "counting") as link:
-        if component.network.is_refuted_by_counting(link):
-            component.raise_floor(link.ceiling, "counting")
+    @property
+    def assistance(self) -> Callable[[Run, int], int] | None:
+        return self._assistance
 
+    def search(self, bounds: Bounds, run: Run) -> None:
+        try:
+            self._search(build(self.scaled, bounds.ceiling, self.settings, run), bounds, run)
+        except OverflowError as error:
+            raise Declined(str(error)) from None
+        finally:
+            self._assistance = None
 
-def _is_time_to_eliminate(
-    component: Subnetwork, tree: kernel.Decomposition, spent: int, settings: Settings
-) -> bool:
-    return (
-        tree.work * _WORK_PER_CELL <= spent
-        and 2e6 * trees.megabytes(component, tree) <= settings.capacity
-    )
-
-
-ENGINES: dict[str, Engine] = {
-    "bb": branch_and_bound,
-    "cte": trees.cluster_tree_elimination,
-    "btd": trees.backtrack_on_tree,
-    "aobb": trees.and_or_search,
-}
-
-
-def simplify(
-    built: ScaledNetwork, bounds: Bounds, settings: Settings
-) -> tuple[kernel.Network, NetworkView]:
-    """A smaller network with the same optimum, and its view of the bounds."""
-    view = built.view(bounds)
-    with monitor(view, settings.run, "simplification") as link:
-        simplified = kernel.simplify(built.network, settings.techniques, _DEGREE, _CELLS, link)
-    network, view = simplified.network, replace(view, lift=simplified.lift)
-    if not network.sizes:
-        view.offer(network.constant, [], "simplification")
-    view.raise_floor(network.constant, "simplification")
-    return network, view
-
-
-def _suits_packing(network: kernel.Network) -> bool:
-    """Whether it is small and dense enough, should it be a packing problem."""
-    items = len(network.sizes)
-    is_dense = network.function_count >= _LEAST_PACKING_DENSITY * items * items / 2
-    return is_dense and items <= _MOST_PACKING_ITEMS
-
-
-def search(built: ScaledNetwork, bounds: Bounds, engine: Engine, settings: Settings) -> None:
-    """Search until the bounds are closed, giving each component its turns."""
-    if (
-        engine is adaptive
-        and settings.uses("packing")
-        and _suits_packing(built.network)
-        and (packing := kernel.Packing.of(built.network))
-    ):
-        with monitor(built.view(bounds), settings.run, "packing") as link:
-            packing.solve(link)
-        return
-    try:
-        components = Subnetworks(*simplify(built, bounds, settings)).components
-        components.sort(key=lambda component: len(component.variables))
-        settings.run.stats["components"] = len(components)
-        pending = deque((component, engine(component, settings)) for component in components)
+    def _search(self, built: ScaledNetwork, bounds: Bounds, run: Run) -> None:
+        pending = deque((each, self.turns(each, run)) for each in self._split(built, bounds, run))
         while not bounds.closed:
             component, turns = pending.popleft()
             if not component.closed and next(turns, None) is not None:
                 pending.append((component, turns))
-    except OverflowError as error:
-        raise DoesNotFit(str(error)) from None
+                self._assistance = component.assistance or self._assistance
+
+    def _split(self, built: ScaledNetwork, bounds: Bounds, run: Run) -> list[Subnetwork]:
+        components = Subnetworks(*simplify(built, bounds, self.settings, run)).components
+        run.stats["components"] = len(components)
+        return sorted(components, key=lambda component: len(component.variables))
+
+    def ranked(
+        self, over: Sequence[int] | None, new_bounds: Callable[[], Bounds], run: Run
+    ) -> Generator[Solution, None, None]:
+        """By branch and bound, whatever the engine."""
+        if over is None or len(set(over)) < len(self.scaled.problem.variables):
+            raise Declined("branch and bound can tell only whole assignments apart")
+        try:
+            built = build(self.scaled, self.scaled.limit, self.settings, run)
+            for weight, values in best_solutions(built, self.settings, run):
+                yield self.scaled.checked(values, weight, weight).solution
+        except OverflowError as error:
+            raise Declined(str(error)) from None
+
+    def split(self, bounds: Bounds, run: Run) -> Iterator[Subproblem]:
+        """Into the subspaces of branch and bound."""
+        built = build(self.scaled, bounds.ceiling, self.settings, run)
+        # All components get their bounds first, since each prunes with those of the others.
+        prepared = [(c, prepare(c, self.settings, run)) for c in self._split(built, bounds, run)]
+        for component, (network, grain) in prepared:
+            explorer = TableExplorer(network, grain, self.settings)
+            yield Subproblem(explorer, component, component.floor, component.best)
+
+
+class BranchAndBound(TableEngine):
+    name = "bb"
+    splits = True
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return branch_and_bound(component, self.settings, run)
+
+
+class ClusterTreeElimination(TableEngine):
+    name = "cte"
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return trees.cluster_tree_elimination(component, self.settings, run)
+
+
+class BacktrackingOnTrees(TableEngine):
+    name = "btd"
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return trees.backtrack_on_tree(component, self.settings, run)
+
+
+class AndOrBranchAndBound(TableEngine):
+    name = "aobb"
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return trees.and_or_search(component, self.settings, run)

@@ -2,26 +2,26 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from ocsp.model.errors import LimitReached
 from ocsp.model.tables import Ints
 from ocsp.runtime.bounds import Bounds
-from ocsp.runtime.run import MEMORY_LIMIT
-from ocsp.tables.branch_and_bound import BranchAndBound
+from ocsp.runtime.run import MEMORY_LIMIT, Run
+from ocsp.runtime.settings import Settings
+from ocsp.tables.branch_and_bound import HybridSearch
 from ocsp.tables.building import ScaledNetwork
-from ocsp.tables.engines import simplify
-from ocsp.tables.settings import Settings
+from ocsp.tables.simplification import simplify
 
-_LOSES_SOLUTIONS = ("dead_ends", "elimination", "substitution")
-_TURN = 50_000_000
+_TURN = 20_000_000
+_FIRST_ROOM = 16
+_GROWTH = 3
 
 
 class _Best:
-    """A view that keeps the best solutions, of which there is room for so many more."""
+    """A view that keeps the best solutions not yet `given`, of which there is room for so many."""
 
-    def __init__(self, limit: int, room: int, most: int) -> None:
-        self._limit, self._room, self._most = limit, room, most
+    def __init__(self, limit: int, room: int, given: set[tuple[int, ...]], most: int) -> None:
+        self._limit, self._room, self._given, self._most = limit, room, given, most
         self._dearest_first: list[tuple[int, Sequence[int]]] = []
         self.floor = 0
 
@@ -32,10 +32,10 @@ class _Best:
         return -self._dearest_first[0][0] if self._room else 0
 
     def offer(self, cost: int, values: Sequence[int], by: str = "bb") -> int:
-        if cost < self.ceiling:
+        if cost < self.ceiling and tuple(values) not in self._given:
             is_full = len(self._dearest_first) == self._room
             (heapq.heapreplace if is_full else heapq.heappush)(self._dearest_first, (-cost, values))
-        if len(self._dearest_first) > self._most:
+        if len(self._dearest_first) + len(self._given) > self._most:
             raise LimitReached(MEMORY_LIMIT)
         return self.ceiling
 
@@ -50,18 +50,30 @@ class _Best:
         self._dearest_first = [entry for entry in self._dearest_first if -entry[0] > self.floor]
         heapq.heapify(self._dearest_first)
         self._room -= len(proven)
+        self._given.update(tuple(values) for _, values in proven)
         return proven
 
 
 def best_solutions(
-    built: ScaledNetwork, count: int, settings: Settings
+    built: ScaledNetwork, settings: Settings, run: Run
 ) -> Iterator[tuple[int, Ints]]:
-    """Up to `count` solutions with their weights, best first."""
-    settings = replace(settings, disabled={*settings.disabled, *_LOSES_SOLUTIONS})
-    network, whole = simplify(built, Bounds(), settings)
-    best = _Best(built.ceiling, count, settings.capacity // (200 + 10 * len(network.sizes)))
-    search = BranchAndBound(network, 1, settings)
-    while best.floor < best.ceiling:
-        search.work(best, settings.run, _TURN, listen=best.offer)
-        for cost, values in best.take_proven():
-            yield built.offset + cost, whole.lift(values)
+    """All solutions with their weights, best first.
+
+    The larger K is, the less is pruned and the later the first is proven. So the search starts
+    again for ever larger K, whatever number is wanted in the end.
+    """
+    settings = settings.keeping_all_solutions()
+    network, whole = simplify(built, Bounds(), settings, run)
+    most = settings.capacity // (200 + 10 * len(network.sizes))
+    given: set[tuple[int, ...]] = set()
+    room = _FIRST_ROOM
+    while True:
+        best, wanted = _Best(built.ceiling, room, given, most), len(given) + room
+        search = HybridSearch(network, 1, settings)
+        while best.floor < best.ceiling:
+            search.work(best, run, _TURN, listen=best.offer)
+            for cost, values in best.take_proven():
+                yield built.offset + cost, whole.lift(values)
+        if len(given) < wanted:
+            return
+        room = _GROWTH * len(given)

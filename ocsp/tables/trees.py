@@ -6,9 +6,10 @@ from itertools import count
 
 import _ocsp_kernel as kernel
 from ocsp.model.errors import TooLarge
+from ocsp.runtime.run import Run
+from ocsp.runtime.settings import Settings
 from ocsp.tables.annealing import anneal
-from ocsp.tables.settings import Settings
-from ocsp.tables.views import Subnetwork, monitor
+from ocsp.tables.views import Subnetwork, monitor, switches
 
 LARGEST_CLUSTER = 2.0**100  # cells; the search for a decomposition ends where they get larger
 
@@ -20,20 +21,18 @@ _FIRST_AND_OR_WORK = 2_000_000
 _WORK_PER_MINI_BUCKET_CELL = 10
 
 
-def decompose(
-    component: Subnetwork, settings: Settings, largest: float, work: int
-) -> kernel.Decomposition:
+def decompose(component: Subnetwork, run: Run, largest: float, work: int) -> kernel.Decomposition:
     """Min-fill, as far as clusters have at most `largest` cells; then improved for `work`."""
-    with monitor(component, settings.run, "decomposition") as link:
+    with monitor(component, run, "decomposition") as link:
         tree = component.network.decompose(largest, 0, link)
-    return improve(component, tree, settings, largest, work) if work else tree
+    return improve(component, tree, run, largest, work) if work else tree
 
 
 def improve(
-    component: Subnetwork, best: kernel.Decomposition, settings: Settings, largest: float, work: int
+    component: Subnetwork, best: kernel.Decomposition, run: Run, largest: float, work: int
 ) -> kernel.Decomposition:
     """Try other tie-breaks for about `work`, or less if the decomposition is cheap to use."""
-    with monitor(component, settings.run, "decomposition") as link:
+    with monitor(component, run, "decomposition") as link:
         for tries in count():
             if link.work + _WORK_PER_TRY * tries > min(best.work / _SEARCH_SHARE, work):
                 break
@@ -52,16 +51,18 @@ def megabytes(component: Subnetwork, tree: kernel.Decomposition) -> float:
     ) / 1e6
 
 
-def eliminate(component: Subnetwork, tree: kernel.Decomposition, settings: Settings) -> None:
-    stats = settings.run.stats
+def eliminate(component: Subnetwork, tree: kernel.Decomposition, run: Run) -> None:
+    stats = run.stats
     stats["width"] = max(stats["width"], tree.width)
-    with monitor(component, settings.run, "cte") as link:
+    with monitor(component, run, "cte") as link:
         kernel.cte(component.network, tree, link)
 
 
-def cluster_tree_elimination(component: Subnetwork, settings: Settings) -> Iterator[int]:
-    tree = decompose(component, settings, LARGEST_CLUSTER, _LONGEST_SEARCH)
-    anneal(component, settings, int(min(tree.work / 50, 3e8)))  # a low ceiling makes cells narrow
+def cluster_tree_elimination(component: Subnetwork, settings: Settings, run: Run) -> Iterator[int]:
+    tree = decompose(component, run, LARGEST_CLUSTER, _LONGEST_SEARCH)
+    anneal(
+        component, settings, run, int(min(tree.work / 50, 3e8))
+    )  # a low ceiling makes cells narrow
     if not component.closed:
         if (needed := megabytes(component, tree)) * 1e6 > settings.capacity:
             amount = f"{needed:.3g} MB" if needed < math.inf else "more memory than any machine has"
@@ -69,47 +70,47 @@ def cluster_tree_elimination(component: Subnetwork, settings: Settings) -> Itera
                 f"cte would need {amount} at width {tree.width}, over the memory limit of "
                 f"{settings.capacity / 1e6:g} MB; raise the limit or choose another engine"
             )
-        eliminate(component, tree, settings)
+        eliminate(component, tree, run)
     yield 0
 
 
-def backtrack_on_tree(component: Subnetwork, settings: Settings) -> Iterator[int]:
-    tree = _prepare(component, settings)
+def backtrack_on_tree(component: Subnetwork, settings: Settings, run: Run) -> Iterator[int]:
+    tree = _prepare(component, settings, run)
     yield 0
-    with monitor(component, settings.run, "btd") as link:
+    with monitor(component, run, "btd") as link:
         kernel.btd(
             component.network,
             tree,
-            settings.techniques,
+            switches(settings),
             _LARGEST_SEPARATOR,
             settings.capacity,
             link,
         )
 
 
-def and_or_search(component: Subnetwork, settings: Settings) -> Iterator[int]:
+def and_or_search(component: Subnetwork, settings: Settings, run: Run) -> Iterator[int]:
     """Starts again with larger mini-buckets each time that the search has cost as much."""
-    tree = _prepare(component, settings)
+    tree = _prepare(component, settings, run)
     work = _FIRST_AND_OR_WORK
     while True:
         yield work
-        and_or_turn(component, tree, settings, work)
+        and_or_turn(component, tree, settings, run, work)
         work *= 4
 
 
 def and_or_turn(
-    component: Subnetwork, tree: kernel.Decomposition, settings: Settings, work: int
+    component: Subnetwork, tree: kernel.Decomposition, settings: Settings, run: Run, work: int
 ) -> None:
     """About half the work goes into the bounds, for as long as there is memory for larger ones."""
     count = len(component.variables)
     cells = min(work / _WORK_PER_MINI_BUCKET_CELL / count, settings.capacity / 64 / count)
-    with monitor(component, settings.run, "aobb", min(work, 2**62)) as link:
+    with monitor(component, run, "aobb", min(work, 2**62)) as link:
         kernel.aobb(component.network, tree, cells, settings.capacity / 2, link)
 
 
-def _prepare(component: Subnetwork, settings: Settings) -> kernel.Decomposition:
-    tree = decompose(component, settings, LARGEST_CLUSTER, 30_000_000)
-    stats = settings.run.stats
+def _prepare(component: Subnetwork, settings: Settings, run: Run) -> kernel.Decomposition:
+    tree = decompose(component, run, LARGEST_CLUSTER, 30_000_000)
+    stats = run.stats
     stats["width"] = max(stats["width"], tree.width)
-    anneal(component, settings, int(min(tree.work / 10, 3e7)))
+    anneal(component, settings, run, int(min(tree.work / 10, 3e7)))
     return tree

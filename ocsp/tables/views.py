@@ -4,25 +4,15 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 import _ocsp_kernel as kernel
 from ocsp.model.tables import Ints
 from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.engine import View
 from ocsp.runtime.run import Run
-
-
-class View(Protocol):
-    """Like `Bounds`, with a ceiling that is always a number."""
-
-    @property
-    def ceiling(self) -> int: ...
-
-    def offer(self, cost: int, values: Sequence[int], by: str) -> object: ...
-
-    def raise_floor(self, cost: int, by: str) -> None: ...
+from ocsp.runtime.settings import Settings
 
 
 @dataclass
@@ -87,6 +77,8 @@ class Subnetwork:
         self.tries = 0
         """How many other decompositions have been tried."""
         self.best: Sequence[int] | None = None
+        self.assistance: Callable[[Run, int], int] | None = None
+        """See `Engine.assistance`."""
 
     @property
     def ceiling(self) -> int:
@@ -104,6 +96,11 @@ class Subnetwork:
 
     def raise_floor(self, cost: int, by: str) -> None:
         self._whole._raise_floor(self, cost, by)
+
+
+def switches(settings: Settings) -> kernel.Techniques:
+    """As the kernel takes them. It does not know the techniques of other engines."""
+    return kernel.Techniques([name for name in kernel.TECHNIQUES if not settings.uses(name)])
 
 
 @contextmanager

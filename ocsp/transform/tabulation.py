@@ -5,21 +5,26 @@ What is given here must have been decomposed into the basic kinds.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from ocsp.model.constraints import Constraint, CostTable, Penalty, Single
+from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single
 from ocsp.model.expressions import AllOf, AnyOf, Member, Not, NotPositive, Relation, Variable
 from ocsp.model.graph import walk
+from ocsp.model.problem import Problem, restated
 from ocsp.model.relations import Tuples, shape_of
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, listed_table, mapped, tidy
 from ocsp.model.valuations import INFINITY, Valuation
+from ocsp.runtime.engine import Declined
+from ocsp.runtime.run import Run
 from ocsp.transform.grids import Grid
 
 _LEFT_WHOLE = 256  # tuples
 _MOST_PAIRED = 100
 _CELLS_AT_ONCE = 1 << 22
+_WORK_PER_STEP = 10_000
 
 
 def tabulate(
@@ -61,6 +66,21 @@ def tabulate(
     )
 
 
+def tabulate_all(problem: Problem, most: int, run: Run) -> Problem:
+    """Raises Declined if that takes trying more than `most` tuples in all."""
+    parts: list[Part] = []
+    for part in problem.store.unpacked():
+        if isinstance(part, Single) and not isinstance(part, CostTable):
+            table = tabulate(part, problem.valuation, most, partial(run.spend, _WORK_PER_STEP))
+            if table is None:
+                raise Declined(f"{part.name} is too large for a table")
+            most -= table.table.codes.size
+            part = table
+        parts.append(part)
+        run.spend(_WORK_PER_STEP)
+    return restated(problem, parts)
+
+
 def _distinct(scope: tuple[Variable, ...]) -> tuple[Variable, ...]:
     """A reader may stand in for a variable with another of the same index."""
     return tuple({variable.index: variable for variable in scope}.values())
@@ -97,8 +117,12 @@ def _only_violation(clause: AnyOf) -> dict[Variable, int] | None:
     return row
 
 
-def pieces(constraint: Single) -> Iterator[Single]:
-    """Take a hard conjunction apart, since its parts may be small where it is not."""
+def split_conjunctions(problem: Problem) -> Problem:
+    """Take hard conjunctions apart, since their parts may be small where they are not."""
+    return restated(problem, (piece for part in problem.store.parts for piece in _pieces(part)))
+
+
+def _pieces(constraint: Part) -> Iterator[Part]:
     if not isinstance(constraint, Constraint) or constraint.cost is not INFINITY:
         yield constraint
         return

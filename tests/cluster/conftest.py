@@ -13,7 +13,9 @@ import pytest
 from distributed import Client
 from support import ROOT, eventually
 
+from ocsp.astar.exploring import ClauseExplorer
 from ocsp.cluster import coordinator, distributing
+from ocsp.tables.branch_and_bound import TableExplorer
 
 
 class Cluster:
@@ -85,9 +87,10 @@ def place(request):
 @pytest.fixture
 def impatient(monkeypatch):
     """Small problems get split as only large ones otherwise would."""
-    monkeypatch.setattr(distributing, "_warm_up", lambda *_: None)
-    monkeypatch.setattr(coordinator, "_SHORT", 100_000)
-    monkeypatch.setattr(coordinator, "_LONG", 2_000_000)
+    monkeypatch.setattr(distributing, "_WARM_UP", 0)
+    monkeypatch.setattr(TableExplorer, "shortest_task", 100_000)
+    monkeypatch.setattr(ClauseExplorer, "shortest_task", 2_000_000)
+    monkeypatch.setattr(coordinator, "_TASK", 2_000_000)
 
 
 @pytest.fixture

@@ -12,8 +12,9 @@ from ocsp.astar import search
 from ocsp.encodings.choice import STYLES
 from ocsp.experiments.instances import max_csp
 from ocsp.model import tables
+from ocsp.runtime.techniques import TECHNIQUES
 from ocsp.sat.oracle import SAT_SOLVERS
-from ocsp.solving.options import ENGINES, TECHNIQUES
+from ocsp.solving.portfolio import ENGINES
 
 
 def random_options(rng):

@@ -12,7 +12,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from twin import ArithmeticTwin, all_disguised, disguised, labels
 
 import ocsp
-from ocsp.solving.options import ENGINES
+from ocsp.solving.portfolio import ENGINES
 
 seeds = st.integers(0, 2**32).map(random.Random)
 COPIES = [

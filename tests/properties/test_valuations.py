@@ -110,7 +110,7 @@ def revalued(valuation, cost):
 def test_a_maximum_needs_one_queue_entry_for_each_level():
     result = ocsp.solve(revalued(ocsp.Fuzzy(), lambda number: number % 100 / 100))
     assert result.status == "optimal"
-    assert result.stats["splitting"] <= 100
+    assert result.stats["expansions"] <= 100
 
 
 def test_splitting_stops_honestly_at_the_memory_limit():

@@ -1,6 +1,7 @@
 """The cost-table engines and their kernel, on networks too large for simplification to finish."""
 
 import random
+import threading
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -10,17 +11,19 @@ from support import pigeonhole
 from twin import randoms
 
 import ocsp
+from _ocsp_kernel import TECHNIQUES
 from ocsp.experiments.instances import max_csp
-from ocsp.model.scaling import scale_of
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
-from ocsp.tables import branch_and_bound, engines, trees
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
+from ocsp.tables import branch_and_bound, trees
+from ocsp.tables.adaptive import Adaptive
 from ocsp.tables.building import build
-from ocsp.tables.settings import TECHNIQUES, Settings
 from ocsp.tables.views import NetworkView, monitor
 from ocsp.tables.width import width
 
-ENGINES = list(engines.ENGINES)
+ENGINES = ["bb", "cte", "btd", "aobb"]
 
 
 def random_network(rng):
@@ -120,8 +123,14 @@ def test_cte_refuses_what_it_cannot_store():
 
 @pytest.mark.parametrize("engine", ["bb", "btd", "aobb", "auto"])
 def test_a_stopped_engine_has_an_answer_and_a_bound(engine):
-    result = ocsp.solve(max_csp(60, 6, 700, 24), engine=engine, time_limit=1)
-    assert (result.status, result.stopped) == ("feasible", "time limit")
+    stop = threading.Event()
+
+    def watch(progress):
+        if progress.cost and progress.bound is not None:
+            stop.set()
+
+    result = ocsp.solve(max_csp(60, 6, 700, 24), engine=engine, stop=stop, progress=watch)
+    assert (result.status, result.stopped) == ("feasible", "interrupt")
     assert result.bound < result.cost
 
 
@@ -171,9 +180,7 @@ def test_packing(rng):
     for one, other in combinations(taken, 2):
         if rng.random() < density:
             problem.hard(~one | ~other)
-    bounds, settings = Bounds(), Settings(Run(), (), 10**9)
-    built = build(problem, scale_of(problem), np.inf, 10**9, settings.run, is_alone=True)
-    engines.search(built, bounds, engines.adaptive, settings)
+    Adaptive(ScaledProblem(problem), Settings()).search(bounds := Bounds(), Run())
     assert bounds.ceiling == ocsp.check(problem, bounds.best.tolist()).cost
     assert bounds.ceiling == ocsp.solve(problem, engine="bb").cost
     assert count < 10 or bounds.credit["bound"] == "packing"
@@ -239,7 +246,7 @@ def test_counting_never_refutes_what_has_a_solution(rng):
         ]
         problem.hard(ocsp.forbidden([x, y], tuples))
     problem.hard(ocsp.forbidden(xs, [rng.choices(range(size), k=count)]))
-    built = build(problem, scale_of(problem), np.inf, 10**9, Run(), is_alone=True)
+    built = build(ScaledProblem(problem), np.inf, Settings(is_alone=True), Run())
     with monitor(NetworkView(Bounds(), 0, built.ceiling), Run(), "counting") as link:
         is_refuted = built.network.is_refuted_by_counting(link)
     assert not is_refuted or ocsp.solve(problem, engine="cda", explain=False).status == "infeasible"

@@ -10,7 +10,7 @@ import ocsp
 from ocsp.formats.checking import check_file
 from ocsp.model.constraints import Constraint, Single
 from ocsp.model.expressions import Expression, Relation
-from ocsp.solving.options import ENGINES
+from ocsp.solving.portfolio import ENGINES
 
 
 @dataclass(eq=False, repr=False)

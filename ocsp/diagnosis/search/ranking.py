@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
-from ocsp.astar.search import TECHNIQUES, ConflictDirectedSearch
+from ocsp.astar.search import ConflictDirectedSearch
 from ocsp.diagnosis.compile.dominance import Dominance
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, SystemDescription
@@ -21,7 +21,7 @@ from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
 from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
-from ocsp.solving.options import Options
+from ocsp.runtime.settings import Settings
 
 ORDERS = ("probability", "cost", "cardinality")
 
@@ -97,8 +97,7 @@ class Ranking:
             search = ConflictDirectedSearch(
                 generator.oracle,
                 self._objective(generator, set(held)),
-                set(TECHNIQUES) - {"hardening", "at_most_one"},
-                Options().capacity,
+                Settings(disabled=frozenset(["at_most_one"])).keeping_all_solutions(),
             )
             # Minimal diagnoses found ahead of their turn, beneath a lighter one that is not.
             early: list[tuple[int, Explanation]] = []

@@ -6,22 +6,18 @@ from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
-from ocsp.encodings.relations import NATIVE
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
 from ocsp.runtime.run import Run
-from ocsp.transform.decomposition import decompose
-from ocsp.transform.translation import translate
+from ocsp.transform.passes import for_clauses
 
 _BITS_IN_BOUND = 50_000  # set bits of all weights; each takes an adder of 14 clauses
 
 
 def encode(problem: Problem, scale: Scale, style: str) -> tuple[Encoding, Weights]:
     objective = Weights(scale)
-    return Encoding(
-        translate(decompose(problem, NATIVE)), Cnf(), objective, Run(), style
-    ), objective
+    return Encoding(for_clauses(problem), Cnf(), objective, Run(), style), objective
 
 
 def require_below(cnf: Cnf, objective: Weights, limit: int) -> None:

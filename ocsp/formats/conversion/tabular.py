@@ -19,9 +19,9 @@ from ocsp.model.expressions import NotPositive
 from ocsp.model.problem import Problem
 from ocsp.model.tables import DenseTable, SparseTable, Table, listed_table, mapped
 from ocsp.model.valuations import INFINITY, Scale
-from ocsp.transform.decomposition import decompose
 from ocsp.transform.grids import Grid
-from ocsp.transform.tabulation import pieces, tabulate
+from ocsp.transform.passes import in_pieces
+from ocsp.transform.tabulation import tabulate
 
 _TABULATED = 20_000  # tuples
 _KNAPSACK_VALUES = 1000
@@ -57,8 +57,7 @@ class Tabular:
         self._weighed: dict[Table, Table] = {}
         rest = Problem(valuation=problem.valuation)
         rest.store.reserve(problem.store.sizes, problem.variables.__getitem__)
-        basic = decompose(problem).constraints
-        constraints = [piece for constraint in basic for piece in pieces(constraint)]
+        constraints = in_pieces(problem).constraints
         too_large = (c for c in constraints if not isinstance(c, CostTable) and not _is_small(c))
         in_bits = {v.index for c in too_large for v in c.scope if len(v.domain) > _KNAPSACK_VALUES}
         for constraint in constraints:

@@ -1,0 +1,112 @@
+"""What every engine is, whether a local thread drives it or a worker."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
+
+from ocsp.model.results import Solution
+from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
+
+
+class Declined(Exception):
+    """An engine has found that it cannot take the problem after all. The message says why."""
+
+
+@dataclass
+class Record:
+    """What an engine has done so far, as the scheduler has seen it."""
+
+    work: int = 0
+    trails: bool = False
+    """Whether another engine was the last to raise the lower bound."""
+
+
+class Engine(ABC):
+    """One method on one problem. It reports its work to a `Run`, which may pause or stop it."""
+
+    name: ClassVar[str]
+    proves: ClassVar[bool] = True
+    """Whether it closes the bounds, given the time."""
+    lists: ClassVar[bool] = False
+    """Whether it has `ranked`."""
+    splits: bool = False
+    """Whether it has `split`, and that suits the method by which it is working now."""
+
+    def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:
+        self.scaled, self.settings = scaled, settings
+
+    @classmethod
+    def takes(cls, scaled: ScaledProblem) -> bool:
+        """As far as a glance tells. Any method may still raise `Declined`."""
+        return True
+
+    @abstractmethod
+    def search(self, bounds: Bounds, run: Run) -> None:
+        """Improve the bounds until they are closed, or until it has no more to give."""
+
+    def share(self, record: Record) -> float:
+        """How much of a core it deserves now, from 0 to 1."""
+        return 1
+
+    @property
+    def assistance(self) -> Callable[[Run, int], int] | None:
+        """How another thread can join in now: it does about so much work, and says how much."""
+        return None
+
+    def ranked(
+        self, over: Sequence[int] | None, new_bounds: Callable[[], Bounds], run: Run
+    ) -> Generator[Solution, None, None]:
+        """The best solution for each assignment to `over`, or for each plateau, best first.
+
+        It does not know how many are wanted, so wanting more never delays the first. It may
+        keep what it knows of the next answer in `new_bounds()`.
+        """
+        raise Declined(f"{self.name} does not list")
+
+    def split(self, bounds: Bounds, run: Run) -> Iterator["Subproblem"]:
+        """Parts for workers to search. When all of them are closed, so are the bounds."""
+        raise Declined(f"{self.name} does not split")
+
+
+class View(Protocol):
+    """Bounds in the costs and variables of a subproblem."""
+
+    @property
+    def ceiling(self) -> int: ...
+
+    def offer(self, cost: int, values: Any, by: str, /) -> object: ...
+
+    def raise_floor(self, cost: int, by: str, /) -> None: ...
+
+
+Node: TypeAlias = tuple[int, bytes]
+"""A subspace: a bound on its cost, and the decisions that make it, of which the whole has none."""
+
+
+class Explorer(Protocol):
+    """The part of an engine that is sent to each worker, once, and keeps what it learns there."""
+
+    name: str
+    shortest_task: int
+    """The work that repays its setting out."""
+
+    def explore(
+        self,
+        nodes: Sequence[Node],
+        guide: Sequence[int] | None,
+        bounds: Bounds,
+        run: Run,
+        work: int,
+    ) -> list[Node]:
+        """Search for about so much work, and return the subspaces that are left."""
+
+
+class Subproblem(NamedTuple):
+    explorer: Explorer
+    view: View
+    floor: Weight
+    best: Sequence[int] | None

@@ -1,0 +1,30 @@
+"""The routes from a problem to what an engine or a writer reads.
+
+Each pass restates a problem with the same solutions at the same costs. It keeps the variables
+and may add more after them, so the way back is to drop the values of those.
+"""
+
+from ocsp.model.patterns import AllDifferent, Regular
+from ocsp.model.problem import OCSP, Problem
+from ocsp.runtime.run import Run
+from ocsp.transform.decomposition import decompose
+from ocsp.transform.tabulation import split_conjunctions, tabulate_all
+from ocsp.transform.translation import translate
+
+
+def for_clauses(problem: Problem, reduced: bool = True) -> OCSP:
+    """What `encodings.encoder` takes."""
+    problem = decompose(problem, keep=(AllDifferent, Regular))
+    return translate(problem, reduced=reduced)
+
+
+def in_pieces(problem: Problem) -> Problem:
+    """Constraints of the basic kinds, each as small as it can be made."""
+    problem = decompose(problem)
+    return split_conjunctions(problem)
+
+
+def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
+    """What `tables.building` takes: cost tables and blocks of clauses, and nothing else."""
+    problem = in_pieces(problem)
+    return tabulate_all(problem, most_tuples, run)
