@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from functools import partial
 
 import pytest
 
@@ -45,7 +46,7 @@ def test_the_bound_is_valid_throughout(monkeypatch, engine, shape, seed):
     optimum, floors, raise_floor = ocsp.solve(problem).cost, [], Bounds.raise_floor
 
     def record(bounds, weight, by="cda"):
-        if bounds is job._bounds:
+        if bounds._known is job._incumbent.bounds._known:
             floors.append(min(weight, bounds.ceiling))
         raise_floor(bounds, weight, by)
 
@@ -59,3 +60,19 @@ def test_the_bound_is_valid_throughout(monkeypatch, engine, shape, seed):
     result = job.result()
     assert (result.status, result.cost, max(floors)) == ("optimal", optimum, optimum)
     assert result.stats["tasks"] > result.stats["failed_tasks"] > 0
+
+
+@pytest.mark.usefixtures("impatient")
+@pytest.mark.parametrize(
+    ("engine", "shape", "name"),
+    [("bb", (22, 5, 130, 14), "last_conflict"), ("cda", (10, 3, 35, 5), "minimization")],
+)
+def test_workers_do_without_what_is_disabled(engine, shape, name):
+    def fired(disable):
+        options, pool = Options(engine=engine, disable=disable), Unreliable(0)
+        pool.submit = lambda *task: Unreliable.submit(pool, *task) or finished.append(pool.done[-1])
+        finished, optimizer = [], partial(distributing.distribute, pool)
+        Job(lambda _: max_csp(*shape), options, optimizer=optimizer).result()
+        return sum(each.value.stats[name] for each in finished if not each.error)
+
+    assert fired([]) > 0 == fired([name])

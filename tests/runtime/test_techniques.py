@@ -1,4 +1,4 @@
-"""The kernel's techniques: each is switched and counted under its one name."""
+"""Each technique is switched and counted under its one name."""
 
 import pickle
 import random
@@ -9,6 +9,7 @@ import pytest
 import _ocsp_kernel as kernel
 import ocsp
 from ocsp.experiments.instances import max_csp
+from ocsp.runtime.techniques import TECHNIQUES
 
 
 def dense():
@@ -48,7 +49,38 @@ def copies():
     return problem
 
 
+def small():
+    return max_csp(12, 3, 45, 5)
+
+
+def tight():
+    return max_csp(8, 4, 28, 13)
+
+
+def weighted():
+    rng, problem = random.Random(0), ocsp.Problem()
+    for x, y in combinations(problem.array("x", 9), 2):
+        problem.soft(x != y, rng.randint(1, 60))
+    return problem
+
+
+def one_of_many():
+    problem = ocsp.Problem()
+    xs = problem.array("x", 30)
+    problem.hard(ocsp.any_of(xs))
+    problem.hard(ocsp.any_of(pair := problem.array("y", 2)))
+    problem.penalty(xs.sum() + pair.sum())
+    return problem
+
+
 CASES = [
+    ("at_most_one", "cda", rivals),
+    ("candidates", "cda", one_of_many),
+    ("exhaustion", "cda", tight),
+    ("hardening", "cda", weighted),
+    ("minimization", "cda", small),
+    ("splitting", "cda", weighted),
+    ("stratification", "cda", weighted),
     ("annealing", "bb", dense),
     ("best_first", "bb", dense),
     ("counting", "auto", pigeons),
@@ -66,17 +98,20 @@ CASES = [
     ("weighted_degree", "btd", large_domains),
 ]
 
+FORESTALLED_BY = {"candidates": ["at_most_one"], "exhaustion": ["minimization"]}
+
 
 def test_every_technique_has_a_case():
-    assert {name for name, _, _ in CASES} == set(kernel.TECHNIQUES)
+    assert {name for name, _, _ in CASES} == set(TECHNIQUES) >= set(kernel.TECHNIQUES)
 
 
 @pytest.mark.parametrize(("name", "engine", "make"), CASES)
 def test_a_technique_fires_unless_disabled(name, engine, make):
-    problem = make()
+    problem, top = make(), 10 if name == "splitting" else None
+    others = FORESTALLED_BY.get(name, [])
     used, unused = (
-        ocsp.solve(problem, engine=engine, disable=disable, jobs=1, explain=False)
-        for disable in ([], [name])
+        ocsp.solve(problem, engine=engine, disable=disable, top=top, jobs=1, explain=False)
+        for disable in (others, [name, *others])
     )
     assert used.stats[name] > 0
     assert unused.stats.get(name, 0) == 0

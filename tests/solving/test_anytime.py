@@ -14,8 +14,13 @@ from support import pigeonhole
 
 import ocsp
 from ocsp.experiments.instances import max_csp
+from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
 from ocsp.sat.oracle import SAT_SOLVERS
 from ocsp.solving.options import Keywords, Options
+from ocsp.solving.portfolio import Portfolio
 
 
 @pytest.fixture(scope="module")
@@ -112,3 +117,43 @@ def test_runs_coexist_and_repeat():
 
 def test_the_keywords_are_the_options():
     assert list(Keywords.__annotations__) == [field.name for field in fields(Options)]
+
+
+def test_the_limit_covers_the_last_check(monkeypatch):
+    """A check that does not end leaves the answer that was checked before it."""
+    problem, release, checked = max_csp(60, 6, 700, 24), threading.Event(), []
+    check, stop = ScaledProblem.checked, threading.Event()
+
+    def stuck_after_one(*arguments):
+        if checked:
+            stop.set()
+            release.wait()
+        checked.append(check(*arguments))
+        return checked[-1]
+
+    monkeypatch.setattr(ScaledProblem, "checked", stuck_after_one)
+    monkeypatch.setattr("ocsp.runtime.supervisor._POLL", 0.0005)
+    result = ocsp.solve(problem, engine="cda", stop=stop, progress=lambda _: None)
+    assert (result.status, result.cost) == ("feasible", checked[0].solution.cost)
+    release.set()
+
+
+def test_an_answer_that_was_never_checked_is_no_proof_of_anything(monkeypatch):
+    problem, release, stop = ocsp.Problem(), threading.Event(), threading.Event()
+    monkeypatch.setattr(ScaledProblem, "checked", lambda *_: stop.set() or release.wait())
+    assert ocsp.solve(problem, stop=stop).status == "unknown"
+    release.set()
+
+
+@pytest.mark.parametrize("engine", ["bb", "cda", "auto"])
+def test_wanting_more_answers_does_not_delay_the_first(engine):
+    problem = ocsp.Problem()
+    problem.penalty(problem.array("x", 12) @ range(12))
+
+    def listed(count):
+        scaled, lists = ScaledProblem(problem), []
+        with Run().limited(60_000_000) as run:
+            Portfolio(scaled, engine, Settings()).list_best(range(12), count, lists, Bounds(), run)
+        return max(map(len, lists))
+
+    assert 100 <= listed(100) <= listed(1000) <= listed(10**30)
