@@ -8,7 +8,7 @@ import shlex
 import pytest
 from support import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 PRINTS = {
     "auction": "winners: south east\nrevenue: 145\n",

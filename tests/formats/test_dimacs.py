@@ -12,7 +12,7 @@ from support import costs, refusal, require_costs
 import ocsp
 from ocsp.formats.conversion.mapping import read_map
 from ocsp.formats.registry import WRITERS
-from ocsp.solving.options import ENGINES
+from ocsp.solving.portfolio import ENGINES
 
 NO = ocsp.INFINITY
 
