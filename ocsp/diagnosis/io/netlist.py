@@ -45,7 +45,7 @@ def read_netlist(source: Source, probability: float | None, stuck_at: float | No
         system.input(signal)
     if dangling:
         others = f", and so are {len(dangling) - 1} more" if dangling[1:] else ""
-        source.warn(output_lines[dangling[0]], f"output {dangling[0]!r} is undriven{others}")
+        source.warn(output_lines[dangling[0]], f"output {shown(dangling[0])} is undriven{others}")
     if not system.components:
         source.fail(None, "there are no gates in this netlist")
     return system

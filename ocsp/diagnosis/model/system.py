@@ -31,8 +31,8 @@ class UndrivenError(InputError):
 
     def __str__(self) -> str:
         return (
-            f"signal {self.signal!r} is undriven: {self.reader} reads it, but it is neither an "
-            "input of the system nor the output of a component"
+            f"signal {shown(self.signal)} is undriven: {self.reader} reads it, but it is neither "
+            "an input of the system nor the output of a component"
         )
 
 
@@ -126,15 +126,16 @@ class System:
         for position, signal in enumerate(component.outputs):
             self._require_undriven(signal, name)
             if signal in component.outputs[:position]:
-                raise InputError(f"signal {signal!r} is doubly driven: twice by {name}")
+                raise InputError(f"signal {shown(signal)} is doubly driven: twice by {name}")
         if name in self._components:
-            raise InputError(f"there is already a component named {name!r}")
+            raise InputError(f"there is already a component named {shown(name)}")
         domains: dict[str, Sequence[Label]] = {}
         for signal, domain in zip(component.inputs + component.outputs, type.domains):
             known = domains.setdefault(signal, self._domains.get(signal) or domain)
             if known != domain and list(known) != list(domain):
                 raise InputError(
-                    f"signal {signal!r} has the values {[*known]}, but {name} needs {[*domain]}"
+                    f"signal {shown(signal)} has the values {shown(known)}, "
+                    f"but {name} needs {shown(domain)}"
                 )
         self._components[name] = component
         self._domains.update(domains)
@@ -196,7 +197,9 @@ class System:
     def _require_undriven(self, signal: str, newcomer: str) -> None:
         if signal in self._drivers:
             first = self._drivers[signal] or "the environment"
-            raise InputError(f"signal {signal!r} is doubly driven: by {first} and by {newcomer}")
+            raise InputError(
+                f"signal {shown(signal)} is doubly driven: by {first} and by {newcomer}"
+            )
 
     def _require_complete(self) -> None:
         for component in self._components.values():
