@@ -20,7 +20,7 @@ from ocsp.model.tables import Ints
 _MOST_ROWS = 1 << 16  # of a type whose verdicts are remembered
 
 
-class Checker:
+class DiagnosisChecker:
     def __init__(self, description: SystemDescription, observations: Sequence[Observation]) -> None:
         self._description = description
         firsts: dict[tuple[tuple[int, int], ...], int] = {}

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from itertools import islice
 
-from ocsp.diagnosis.checker import Checker
+from ocsp.diagnosis.checker import DiagnosisChecker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
@@ -295,7 +295,7 @@ class Diagnoser:
         minimal, fewest = require_truth("minimal", minimal), require_truth("fewest", fewest)
 
         def checked() -> Generator[Weighed, None, None]:
-            checker = Checker(evidence.description, evidence.observations)
+            checker = DiagnosisChecker(evidence.description, evidence.observations)
             ranking = Ranking.of(evidence.description, order)
             ranking = ranking.after_cardinality() if fewest else ranking
             with closing(ranking.diagnoses(evidence, run, minimal, fewest)) as found:

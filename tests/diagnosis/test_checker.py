@@ -10,7 +10,7 @@ from systems import Brute
 from twin import randoms
 
 from ocsp.diagnosis import Diagnoser, System, read_observations, read_system
-from ocsp.diagnosis.checker import Checker
+from ocsp.diagnosis.checker import DiagnosisChecker
 from ocsp.diagnosis.compile import encoding
 from ocsp.diagnosis.model.gates import Gate
 from ocsp.diagnosis.search.evidence import ConsistencyTester
@@ -28,7 +28,7 @@ def passes(checker, faults, witnesses):
 def test_only_diagnoses_pass_and_only_with_true_witnesses(rng):
     brute = Brute(rng)
     evidence = Diagnoser(brute.system, brute.stated)._evidence
-    checker = Checker(evidence.description, evidence.observations)
+    checker = DiagnosisChecker(evidence.description, evidence.observations)
     types = {name: component.type for name, component in brute.system.components.items()}
     assignments = list(product(*(range(len(kind.modes)) for kind in types.values())))
     for modes in rng.sample(assignments, min(8, len(assignments))):
@@ -54,7 +54,7 @@ def test_simulation_needs_no_witness_where_the_inputs_are_read():
     system.gate("right", "nand", ["a", "b"], "y", stuck_at=0.1)
     rows = [{"a": 1, "b": 1, "x": 1, "y": 1, "z": 0}, {"a": 0, "b": 1, "x": 0, "z": 1}]
     evidence = Diagnoser(system, rows)._evidence
-    checker = Checker(evidence.description, evidence.observations)
+    checker = DiagnosisChecker(evidence.description, evidence.observations)
     verdicts = [passes(checker, ((1, 1), (2, mode)), lambda _: None) for mode in (1, 2, 3)]
     assert verdicts == [False, True, True]  # stuck at 0, stuck at 1, broken
 
@@ -98,7 +98,7 @@ def test_a_verdict_on_a_wide_gate_is_not_taken_for_the_next():
     inputs = [f"i{number}" for number in range(70)]
     system = System(inputs=inputs)
     system.gate("g", "xor", inputs, "out")
-    checker = Checker(Diagnoser(system)._description, [{}])
+    checker = DiagnosisChecker(Diagnoser(system)._description, [{}])
     rows = [[1] * 70 + [0], [1] * 71, [0] * 71, [2] * 70 + [0]]
     verdicts = [passes(checker, (), np.array([row]).__getitem__) for row in rows]
     assert verdicts == [True, False, True, False]

@@ -24,7 +24,7 @@ from ocsp.diagnosis import (
     read_observations,
     read_system,
 )
-from ocsp.diagnosis.checker import Checker
+from ocsp.diagnosis.checker import DiagnosisChecker
 from ocsp.diagnosis.search.probes import Predictions
 
 
@@ -112,14 +112,14 @@ def slowed(monkeypatch, owner, name, seconds):
 
 
 def test_the_time_limit_covers_the_checker(monkeypatch):
-    slowed(monkeypatch, Checker, "require", 3)
+    slowed(monkeypatch, DiagnosisChecker, "require", 3)
     report = Diagnoser(chain(2), [{"s0": 0, "s2": 1}], time_limit=0.05).diagnose()
     assert (report.status, report.stopped, report.diagnoses) == ("unknown", "time limit", ())
     assert report.seconds < 2
 
 
 def test_the_steps_of_choosing_a_probe_share_one_limit(monkeypatch):
-    slowed(monkeypatch, Checker, "require", 0.2)
+    slowed(monkeypatch, DiagnosisChecker, "require", 0.2)
     slowed(monkeypatch, Predictions, "best_probe", 0.4)
     with pytest.raises(ocsp.LimitReached):
         Diagnoser(chain(2), [{"s0": 0, "s2": 1}], time_limit=0.6).next_probe()
@@ -127,14 +127,14 @@ def test_the_steps_of_choosing_a_probe_share_one_limit(monkeypatch):
 
 def test_asking_for_more_does_not_hold_back_what_is_found(monkeypatch):
     """Here the time runs out at the 30th check, however fast the machine is."""
-    calls, original = [], Checker.require
+    calls, original = [], DiagnosisChecker.require
 
     def require(*given):
         calls.append(original(*given))
         if len(calls) == 30:
             raise ocsp.LimitReached("time limit")
 
-    monkeypatch.setattr(Checker, "require", require)
+    monkeypatch.setattr(DiagnosisChecker, "require", require)
     for top in (30, 10**30, None):
         calls.clear()
         report = Diagnoser(chain(40)).diagnose(top, minimal=False)

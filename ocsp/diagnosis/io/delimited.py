@@ -5,13 +5,13 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, HeaderFinder, Row, trimmed
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, HeaderFinder, SheetRow, trimmed
 from ocsp.formats.source import Source
 
 _DELIMITERS = ",;\t| "
 
 
-def delimited_table(source: Source, finder: HeaderFinder) -> list[Row]:
+def delimited_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
     """The header and the rows below it, split by the delimiter that shows most signals."""
     text = source.text()
 
@@ -25,7 +25,7 @@ def delimited_table(source: Source, finder: HeaderFinder) -> list[Row]:
     except csv.Error as error:
         source.fail(None, f"this is not a CSV file: {error}")
 
-    def is_comment(row: Row) -> bool:
+    def is_comment(row: SheetRow) -> bool:
         if row.cells[0] == "#" and delimiter != " ":  # the heading of a column of numbers
             return not finder.named(row)
         return row.cells[0].split()[:1] == ["#"]  # but not #N/A
@@ -38,7 +38,7 @@ def delimited_table(source: Source, finder: HeaderFinder) -> list[Row]:
     return finder.table(plain)
 
 
-def _merit(row: Row, finder: HeaderFinder, delimiter: str) -> float:
+def _merit(row: SheetRow, finder: HeaderFinder, delimiter: str) -> float:
     named = finder.named(_uncommented(row))
     if delimiter != " ":
         return named
@@ -47,14 +47,14 @@ def _merit(row: Row, finder: HeaderFinder, delimiter: str) -> float:
     return min(named, 0.5) if is_prose else named
 
 
-def _uncommented(row: Row) -> Row:
+def _uncommented(row: SheetRow) -> SheetRow:
     first, *rest = row.cells
-    return Row(row.line, rest if first == "#" else [first.removeprefix("# "), *rest])
+    return SheetRow(row.line, rest if first == "#" else [first.removeprefix("# "), *rest])
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str) -> Iterator[SheetRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         cells = list(map(trimmed, row))
         if any(cells):
-            yield Row(reader.line_num, cells)
+            yield SheetRow(reader.line_num, cells)

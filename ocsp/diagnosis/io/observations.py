@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_table
 from ocsp.diagnosis.io.kinds import DELIMITED, WORKBOOK, beginning, expecting
-from ocsp.diagnosis.io.sheets import HeaderFinder, Row
+from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
 from ocsp.diagnosis.io.workbook import workbook_table
 from ocsp.diagnosis.model.arguments import require_instance, require_truth
 from ocsp.diagnosis.model.labels import name_of
@@ -82,7 +82,7 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
     return columns.observation(value for _, _, value in pairs)
 
 
-def _table(path: str, signals: Signals) -> tuple[Source, Row, list[Row]]:
+def _table(path: str, signals: Signals) -> tuple[Source, SheetRow, list[SheetRow]]:
     if beginning(path).startswith(_ZIP):
         source, reader = Source(path, b""), workbook_table
     else:
@@ -96,7 +96,7 @@ def _table(path: str, signals: Signals) -> tuple[Source, Row, list[Row]]:
     return source, header, [row for row in rows if not finder.repeats(header, row)]
 
 
-def _observation(source: Source, columns: Columns, row: Row) -> dict[str, Label] | FormatError:
+def _observation(source: Source, columns: Columns, row: SheetRow) -> dict[str, Label] | FormatError:
     try:
         # The header may lack a cell anywhere, which would put readings under the wrong signals.
         if any(row.cells[len(columns.names) :]):

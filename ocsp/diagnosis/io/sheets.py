@@ -10,7 +10,7 @@ from ocsp.diagnosis.model.labels import find_value, folded
 ROWS_BEFORE_HEADER = 50
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -35,17 +35,17 @@ class HeaderFinder:
         self._names = set(map(folded, signals))
         self._domains = set(signals.values())
 
-    def named(self, row: Row) -> int:
+    def named(self, row: SheetRow) -> int:
         """How many signals a row names."""
         return len(self._names.intersection(map(folded, row.cells)))
 
-    def table(self, rows: Sequence[Row]) -> list[Row]:
+    def table(self, rows: Sequence[SheetRow]) -> list[SheetRow]:
         """The header and the rows below it. No row may be blank."""
         if not rows:
             return []
         likeliest = max(rows[:ROWS_BEFORE_HEADER], key=self.named)
 
-        def is_title(row: Row) -> bool:
+        def is_title(row: SheetRow) -> bool:
             if row is likeliest or (self.named(row) and row.width >= likeliest.width):
                 return False
             first = row.filled[0]
@@ -58,7 +58,7 @@ class HeaderFinder:
 
         return list(dropwhile(is_title, rows))
 
-    def repeats(self, header: Row, row: Row) -> bool:
+    def repeats(self, header: SheetRow, row: SheetRow) -> bool:
         """Whether a row is the header again, and could not be readings."""
         return row.filled == header.filled and not all(
             self._has_labels([cell]) for cell in row.cells if folded(cell) in self._names

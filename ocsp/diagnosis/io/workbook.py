@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 
-from ocsp.diagnosis.io.sheets import HeaderFinder, Row, trimmed
+from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow, trimmed
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, shown
 
 
-def workbook_table(source: Source, finder: HeaderFinder) -> list[Row]:
+def workbook_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
     """The header and the rows below it, from the sheet whose header names most signals."""
     tables = {name: finder.table(rows) for name, rows in _sheets(source).items() if rows}
     if not tables:
@@ -22,7 +22,7 @@ def workbook_table(source: Source, finder: HeaderFinder) -> list[Row]:
     return tables[chosen]
 
 
-def _sheets(source: Source) -> dict[str, list[Row]]:
+def _sheets(source: Source) -> dict[str, list[SheetRow]]:
     from zipfile import ZipFile
 
     from openpyxl import load_workbook
@@ -45,9 +45,9 @@ def _sheets(source: Source) -> dict[str, list[Row]]:
             raise FormatError(source.name, None, cause) from error
 
 
-def _rows(values: Iterable[Sequence[object]]) -> list[Row]:
+def _rows(values: Iterable[Sequence[object]]) -> list[SheetRow]:
     """All as wide as the widest: a sheet has no ragged rows, only columns without a heading."""
     texts = (["" if cell is None else trimmed(str(cell)) for cell in row] for row in values)
-    rows = [Row(line, cells) for line, cells in enumerate(texts, 1) if any(cells)]
+    rows = [SheetRow(line, cells) for line, cells in enumerate(texts, 1) if any(cells)]
     width = max((row.width for row in rows), default=0)
-    return [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    return [SheetRow(line, cells + [""] * (width - len(cells))) for line, cells in rows]
