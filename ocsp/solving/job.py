@@ -107,7 +107,7 @@ class Job:
         except KeyboardInterrupt:
             stopped = INTERRUPT
         complete, incumbent = self._complete, self._incumbent
-        listed = tuple(max([[], *self._lists], key=len))
+        listed = tuple(sorted(self._lists, key=len)[-1]) if self._lists else ()
         if incumbent:
             incumbent.finish(_LAST_CHECK + self._supervisor.held_back)
         best, bound, proven = incumbent.read() if incumbent else (None, None, False)
