@@ -74,6 +74,14 @@ def solve(
     evidence: Evidence = None,
     no_evidence: NoEvidence = False,
     limit: Limit = None,
+    hint: Annotated[
+        str | None,
+        typer.Option(metavar="SOLUTION", help="Start from this full or partial solution."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="For random choices.")] = Options.seed,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Accept no proof that rests on floating point.")
+    ] = Options.exact,
     engine: Annotated[
         str, typer.Option(metavar="|".join(ENGINES), help="The search algorithm.")
     ] = Options.engine,
@@ -128,6 +136,9 @@ def solve(
             explain="full" if explain_fully else explain,
             trace=(lambda step: print(plain(step), file=steps)) if trace else None,
             stop=stop,
+            exact=exact,
+            seed=seed,
+            hint=hint,
         )
         if len(files) > 1 or output:
             if trace or format is Format.MAXSAT:

@@ -37,13 +37,24 @@ def check(problem: Problem, assignment: Mapping[str, Label] | Sequence[int]) -> 
     Raises:
         InputError: A variable is unknown or missing, or has no such value.
     """
-    require_problem(problem)
-    given: Any = assignment
-    if isinstance(given, Mapping) or (is_series(given) and given.index.dtype.kind not in "iu"):
-        return Checker(problem)(_by_name(problem, given))
-    if not is_collection(given):
-        raise InputError(f"an assignment is a mapping or a sequence, not {shown(given)}")
-    return Checker(problem)(_by_index(problem, list(given)))
+    values = values_given(require_problem(problem), assignment)
+    for index in range(len(problem.variables)):
+        if index not in values:
+            raise InputError(f"the assignment has no value for {problem.variables[index].name}")
+    return Checker(problem)([values[index] for index in range(len(values))])
+
+
+def values_given(problem: Problem, assignment: Any) -> dict[int, int]:
+    """The value of each variable that an assignment speaks of, by index."""
+    is_named = is_series(assignment) and assignment.index.dtype.kind not in "iu"
+    if is_named or isinstance(assignment, Mapping):
+        variables = [
+            problem[k.name if isinstance(k, Variable) else k] for k, _ in assignment.items()
+        ]
+        return {v.index: v.value_of(label) for v, (_, label) in zip(variables, assignment.items())}
+    if not is_collection(assignment):
+        raise InputError(f"an assignment is a mapping or a sequence, not {shown(assignment)}")
+    return dict(enumerate(_by_index(problem, list(assignment))))
 
 
 class Checker:
@@ -77,17 +88,6 @@ class Checker:
                 yield part.name, part.charge(known, values)
             else:
                 yield from part.charges(values)
-
-
-def _by_name(problem: Problem, assignment: Mapping[Any, Label]) -> list[int]:
-    given = {
-        problem[key.name if isinstance(key, Variable) else key].index: label
-        for key, label in assignment.items()
-    }
-    for variable in problem.variables:
-        if variable.index not in given:
-            raise InputError(f"the assignment has no value for {variable.name}")
-    return [variable.value_of(given[variable.index]) for variable in problem.variables]
 
 
 def _by_index(problem: Problem, assignment: Sequence[object]) -> list[int]:

@@ -29,6 +29,8 @@ class Engine(ABC):
     """One method on one problem. It reports its work to a `Run`, which may pause or stop it."""
 
     name: ClassVar[str]
+    technique: ClassVar[str | None] = None
+    """The technique that it is, if it can be disabled."""
     proves: ClassVar[bool] = True
     """Whether it closes the bounds, given the time."""
     lists: ClassVar[bool] = False

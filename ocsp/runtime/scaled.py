@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ocsp.model.checker import Checker
+from ocsp.model.expressions import Values
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
 from ocsp.model.scaling import scale_of
@@ -36,11 +37,17 @@ class ScaledProblem:
 
         If what the engine claims of its weight is false, this fails rather than pass it on.
         """
-        solution = self._checker(values.tolist())
-        if solution.cost is INFINITY:
+        checked = self.weighed(values.tolist())
+        if checked is None:
             raise AssertionError("internal error: an engine's answer is not a solution")
+        if not least <= checked.weight <= most:
+            raise AssertionError(f"internal error: {checked.weight} is outside [{least}, {most}]")
+        return checked
+
+    def weighed(self, values: Values) -> Checked | None:
+        """None, if the assignment is no solution."""
+        solution = self._checker(values)
+        if solution.cost is INFINITY:
+            return None
         costs = (self.problem.valuation.bottom, *solution.violated.values())
-        weight = sum(map(self.scale.weight, costs))
-        if not least <= weight <= most:
-            raise AssertionError(f"internal error: {weight} is outside [{least}, {most}]")
-        return Checked(solution, weight)
+        return Checked(solution, sum(map(self.scale.weight, costs)))

@@ -1,7 +1,7 @@
 """What engines are told of the user's options. It pickles, so workers are told the same."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 from ocsp.runtime.techniques import TECHNIQUES
 
@@ -16,6 +16,12 @@ class Settings:
     threads: int = 1
     is_alone: bool = False
     """Whether the user chose the engine, so that no other waits for it or takes over."""
+    exact: bool = False
+    """Whether proofs must do without floating point."""
+    seed: int = 0
+    """From 0 to 2**31 - 1."""
+    hint: Mapping[int, int] = field(default_factory=dict)
+    """Values to start from, by the variable's index. They may be few, and wrong."""
     trace: Callable[[str], object] | None = None
 
     def uses(self, technique: str) -> bool:

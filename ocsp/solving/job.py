@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TypeAlias, Unpack
 
 from ocsp.formats.reading import read_within
@@ -17,6 +18,7 @@ from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import listing
 from ocsp.solving.explanation import Explanation
+from ocsp.solving.hints import hinted_values, offer_hint
 from ocsp.solving.incumbent import Incumbent
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
@@ -47,6 +49,10 @@ def solve(
         time_limit: Seconds for everything, from reading to the last check.
         stop: A `threading.Event` that ends the work as Ctrl-C would.
         progress: Called with a `Progress`, on this thread, when the cost or the bound has moved.
+        hint: A solution to start from: labels by name for some or all variables, value indices
+            for all, an earlier result, or the path of a file that holds one. It may be wrong.
+        seed: For the random choices of the search.
+        exact: Accept no proof that rests on floating point.
         jobs: Threads to use. With 1, a run repeats exactly.
         memory_limit: Megabytes for each engine's queue, records or tables.
         explain: Whether to look for the constraints that clash, if there is no solution. That
@@ -138,7 +144,9 @@ class Job:
         options, run = self._options, self._supervisor.run
         scaled = ScaledProblem(problem := self._load(run))
         self._incumbent = Incumbent(scaled, bounds := Bounds(scaled.limit))
-        portfolio = Portfolio(scaled, options.engine, options.settings)
+        hint = hinted_values(problem, options.hint)
+        offer_hint(scaled, hint, bounds)
+        portfolio = Portfolio(scaled, options.engine, replace(options.settings, hint=hint))
         if self._wanted:
             top, over = self._top, self._over
             apart = listing.distinguishing(problem, over) if top else listing.deciding(problem)

@@ -9,11 +9,12 @@ from typing import Literal, TypedDict
 from ocsp.encodings.choice import STYLES
 from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, shown, unknown_name
-from ocsp.model.numbers import as_truth, optional_count, require_amount
+from ocsp.model.numbers import as_truth, optional_count, require_amount, require_count
 from ocsp.model.results import Progress
 from ocsp.runtime.settings import Settings
 from ocsp.runtime.techniques import TECHNIQUES
 from ocsp.sat.oracle import SAT_SOLVERS
+from ocsp.solving.hints import Hint
 from ocsp.solving.portfolio import ENGINES
 
 _MOST_THREADS = 8  # unless more are asked for
@@ -33,6 +34,9 @@ class Keywords(TypedDict, total=False):
     progress: Callable[[Progress], object] | None
     trace: Callable[[str], object] | None
     stop: threading.Event | None
+    exact: bool
+    seed: int
+    hint: Hint | None
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,9 @@ class Options:
     progress: Callable[[Progress], object] | None = None
     trace: Callable[[str], object] | None = None
     stop: threading.Event | None = None
+    exact: bool = False
+    seed: int = 0
+    hint: Hint | None = None
 
     def __post_init__(self) -> None:
         _require_among("engine", [self.engine], ENGINES)
@@ -72,6 +79,7 @@ class Options:
             raise InputError(f"stop must be a threading.Event, not {shown(self.stop)}")
         if self.time_limit is not None:
             self._set("time_limit", require_amount("the time limit", self.time_limit))
+        self._set("seed", require_count("the seed", self.seed, least=0))
         self._set("jobs", optional_count("jobs", self.jobs))
         self._set("memory_limit", require_amount("the memory limit", self.memory_limit))
         if self.trace and self.engine != "classic":
@@ -106,6 +114,8 @@ class Options:
             capacity=int(min(self.memory_limit, 1e12) * 1e6),
             disabled=frozenset(self.disable),
             threads=self.threads,
+            exact=bool(self.exact),
+            seed=self.seed % 2**31,
             trace=self.trace,
         )
 

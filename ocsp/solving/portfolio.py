@@ -37,7 +37,8 @@ class Portfolio:
     def __init__(self, scaled: ScaledProblem, choice: str, settings: Settings) -> None:
         self.scaled, self.settings = scaled, settings
         settings = replace(settings, is_alone=len(ENGINES[choice]) == 1)
-        self.engines = [kind(scaled, settings) for kind in ENGINES[choice] if kind.takes(scaled)]
+        kinds = [k for k in ENGINES[choice] if k.technique is None or settings.uses(k.technique)]
+        self.engines = [kind(scaled, settings) for kind in kinds if kind.takes(scaled)]
         if all(isinstance(part, CostTable | CostTables) for part in scaled.problem.store.parts):
             self.engines.sort(key=lambda engine: not isinstance(engine, tables.TableEngine))
         self.fallback = ConflictDirected(scaled, settings)
