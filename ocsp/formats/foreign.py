@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 _LOOKED_AT = 1 << 20  # bytes; some formats open with long comments
+_PLAIN = bytes(range(32, 127)) + b"\t\n\r"
 
 
 class ForeignFormat(NamedTuple):
@@ -104,3 +105,9 @@ def by_suffix(suffix: str, formats: tuple[ForeignFormat, ...]) -> ForeignFormat 
 def by_content(data: bytes, formats: tuple[ForeignFormat, ...]) -> ForeignFormat | None:
     start = data[:_LOOKED_AT]
     return next((f for f in formats if f.signature and re.match(f.signature, start)), None)
+
+
+def binary_by_content(data: bytes) -> ForeignFormat | None:
+    """Text is passed at a glance: compiling the signatures takes longer than a small solve."""
+    is_text = not data[:512].translate(None, _PLAIN) and not data.startswith((b"%PDF", b"GIF"))
+    return None if is_text else by_content(data, BINARY)

@@ -139,7 +139,7 @@ def _decompress(raw: bytes, source: Source) -> bytes:
 
 def _refuse_binary(data: bytes, source: Source) -> None:
     """Name the kind of binary file, if its content shows it or its suffix does and may be right."""
-    kind = foreign.by_content(data, foreign.BINARY)
+    kind = foreign.binary_by_content(data)
     if kind or (b"\0" in data[:_CHUNK] and not _encoding(data)):
         kind = foreign.by_suffix(source.path.suffix, foreign.BINARY) or kind
     if kind:
