@@ -13,13 +13,17 @@ from itertools import groupby, pairwise
 from math import gcd
 from typing import TypeAlias
 
+import numpy as np
+
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.gates import Gates
+from ocsp.model.tables import Ints
 from ocsp.runtime.run import Run
 
 # A unary sum may take this many pairs of values, and this many more for each value of its terms.
 _PAIRS = 1000
 _PAIRS_PER_VALUE = 40
+_ONE_BY_ONE = 30  # values, up to which a loop is quicker than NumPy
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +38,19 @@ class Unary:
         return FALSE if index == len(self.values) else self.literals[index - 1] if index else TRUE
 
     def scaled(self, factor: int, shift: int = 0) -> "Unary":
-        values = [factor * value + shift for value in self.values]
+        values = _scaled(self.values, factor, shift)
         if factor > 0:
             return Unary(values, self.literals)
-        return Unary(values[::-1], [-literal for literal in reversed(self.literals)])
+        return Unary(values[::-1], _scaled(self.literals, -1, 0)[::-1])
 
     def capped(self, cap: int | None) -> "Unary":
         """The lesser of it and `cap`, which is above its least value."""
         if cap is None or self.values[-1] <= cap:
             return self
         kept = bisect_left(self.values, cap)
-        return Unary([*self.values[:kept], cap], self.literals[:kept])
+        is_there = self.values[kept] == cap
+        values = self.values[: kept + 1] if is_there else [*self.values[:kept], cap]
+        return Unary(values, self.literals[:kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +107,23 @@ class Numbers:
             return
         a, b = sorted((half.scaled(sign) for half in pair), key=lambda half: len(half.values))
         too_much = reach if sign > 0 else 1 - reach
+        if len(a.values) > _ONE_BY_ONE and max(high, -low) < 2**60:
+            self._forbid_reaching(a, b, too_much, unless)
+            return
         for value, literal in zip(a.values, (TRUE, *a.literals)):
             if (other := b.at_least(too_much - value)) != FALSE:
                 self.cnf.constraints.add((-literal, -other, unless))
             if other == TRUE:
                 break
+
+    def _forbid_reaching(self, a: Unary, b: Unary, too_much: int, unless: int) -> None:
+        """The loop above on arrays: for each value of one, the least of the other that is out."""
+        places = np.searchsorted(_array(b.values), too_much - _array(a.values))
+        is_needed = np.diff(places, prepend=len(b.values)) < 0  # else a lower value says as much
+        ours, theirs = (np.append(TRUE, _array(number.literals)) for number in (a, b))
+        columns = [-ours[is_needed], -theirs[places[is_needed]]]
+        columns += [np.full(len(columns[0]), unless)] * (unless != FALSE)
+        self.cnf.constraints.add_rows(np.column_stack(columns))
 
     def maximum(self, numbers: Sequence[Number]) -> Number:
         low = max(bounds(number)[0] for number in numbers)
@@ -238,6 +256,20 @@ class Numbers:
             self.cnf.definitions.add((-edges[start], edges[end], bit if truth else -bit))
             start = end
         return bit
+
+
+def _scaled(numbers: Sequence[int], factor: int, shift: int) -> Sequence[int]:
+    """A range stays one, so that wide variables cost nothing for each of their values."""
+    if isinstance(numbers, range):
+        start, stop = (factor * end + shift for end in (numbers.start, numbers.stop))
+        return range(start, stop, factor * numbers.step)
+    return [factor * number + shift for number in numbers]
+
+
+def _array(numbers: Sequence[int]) -> Ints:
+    if isinstance(numbers, range):
+        return np.arange(numbers.start, numbers.stop, numbers.step)
+    return np.array(numbers, dtype=np.int64)
 
 
 def _extent(terms: Terms) -> tuple[int, int]:
