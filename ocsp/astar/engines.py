@@ -7,6 +7,7 @@ from dataclasses import replace
 from ocsp.astar.classic import Algorithm1
 from ocsp.astar.exploring import ClauseExplorer
 from ocsp.astar.formula import Formula, PlateauSearch, formulate
+from ocsp.astar.reencoding import search_tightened
 from ocsp.encodings.cnf import FALSE
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -27,22 +28,16 @@ class ClauseEngine(Engine):
 
     lists = True
 
-    def _formula(
-        self, settings: Settings, run: Run, exact: bool
-    ) -> AbstractContextManager[Formula]:
-        return formulate(self.scaled, settings, run, exact)
+    def _formula(self, settings: Settings, run: Run) -> AbstractContextManager[Formula]:
+        return formulate(self.scaled, settings, run, exact=True)
 
     def _search(self, formula: Formula) -> PlateauSearch:
         return formula.search()
 
-    def search(self, bounds: Bounds, run: Run) -> None:
-        with self._formula(self.settings, run, exact=False) as formula:
-            self._search(formula).best(bounds)
-
     def ranked(
         self, over: Sequence[int] | None, new_bounds: Callable[[], Bounds], run: Run
     ) -> Generator[Solution, None, None]:
-        with self._formula(self.settings.keeping_all_solutions(), run, exact=True) as formula:
+        with self._formula(self.settings.keeping_all_solutions(), run) as formula:
             search, encoding = self._search(formula), formula.encoding
             steps = encoding.plateau_literals() if over is None else []
             while True:
@@ -73,6 +68,9 @@ class ConflictDirected(ClauseEngine):
     def share(self, record: Record) -> float:
         return _SHARE_WHEN_BEHIND if record.work > _LONG_RUN and record.trails else 1
 
+    def search(self, bounds: Bounds, run: Run) -> None:
+        search_tightened(lambda f: f.search().best(bounds), self.scaled, self.settings, bounds, run)
+
     def split(self, bounds: Bounds, run: Run) -> Iterator[Subproblem]:
         yield Subproblem(ClauseExplorer(self.scaled, self.settings), bounds, bounds.floor, None)
 
@@ -80,9 +78,11 @@ class ConflictDirected(ClauseEngine):
 class Classic(ClauseEngine):
     name = "classic"
 
-    def _formula(
-        self, settings: Settings, run: Run, exact: bool
-    ) -> AbstractContextManager[Formula]:
+    def search(self, bounds: Bounds, run: Run) -> None:
+        with self._formula(self.settings, run) as formula:
+            self._search(formula).best(bounds)
+
+    def _formula(self, settings: Settings, run: Run) -> AbstractContextManager[Formula]:
         style = "log" if settings.encoding == "auto" else settings.encoding
         return formulate(self.scaled, replace(settings, encoding=style), run, exact=True)
 

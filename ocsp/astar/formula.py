@@ -1,6 +1,6 @@
 """A problem as clauses in an oracle."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
@@ -44,14 +44,19 @@ class Formula:
 
 @contextmanager
 def formulate(
-    scaled: ScaledProblem, settings: Settings, run: Run, exact: bool = False, reduced: bool = True
+    scaled: ScaledProblem,
+    settings: Settings,
+    run: Run,
+    exact: bool = False,
+    reduced: bool = True,
+    windows: Mapping[int, range] | None = None,
 ) -> Iterator[Formula]:
-    """See `Encoding` for `exact` and `translate` for `reduced`."""
+    """See `Encoding` for `exact` and `windows`, and `translate` for `reduced`."""
     ocsp, cnf = for_clauses(scaled.problem, reduced), Cnf()
     scale, valuation = scaled.scale, ocsp.valuation
     objective = Weights(scale) if scaled.is_additive else Prices(scale, cnf, valuation)
     encoding_run = _CountingClauses(run, cnf) if run.is_metered else run
-    encoding = Encoding(ocsp, cnf, objective, encoding_run, settings.encoding, exact)
+    encoding = Encoding(ocsp, cnf, objective, encoding_run, settings.encoding, exact, windows)
     run.stats["sat_variables"] = cnf.top
     with Oracle(cnf, run, settings.sat_solver) as oracle:
         yield Formula(settings, encoding, objective, oracle)

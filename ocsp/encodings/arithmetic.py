@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ocsp.encodings.automata import distance
-from ocsp.encodings.codes import Codebook, Log, Order
+from ocsp.encodings.codes import Code, Codebook, Log, Order
 from ocsp.encodings.numbers import Binary, Number, Numbers, Terms, Unary
 from ocsp.model.expressions import Expression, Linear, Maximum, Member, Relation, Variable
 from ocsp.model.graph import walk
@@ -60,7 +60,7 @@ class Arithmetic:
         for index, members in tests.items():
             values = range(self._codebook[index].size)
             results = [sum(f for f, m in members if (v in m.values) == m.inside) for v in values]
-            terms.append((1, self._function(index, results)))
+            terms.append((1, self._function(self._codebook[index], results)))
         return [*terms, (1, Unary([constant]))]
 
     def _make(self, term: Expression) -> Terms:
@@ -89,16 +89,19 @@ class Arithmetic:
 
     def _variable(self, variable: Variable) -> Terms:
         code, domain = self._codebook[variable.index], variable.domain
+        if isinstance(domain, range):
+            code, domain = code.inner, domain[code.values.start : code.values.stop]
         if not isinstance(domain, range) or code.size <= 2 or not isinstance(code, Log | Order):
-            return [(1, self._function(variable.index, variable.integers))]
+            labels = domain if isinstance(domain, range) else variable.integers
+            return [(1, self._function(code, labels))]
         position: Number = Unary(range(code.size), code.literals)
         if isinstance(code, Log):
             position = Binary(0, code.size - 1, code.literals)
         return [(domain.step, position), (1, Unary([domain.start]))]
 
-    def _function(self, index: int, results: Sequence[int]) -> Unary:
+    def _function(self, code: Code, results: Sequence[int]) -> Unary:
         """The number that has the given result for each value of a variable."""
-        code, gates = self._codebook[index], self.numbers.gates
+        gates = self.numbers.gates
         causes: dict[int, list[int]] = {}
         for value, result in enumerate(results):
             causes.setdefault(result, []).append(value)

@@ -17,6 +17,13 @@ class Code(ABC):
 
     def __init__(self, cnf: Cnf, size: int, literals: Sequence[int]) -> None:
         self.cnf, self.size, self.literals = cnf, size, literals
+        self.values = range(size)
+        """Those that it can spell."""
+
+    @property
+    def inner(self) -> "Code":
+        """The code that spells the `values` from 0 on."""
+        return self
 
     @staticmethod
     @abstractmethod
@@ -121,13 +128,48 @@ class Order(Code):
         return np.asarray(values > position)
 
 
+class Window(Code):
+    """A variable that is known to take one of the `values`, which `inner` spells from 0 on."""
+
+    def __init__(self, size: int, values: range, inner: Code) -> None:
+        super().__init__(inner.cnf, size, inner.literals)
+        self.values, self._inner = values, inner
+
+    @property
+    def inner(self) -> Code:
+        return self._inner
+
+    @staticmethod
+    def places(size: int) -> Sequence[int]:
+        raise AssertionError("internal error: only the inner code has places")
+
+    def restrict(self) -> None:
+        self.inner.restrict()
+
+    def differs(self, value: int) -> Sequence[int]:
+        return self.inner.differs(value - self.values.start) if value in self.values else (TRUE,)
+
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
+        return self.inner.truths(values - self.values.start, position)
+
+
 class Codebook:
     """The codes of a problem's variables. Those of two-valued ones are made only if asked for."""
 
     def __init__(
-        self, cnf: Cnf, sizes: Sequence[int], kinds: Mapping[int, type[Code]], run: Run
+        self,
+        cnf: Cnf,
+        sizes: Sequence[int],
+        kinds: Mapping[int, type[Code]],
+        run: Run,
+        windows: Mapping[int, range] | None = None,
     ) -> None:
-        """`kinds` has an entry for each variable that does not have exactly two values."""
+        """`kinds` has an entry for each variable that does not have exactly two values.
+
+        Those with `windows` are confined to these values.
+        """
+        windows = {i: window for i, window in (windows or {}).items() if len(window) < sizes[i]}
+        whole, sizes = sizes, narrowed(sizes, windows)
         self._run = run
         self._cnf = cnf
         places = {index: kind.places(sizes[index]) for index, kind in kinds.items()}
@@ -145,8 +187,14 @@ class Codebook:
             self._codes[index] = kind(cnf, sizes[index], self._booleans[start:end])
             run.check()
             self._codes[index].restrict()
+        self._starts = np.zeros(len(sizes), dtype=np.int64)
+        for index, window in windows.items():
+            self._codes[index] = Window(whole[index], window, self._codes[index])
+            self._starts[index] = window.start
         self._direct = self.first.copy()
-        self._direct[[index for index, kind in kinds.items() if kind is not Direct]] = 0
+        self._direct[
+            [index for index, kind in kinds.items() if kind is not Direct] + list(windows)
+        ] = 0
 
     def direct(self, indices: Ints) -> Ints:
         """Like `first`, but a variable with another code than Direct gets that one beside it."""
@@ -169,7 +217,8 @@ class Codebook:
         """Every variable's value, given each Boolean variable's truth."""
         truths = model[self._booleans.start : self._booleans.stop]
         totals = np.concatenate(([0], np.cumsum(truths * self._places)))
-        return np.diff(totals[self._cuts])
+        values: Ints = np.diff(totals[self._cuts]) + self._starts
+        return values
 
     def exclusion(self, indices: Sequence[int], values: Sequence[int]) -> list[int]:
         """The clause that one of these variables has another value than in `values`."""
@@ -178,3 +227,8 @@ class Codebook:
     def spelling(self, values: Sequence[int]) -> list[int]:
         """Literals that give every variable its value."""
         return [-literal for literal in self.exclusion(range(len(values)), values)]
+
+
+def narrowed(sizes: Sequence[int], windows: Mapping[int, range] | None) -> Sequence[int]:
+    """How many values each variable has to be able to spell."""
+    return [len(windows.get(i, range(size))) for i, size in enumerate(sizes)] if windows else sizes

@@ -5,7 +5,7 @@ and no more, which has the same optimum. The `exact` form adds the converse, as 
 it, so that assignments to the steps partition the solutions into plateaus.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import filterfalse, pairwise
 
 import numpy as np
@@ -39,7 +39,9 @@ class Encoding:
         run: Run,
         style: str = "auto",
         exact: bool = False,
+        windows: Mapping[int, range] | None = None,
     ) -> None:
+        """Variables with `windows` are confined to these values."""
         self.cnf, self.objective, self.run, self.exact = cnf, objective, run, exact
         self.valuation = ocsp.valuation
         self.guards: dict[int, str] = {}
@@ -55,7 +57,9 @@ class Encoding:
         sums = Sums(
             [each for part in sources if isinstance(part, Single) for each in part.children]
         )
-        self.codebook = Codebook(cnf, sizes, choose_codes(sizes, sources, sums, style), run)
+        self.codebook = Codebook(
+            cnf, sizes, choose_codes(sizes, sources, sums, style, windows), run, windows
+        )
         self._tables = TableEncoder(cnf, self.codebook, style, run)
         self._relations = RelationEncoder(self._tables, sums)
         for part in ocsp.store.parts:

@@ -139,7 +139,7 @@ class RelationEncoder:
 
     def _is_wide(self, *variables: Variable) -> bool:
         """Whether these are integers that are better compared as numbers than label by label."""
-        codes = [self.codebook[variable.index] for variable in variables]
+        codes = [self.codebook[variable.index].inner for variable in variables]
         wide = any(code.size > _LABEL_BY_LABEL and isinstance(code, Log) for code in codes)
         return wide and all(variable.is_integer for variable in variables)
 
@@ -150,8 +150,9 @@ class RelationEncoder:
             return
         for a, b in [(one, other), (other, one)][: 1 + relation.equal]:
             ours, theirs = self.codebook[a.index], self.codebook[b.index]
-            for value, match in enumerate(map(b.find, a.domain)):
+            for value in ours.values:
                 self.run.check()
+                match = b.find(a.domain[value])
                 if relation.equal:
                     follows = FALSE if match is None else theirs.equals(match)
                     self.cnf.constraints.add((*ours.differs(value), follows, unless))
@@ -166,8 +167,8 @@ class RelationEncoder:
         for variable in relation.terms:
             self.run.check()
             code = self.codebook[variable.index]
-            for value, label in enumerate(variable.domain):
-                takers.setdefault(label, []).append(code.equals(value))
+            for value in code.values:
+                takers.setdefault(variable.domain[value], []).append(code.equals(value))
         # Counting is what resolution cannot do, so its two simplest consequences are stated.
         spare = len(takers) - len(relation.terms) if relation.excepted.isdisjoint(takers) else 1
         if spare < 0:

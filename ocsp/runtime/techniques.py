@@ -22,6 +22,7 @@ TECHNIQUES = {
     "minimization": Technique("members dropped from conflicts"),
     "splitting": Technique("plateaus queued"),
     "stratification": Technique("strata that left assumptions waiting"),
+    "tightening": Technique("domains narrowed", keeps_all_solutions=False),
     # Of the engines on cost tables
     "annealing": Technique("runs"),
     "best_first": Technique("dives broken off"),

@@ -18,6 +18,11 @@ def for_clauses(problem: Problem, reduced: bool = True) -> OCSP:
     return translate(problem, reduced=reduced)
 
 
+def for_tightening(problem: Problem) -> Problem:
+    """What `tightening` takes. The windows that it finds are for the encoder."""
+    return decompose(problem, keep=(AllDifferent, Regular))
+
+
 def in_pieces(problem: Problem) -> Problem:
     """Constraints of the basic kinds, each as small as it can be made."""
     problem = decompose(problem)

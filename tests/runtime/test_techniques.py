@@ -73,7 +73,16 @@ def one_of_many():
     return problem
 
 
+def chain():
+    problem = ocsp.Problem()
+    starts = problem.array("start", 4, range(100))
+    problem.hard(starts[:-1] + 7 <= starts[1:])
+    problem.penalty(starts[-1])
+    return problem
+
+
 CASES = [
+    ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
     ("candidates", "cda", one_of_many),
     ("exhaustion", "cda", tight),
