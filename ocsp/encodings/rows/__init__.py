@@ -1,0 +1,1 @@
+"""The linear view: any additive problem as an integer program. It knows no solver."""
