@@ -33,3 +33,8 @@ def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
     """What `tables.building` takes: cost tables and blocks of clauses, and nothing else."""
     problem = in_pieces(problem)
     return tabulate_all(problem, most_tuples, run)
+
+
+def for_rows(problem: Problem) -> Problem:
+    """What `encodings.rows` takes."""
+    return decompose(problem, keep=(AllDifferent, Regular))
