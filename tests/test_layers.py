@@ -13,6 +13,7 @@ LAYERS = [
     "sat",
     "astar",
     "tables",
+    "linear",
     "solving",
     "diagnosis",
     "experiments",

@@ -1,0 +1,1 @@
+"""LP bounds and integer programming, over HiGHS."""
