@@ -23,6 +23,8 @@ TECHNIQUES = {
     "splitting": Technique("plateaus queued"),
     "stratification": Technique("strata that left assumptions waiting"),
     "tightening": Technique("domains narrowed", keeps_all_solutions=False),
+    # Of the linear engine
+    "linear": Technique("relaxations solved at the root"),
     # Of the engines on cost tables
     "annealing": Technique("runs"),
     "best_first": Technique("dives broken off"),

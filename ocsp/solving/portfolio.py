@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
+from ocsp.linear.engine import Linear
 from ocsp.model.constraints import CostTable, CostTables
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -20,13 +21,14 @@ from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
-    "auto": (ConflictDirected, Adaptive),
+    "auto": (ConflictDirected, Adaptive, Linear),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
     "bb": (tables.BranchAndBound,),
     "cte": (tables.ClusterTreeElimination,),
     "btd": (tables.BacktrackingOnTrees,),
     "aobb": (tables.AndOrBranchAndBound,),
+    "linear": (Linear,),
 }
 """What each choice of engine runs side by side."""
 

@@ -81,6 +81,14 @@ def chain():
     return problem
 
 
+def knapsack():
+    rng, problem = random.Random(0), ocsp.Problem()
+    items = problem.array("x", 12)
+    problem.hard(items @ [rng.randint(5, 30) for _ in items] >= 100)
+    problem.penalty(items @ [rng.randint(5, 30) for _ in items])
+    return problem
+
+
 CASES = [
     ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
@@ -90,6 +98,7 @@ CASES = [
     ("minimization", "cda", small),
     ("splitting", "cda", weighted),
     ("stratification", "cda", weighted),
+    ("linear", "linear", knapsack),
     ("annealing", "bb", dense),
     ("best_first", "bb", dense),
     ("counting", "auto", pigeons),
