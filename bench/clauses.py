@@ -4,27 +4,28 @@ It shares nothing with ocsp's encodings, so that agreeing costs check those too.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise, product
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 import ocsp
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables
 from ocsp.model.scaling import scale_of
+from ocsp.model.tables import DenseTable, Ints, Table
 from ocsp.model.valuations import Energy
 from ocsp.transform.tabulation import tabulate
 
-Weighted = tuple[int | None, list[int]]
+HARD = "h"  # stands for the top weight until that is known
 
 
 class Direct:
     def __init__(self, problem: ocsp.Problem) -> None:
         self.problem = problem
-        weight = scale_of(problem).weight
-        # Logarithms go to six places, since more would only slow the peers down.
-        self.weight = (lambda cost: round(cost * 1e6)) if problem.valuation == Energy() else weight
         self.literals: list[list[int]] = []
-        self.count = 0
+        self.count = self._soft_total = 0
         for variable in problem.variables:
             size, first = len(variable.domain), self.count + 1
             self.literals.append([-first, first] if size == 2 else [*range(first, first + size)])
@@ -44,46 +45,70 @@ class Direct:
             yield from part if isinstance(part, CostTables) else [part]
 
     def write_wcnf(self, path: Path) -> None:
-        clauses = [(w, clause) for w, clause in self._clauses() if w is None or (w and clause)]
-        top = sum(weight or 0 for weight, _ in clauses) + 1
-        with path.open("w") as file:
-            print("p wcnf", self.count, len(clauses), top, file=file)
-            for weight, clause in clauses:
-                print(weight or top, *clause, 0, file=file)
+        text = "".join(self._lines())
+        top, lines = str(self._soft_total + 1), text.count("\n")
+        path.write_text(f"p wcnf {self.count} {lines} {top}\n{text.replace(HARD, top)}")
 
     def decode(self, bits: Sequence[int]) -> list[int]:
         truths = ([bits[abs(n) - 1] == (n > 0) for n in values] for values in self.literals)
         return [truth.index(True) for truth in truths]
 
-    def _clauses(self) -> Iterator[Weighted]:
+    def _lines(self) -> Iterator[str]:
         for values in self.literals:
             if len(values) != 2:
-                yield None, values
-                yield from ((None, [-a, -b]) for a, b in combinations(values, 2))
+                yield self._line(None, values)
+                yield _hard_lines(-np.array(values)[np.transpose(np.triu_indices(len(values), 1))])
         for part in self._parts():
             if isinstance(part, Clauses):
-                for index, code in enumerate(part.codes):
-                    clause = part.literals[part.offsets[index] : part.offsets[index + 1]].tolist()
-                    yield self._weigh(part.costs[code]), list(dict.fromkeys(clause))
+                weights, literals = list(map(self._weigh, part.costs)), part.literals.tolist()
+                for code, (start, end) in zip(part.codes.tolist(), pairwise(part.offsets.tolist())):
+                    yield self._line(weights[code], list(dict.fromkeys(literals[start:end])))
             else:
                 yield from self._table(part)
 
-    def _table(self, part: CostTable) -> Iterator[Weighted]:
+    def _table(self, part: CostTable) -> Iterator[str]:
         """A soft literal for each cost serves the peers far better than one for each tuple."""
-        rows = product(*map(range, part.table.shape))
-        weights = {row: self._weigh(part.table.lookup(row)) for row in rows}
-        levels = sorted({weight for weight in weights.values() if weight is not None})
-        at_least = {None: []}
-        for lower, level in pairwise(levels):
+        weights = list(map(self._weigh, part.table.levels))
+        at_least: dict[int | None, int] = {None: 0}
+        for lower, level in pairwise(sorted(set(weights) - {None})):
             self.count += 1
-            at_least[level] = [self.count]
-            yield level - lower, [-self.count]
+            at_least[level] = self.count
+            yield self._line(level - lower, [-self.count])
             if lower in at_least:
-                yield None, [-self.count, *at_least[lower]]
-        for row, weight in weights.items():
-            if weight in at_least:
-                others = [-self.literals[v.index][value] for v, value in zip(part.scope, row)]
-                yield None, others + at_least[weight]
+                yield self._line(None, [-self.count, at_least[lower]])
+        paid = np.array([at_least.get(weight, -1) for weight in weights])[_codes(part.table)]
+        is_charged = paid >= 0
+        rows = np.argwhere(is_charged).T
+        others = [-np.array(self.literals[v.index])[values] for v, values in zip(part.scope, rows)]
+        yield _hard_lines(np.column_stack([*others, paid[is_charged]]))
+
+    def _line(self, weight: int | None, clause: list[int]) -> str:
+        """Nothing for a soft clause that cannot tell two solutions apart."""
+        if weight is not None and not (weight and clause):
+            return ""
+        self._soft_total += weight or 0
+        return " ".join(map(str, [weight or HARD, *clause, "0\n"]))
 
     def _weigh(self, cost: object) -> int | None:
-        return None if cost is ocsp.INFINITY else self.weight(cost)
+        return None if cost is ocsp.INFINITY else self._weight(cost)
+
+    @cached_property
+    def _weight(self) -> Callable[..., int]:
+        if self.problem.valuation == Energy():
+            return lambda cost: round(cost * 1e6)  # more places would only slow the peers down
+        return scale_of(self.problem).weight
+
+
+def _codes(table: Table) -> Ints:
+    if isinstance(table, DenseTable):
+        return table.codes
+    codes = np.zeros(table.shape, dtype=int)
+    codes[tuple(table.rows.T)] = table.codes
+    return codes
+
+
+def _hard_lines(clauses: Ints) -> str:
+    """A line for each row, whose last literal may be 0 for none."""
+    count, width = clauses.shape
+    text = f"{HARD}{' %d' * width} 0\n" * count % tuple(clauses.ravel().tolist())
+    return text.replace(" 0 0\n", " 0\n")
