@@ -1,14 +1,14 @@
-"""Run one solver on one file in this process, and print the outcome as a line of JSON.
+"""The solvers that ocsp is compared with.
 
 Each function imports its solver and returns the part to be timed, from opening the file to the
-answer. That part returns whether the answer is proven, and the assignment's value indices.
+answer. That part returns whether the answer is proven, and the assignment's value indices. The
+limit counts from the opening too, and at the limit all but RC2 return the best answer they have.
 """
 
-import json
-import resource
-import sys
+import math
+import signal
+import threading
 import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -16,30 +16,33 @@ from typing import Any
 Answer = tuple[bool, list[int] | None]
 Timed = Callable[[str, float], Answer]
 
+FOUND, PROVEN = ("optimal", "feasible"), ("optimal", "infeasible")  # CP-SAT's statuses
+_INSTANT = 1e-3
 
-def ours(**options: Any) -> Timed:
-    import ocsp
 
-    def run(path: str, limit: float) -> Answer:
-        result = ocsp.solve(path, time_limit=limit, explain=False, **options)
-        return not result.stopped, None if result.values is None else list(result.values)
-
-    return run
+def countdown(limit: float) -> Callable[[], float]:
+    """A function for the seconds that are left, never 0, which some solvers take for no limit."""
+    deadline = time.perf_counter() + limit
+    return lambda: max(deadline - time.perf_counter(), _INSTANT)
 
 
 def toulbar2(vac: int = 0, decompose: bool = False) -> Timed:
     import pytoulbar2
 
     def run(path: str, limit: float) -> Answer:
-        network = pytoulbar2.CFN(vac=vac)
+        left, network = countdown(limit), pytoulbar2.CFN(vac=vac)
         if decompose:  # as -B=1 -O=-3
             network.Option.btdMode = 1
             network.Option.setVarOrder("-3")
         try:
             network.Read(path)
-            found = network.Solve(timeLimit=int(limit))
+            network.CFN.timer(math.ceil(limit))
+            signal.setitimer(signal.ITIMER_VIRTUAL, left())  # the same timer, in fractions
+            found = network.Solve()
         except network.Contradiction:
             return True, None
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         return network.Limit is None, list(found[0]) if found else None
 
     return run
@@ -62,6 +65,7 @@ def uwrmaxsat() -> Timed:
     from hermax.core import urmaxsat_py
 
     def run(path: str, limit: float) -> Answer:
+        left = countdown(limit)
         count, clauses = read_wcnf(path)
         solver = urmaxsat_py.UWrMaxSAT()
         for _ in range(count):
@@ -72,8 +76,7 @@ def uwrmaxsat() -> Timed:
                 solver.addClause([*clause, relaxed], None)
                 clause = [-relaxed]
             solver.addClause(clause, weight)
-        deadline = time.perf_counter() + limit
-        solver.set_terminate(lambda: int(time.perf_counter() > deadline))
+        solver.set_terminate(lambda: int(left() <= _INSTANT))
         code = solver.solve()
         values = (
             [int(solver.getValue(n + 1) is True) for n in range(count)]
@@ -89,6 +92,7 @@ def cpsat() -> Timed:
     from ortools.sat.python import cp_model
 
     def run(path: str, limit: float) -> Answer:
+        left = countdown(limit)
         count, clauses = read_wcnf(path)
         model = cp_model.CpModel()
         variables = [model.new_bool_var("") for _ in range(count)]
@@ -103,13 +107,44 @@ def cpsat() -> Timed:
                 literals.append(paid[-1])
             model.add_bool_or(literals)
         model.minimize(cp_model.LinearExpr.weighted_sum(paid, weights))
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 8
-        solver.parameters.max_time_in_seconds = limit
-        status = solver.solve(model)
-        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        values = [int(solver.value(variable)) for variable in variables] if found else None
-        return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), values
+        solver, status = solve_cpsat(model, left())
+        values = list(solver.response_proto.solution)[:count] if status in FOUND else None
+        return status in PROVEN, values
+
+    return run
+
+
+def solve_cpsat(model: Any, limit: float, seed: int = 1) -> tuple[Any, str]:
+    """The solver after its run, and its status. With fewer workers it leaves out LP and cores."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 8
+    solver.parameters.max_time_in_seconds = limit
+    solver.parameters.random_seed = seed
+    return solver, solver.status_name(solver.solve(model)).lower()
+
+
+def highs() -> Timed:
+    import numpy as np
+    from highspy import HighsModelStatus as Status
+    from zero_one import read_program
+
+    def run(path: str, limit: float) -> Answer:
+        left = countdown(limit)
+        count, program = read_program(path)
+        if not count:
+            return True, None if program.getNumRow() else []
+        found = []
+        program.cbMipImprovingSolution += lambda e: found.append(np.array(e.data_out.mip_solution))
+        search = threading.Thread(target=program.run, daemon=True)  # it overruns its own limit
+        search.start()
+        search.join(left())
+        status = None if search.is_alive() else program.getModelStatus()
+        if status == Status.kOptimal:
+            found.append(program.getSolution().col_value)
+        values = np.rint(found[-1][:count]).astype(int).tolist() if found else None
+        return status in (Status.kOptimal, Status.kInfeasible), values
 
     return run
 
@@ -133,33 +168,14 @@ PEERS: dict[str, Callable[[], Timed]] = {
     "rc2": rc2,
     "uwrmaxsat": uwrmaxsat,
     "cpsat": cpsat,
+    "highs": highs,
 }
-ON_CLAUSES = {"rc2", "uwrmaxsat", "cpsat"}
+ON_CLAUSES = {"rc2", "uwrmaxsat", "cpsat", "highs"}
 TUNED = {
     "toulbar2-btd": partial(toulbar2, decompose=True),
     "toulbar2-vac": partial(toulbar2, vac=1),
 }
-ENGINES = ("auto", "cda", "classic", "bb", "cte", "btd", "aobb")
-OURS = {engine: partial(ours, engine=engine) for engine in ENGINES}
-ONE_CORE = {f"{engine}-1": partial(ours, engine=engine, jobs=1) for engine in ("auto", "bb")}
-SOLVERS = OURS | ONE_CORE | PEERS | TUNED
 
 
-def main(solver: str, path: str, limit: str) -> None:
-    warnings.simplefilter("ignore")
-    run = SOLVERS[solver]()
-    print("ready", flush=True)
-    start, cpu = time.perf_counter(), time.process_time()
-    proven, values = run(path, float(limit))
-    outcome = {
-        "seconds": time.perf_counter() - start,
-        "cpu": time.process_time() - cpu,
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-        "proven": proven,
-        "values": values,
-    }
-    print("\n" + json.dumps(outcome), flush=True)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def is_ours(solver: str) -> bool:
+    return solver not in PEERS and solver not in TUNED

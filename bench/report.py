@@ -1,106 +1,155 @@
 """Tables of ratios from a benchmark's records: `python bench/report.py RECORDS [PICTURE]`."""
 
-import json
+import math
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
-from statistics import geometric_mean
-from typing import Any
+from statistics import fmean
 
-from peers import PEERS
+from instances import GENERATED, HELD_OUT, OLDER, PARTS, TUNING
+from peers import PEERS, is_ours
+from records import Record, Runs, load
+from summaries import (
+    charged,
+    column,
+    engine_shares,
+    mean_time,
+    print_table,
+    proofs,
+    shared,
+    solvers_of,
+    time_ratio,
+)
+from verdicts import cheapest, conclude, exceeds, judged
 
 from ocsp.figures import new_figure, save_figure
 
-Record = dict[str, Any]
-Instance = dict[str, Record]  # by solver
+Groups = dict[str, list[Runs]]
 
-SHIFT = 0.05
-
-
-def charged(record: Record, clock: str = "seconds") -> float:
-    """A run without a proof counts as twice the limit."""
-    return record[clock] if record["proven"] else 2 * record["limit"]
-
-
-def shifted_mean(seconds: Iterable[float]) -> float:
-    return geometric_mean(s + SHIFT for s in seconds) - SHIFT
-
-
-def by_instance(records: Iterable[Record]) -> dict[str, Instance]:
-    """With the fastest of the peers added as the solver "best peer"."""
-    instances: dict[str, Instance] = defaultdict(dict)
-    for record in records:
-        instances[record["instance"]][record["solver"]] = record
-    for runs in instances.values():
-        if peers := [record for solver, record in runs.items() if solver in PEERS]:
-            runs["best peer"] = min(peers, key=charged)
-    return instances
+BEST = "best peer"
+TOTALS = {
+    "hard, tuning": [TUNING],
+    "hard, held out": [HELD_OUT],
+    "all hard": PARTS,
+    "all older": [OLDER],
+    "all public": [*PARTS, OLDER],
+    "all generated": [GENERATED],
+}
+SLOW, NEGLIGIBLE = 2, 0.005  # a family is slow at this ratio, unless it is within these seconds
 
 
-def by_solver(instances: dict[str, Instance]) -> dict[str, list[Record]]:
-    solvers: dict[str, list[Record]] = defaultdict(list)
-    for runs in instances.values():
-        for solver, record in runs.items():
-            solvers[solver].append(record)
-    return solvers
+def with_best_peer(runs: Runs) -> Runs:
+    """The best peer has the time of the fastest proof, and the cheapest answer of any peer."""
+    if peers := {solver: record for solver, record in runs.items() if solver in PEERS}:
+        return runs | {BEST: min(peers.values(), key=charged) | {"cost": cheapest(peers)}}
+    return runs
 
 
-def disagreements(instances: dict[str, Instance]) -> list[str]:
-    """The proofs that another solver's solution, costed on the original problem, refutes."""
-    found = []
-    for name, runs in instances.items():
-        costs = [record["cost"] for record in runs.values() if record["cost"] is not None]
-        for solver, record in runs.items():
-            beaten = costs and (record["cost"] is None or record["cost"] > min(costs) + 1e-3)
-            if record["proven"] and beaten:
-                found.append(f"{name}: {solver} proved {record['cost']}, but {min(costs)} exists")
-    return found
+def any_record(runs: Runs) -> Record:
+    return next(iter(runs.values()))
 
 
-def table(instances: dict[str, Instance]) -> list[str]:
-    families: dict[str, list[Instance]] = defaultdict(list)
-    for name, runs in instances.items():
-        families[name.split("/")[0]].append(runs)
-    families["all"] = list(instances.values())
-    solvers = list(by_solver(instances))
-    first = solvers[0]
-    head = ["family", *solvers, f"{first} / best", "unshifted"]
-    rows = [head, ["---"] * len(head)]
-    for family, members in families.items():
-        row = [f"{family} ({len(members)})"]
+def families_of(members: list[Runs]) -> Groups:
+    families: Groups = defaultdict(list)
+    for runs in members:
+        families[any_record(runs)["instance"].rpartition("/")[0]].append(runs)
+    return families
+
+
+def totals_of(members: list[Runs]) -> Groups:
+    """Of totals over the same instances, only the narrowest. None mixes public and generated."""
+    totals: Groups = {}
+    for title, groups in TOTALS.items():
+        chosen = [runs for runs in members if any_record(runs)["group"] in groups]
+        if chosen and chosen not in totals.values():
+            totals[title] = chosen
+    return totals
+
+
+def print_times(groups: Groups, solvers: list[str]) -> None:
+    def row(title: str, members: list[Runs]) -> Iterator[str]:
+        yield f"{title} ({len(members)})"
         for solver in solvers:
-            runs = [member[solver] for member in members if solver in member]
-            proven = sum(record["proven"] for record in runs)
-            row.append(f"{proven}, {shifted_mean(map(charged, runs)):.3f}" if runs else "")
-        pairs = [(charged(m[first]), charged(m["best peer"])) for m in members if "best peer" in m]
-        if pairs:
-            ours, theirs = zip(*pairs)
-            row.append(f"{shifted_mean(ours) / shifted_mean(theirs):.2f}")
-            row.append(f"{geometric_mean(ours) / geometric_mean(theirs):.2f}")
-        rows.append(row)
-    return [f"| {' | '.join(row)} |" for row in rows]
+            records = column(members, solver)
+            yield f"{proofs(records)}, {mean_time(records):.3f}" if records else ""
+        if BEST in solvers:
+            yield time_ratio(members, solvers[0], BEST)
+            yield time_ratio(members, solvers[0], BEST, shift=0)
+
+    print("\nEach cell: instances proven, and the shifted geometric mean of seconds.")
+    ratios = [f"{solvers[0]} / best", "unshifted"] if BEST in solvers else []
+    print_table(["family", *solvers, *ratios], ([*row(*group)] for group in groups.items()))
 
 
-def unfinished(instances: dict[str, Instance], solver: str) -> Iterator[str]:
-    """Where nobody has a proof, a solver's answer beside the best of the peers'."""
-    for name, runs in instances.items():
-        if not any(record["proven"] for record in runs.values()):
-            costs = [r["cost"] for s, r in runs.items() if s in PEERS and r["cost"] is not None]
-            ours, theirs = runs[solver]["cost"], min(costs, default=None)
-            yield f"{name} is unproven: {solver} has {ours}, the peers {theirs}"
+def worse(members: list[Runs], solver: str, other: str) -> list[Runs]:
+    both = shared(members, solver, other)
+    return [runs for runs in both if exceeds(runs[solver], runs[other]["cost"])]
 
 
-def cactus(instances: dict[str, Instance], path: str) -> None:
+def open_score(members: list[Runs], solver: str, other: str) -> str:
+    """On MaxSAT files that neither proves, the mean of the best known cost over the solver's."""
+    scores = []
+    for runs in shared(members, solver, other):
+        record = runs[solver]
+        if "maxsat/" in record["instance"] and not proofs([record, runs[other]]):
+            if record["cost"] is None:
+                scores.append(0.0)
+            else:
+                best = min(cheapest(runs), math.inf if record["known"] is None else record["known"])
+                scores.append(best / record["cost"] if record["cost"] else 1.0)
+    return f"{fmean(scores):.3f} on {len(scores)}" if scores else ""
+
+
+def print_duel(totals: Groups, members: list[Runs], solver: str, other: str) -> None:
+    def row(title: str, both: list[Runs]) -> list[str]:
+        return [
+            f"{title} ({len(both)})",
+            f"{proofs(column(both, solver))} to {proofs(column(both, other))}",
+            time_ratio(both, solver, other),
+            str(len(worse(both, solver, other))),
+            str(len(worse(both, other, solver))),
+            open_score(both, solver, other),
+        ]
+
+    print(f"\n## {solver} against {other}")
+    print_table(
+        ["files", "proven", "time ratio", "worse answers", "better", "best known / ours, unproven"],
+        (row(title, shared(group, solver, other)) for title, group in totals.items()),
+    )
+    print()
+    for runs in worse(members, solver, other):
+        record, theirs = runs[solver], runs[other]["cost"]
+        print(f"Worse on {record['instance']} ({record['group']}): {record['cost']} for {theirs}")
+    for family, both in families_of(shared(members, solver, other)).items():
+        own, theirs = mean_time(column(both, solver)), mean_time(column(both, other))
+        if own > SLOW * theirs and own > theirs + NEGLIGIBLE:
+            print(f"Slow on {family}: {own:.4f} s for {theirs:.4f} s, {own / theirs:.1f} times")
+
+
+def print_usage(title: str, members: list[Runs], solvers: list[str]) -> None:
+    print(f"\n## Resources and engines: {title}\n")
+    for solver in solvers:
+        if records := column(members, solver):
+            cpu, peak = mean_time(records, clock="cpu"), max(records, key=lambda r: r["megabytes"])
+            memory = f"at most {peak['megabytes']:.0f} MB ({peak['instance']})"
+            print(f"{solver}: {cpu:.3f} CPU seconds by the same mean, {memory}")
+            if solver != BEST and is_ours(solver):
+                print(*(f"  {line}" for line in engine_shares(members, solver)), sep="\n")
+
+
+def cactus(members: list[Runs], solvers: list[str], path: str) -> None:
     figure = new_figure(9, 4.5)
     axes = figure.add_subplot(
         xscale="log", xlabel="seconds for each instance", ylabel="instances proven"
     )
-    for solver, records in by_solver(instances).items():
+    for solver in solvers:
+        records = column(members, solver)
         seconds = sorted(record["seconds"] for record in records if record["proven"])
         style = {
             "auto": {"color": "black", "linewidth": 2.5},
-            "best peer": {"color": "0.5", "linestyle": "--"},
+            BEST: {"color": "0.5", "linestyle": "--"},
         }
         steps = [*seconds, records[0]["limit"]], [*range(1, len(seconds) + 1), len(seconds)]
         label = f"{solver}: {len(seconds)} of {len(records)}"
@@ -111,25 +160,28 @@ def cactus(instances: dict[str, Instance], path: str) -> None:
     save_figure(figure, path)
 
 
-def report(records: list[Record], picture: str | None = None) -> int:
-    """Print the table, and return the exit status: 1 if costs disagree."""
-    instances = by_instance(records)
-    print("\nEach cell: instances proven, and the shifted geometric mean of seconds.\n")
-    print(*table(instances), "", sep="\n")
-    for solver, own in by_solver(instances).items():
-        cpu, peak = shifted_mean(charged(r, "cpu") for r in own), max(r["megabytes"] for r in own)
-        print(f"{solver}: {cpu:.3f} CPU seconds by the same mean, at most {peak:.0f} MB")
-    wrong = disagreements(instances)
-    print(
-        *unfinished(instances, records[0]["solver"]),
-        *wrong or ["All proven costs agree."],
-        sep="\n",
-    )
+def report(instances: dict[str, Runs], picture: str | None = None) -> int:
+    """Print the tables, and return the exit status: 1 if ocsp crashed or was refuted."""
+    members = [with_best_peer(judged(runs)) for runs in instances.values() if runs]
+    if not members:
+        sys.exit("there are no records")
+    solvers = sorted(solvers_of(members), key=lambda solver: solver == BEST)
+    if any(r["allowed"] < r["limit"] for runs in members for r in runs.values()):
+        solvers = [solver for solver in solvers if solver not in PEERS]  # some were cut short
+    totals = totals_of(members)
+    print_times(families_of(members) | totals, solvers)
+    for solver, other in combinations([s for s in solvers if s == BEST or is_ours(s)], 2):
+        print_duel(totals, members, solver, other)
+    generated = totals.get("all generated", [])
+    public = [runs for runs in members if runs not in generated]
+    for title, group in (("public files", public), ("generated families", generated)):
+        if group:
+            print_usage(title, group, solvers)
     if picture:
-        cactus(instances, picture)
-    return int(bool(wrong))
+        drawn = public or generated
+        cactus(drawn, [solver for solver in solvers if column(drawn, solver)], picture)
+    return conclude(instances)
 
 
 if __name__ == "__main__":
-    lines = Path(sys.argv[1]).read_text().splitlines()
-    sys.exit(report(list(map(json.loads, lines)), *sys.argv[2:]))
+    sys.exit(report(load(Path(sys.argv[1])), *sys.argv[2:]))

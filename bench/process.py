@@ -1,0 +1,74 @@
+"""One timed run in a process of its own: `attempt` is the parent's side, `serve` the child's."""
+
+import json
+import os
+import re
+import resource
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from records import Record
+
+OVERRUN = 2.0  # seconds past the limit in which a solver may hand in its answer
+_OUTCOME = "outcome.json"
+
+
+def attempt(
+    script: str, arguments: list[object], limit: float, wait: float, checkout: Path | None = None
+) -> Record:
+    """Run a script of this folder, and kill it `wait` seconds after its clock has started."""
+    command = [sys.executable, Path(__file__).with_name(script), *map(str, arguments)]
+    environment = os.environ | ({"PYTHONPATH": str(checkout)} if checkout else {})
+    outcome = {"seconds": wait, "cpu": wait, "megabytes": 0, "proven": False, "limit": limit}
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
+        pipes = {"stdout": subprocess.PIPE, "stderr": log, "start_new_session": True}
+        with subprocess.Popen(command, cwd=folder, env=environment, **pipes) as process:
+            try:
+                process.stdout.readline()
+                if status := process.wait(wait):
+                    log.seek(0)
+                    said = log.read().decode(errors="replace").strip().splitlines()
+                    outcome["error"] = said[-1] if said else f"exit status {status}"
+            except subprocess.TimeoutExpired:
+                outcome["megabytes"] = _peak_megabytes(process.pid)
+            finally:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)  # with any helpers that it started
+        with suppress(FileNotFoundError, ValueError):
+            outcome |= json.loads(Path(folder, _OUTCOME).read_text())
+    return outcome | {"proven": outcome["proven"] and outcome["seconds"] <= limit}
+
+
+def serve(prepare: Callable[[], Callable[[], Record]]) -> None:
+    """Time what `prepare` returns, hand in its outcome, and exit without tidying up."""
+    warnings.simplefilter("ignore")
+    parent = os.dup(1)
+    os.dup2(2, 1)  # solvers print
+    run = prepare()
+    os.write(parent, b"ready\n")
+    start, cpu = time.perf_counter(), time.process_time()
+    outcome = run()
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+    helpers = resource.getrusage(resource.RUSAGE_CHILDREN)
+    usage = {
+        "seconds": seconds,
+        "cpu": cpu + helpers.ru_utime + helpers.ru_stime,
+        "megabytes": _peak_megabytes(os.getpid()) + helpers.ru_maxrss / 1024,
+    }
+    Path(_OUTCOME).write_text(json.dumps(outcome | usage))
+    os._exit(0)
+
+
+def _peak_megabytes(pid: int) -> float:
+    """From Linux's own count, since `getrusage` starts from the peak of the parent."""
+    with suppress(OSError):
+        if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
+            return int(peak[1]) / 1024
+    return 0
