@@ -11,13 +11,10 @@ from ocsp.astar.reencoding import search_tightened
 from ocsp.encodings.cnf import FALSE
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
-from ocsp.runtime.engine import Engine, Record, Subproblem
+from ocsp.runtime.engine import Engine, Subproblem
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
-
-_LONG_RUN = 300_000_000  # from here on, it leaves most of its time to an engine that is ahead
-_SHARE_WHEN_BEHIND = 0.25
 
 
 class ClauseEngine(Engine):
@@ -64,9 +61,6 @@ class ConflictDirected(ClauseEngine):
     def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:
         super().__init__(scaled, settings)
         self.splits = scaled.is_additive
-
-    def share(self, record: Record) -> float:
-        return _SHARE_WHEN_BEHIND if record.work > _LONG_RUN and record.trails else 1
 
     def search(self, bounds: Bounds, run: Run) -> None:
         search_tightened(lambda f: f.search().best(bounds), self.scaled, self.settings, bounds, run)

@@ -14,11 +14,11 @@ Weight: TypeAlias = Any
 
 
 class Observer(Protocol):
-    """Hears of the improvements that one engine makes."""
+    """Hears what one engine achieves."""
 
-    def raised_floor(self, old: Weight, new: Weight) -> None: ...
+    def claimed_floor(self, floor: Weight, is_highest: bool) -> None: ...
 
-    def lowered_ceiling(self, old: Weight, new: Weight) -> None: ...
+    def found_solution(self) -> None: ...
 
 
 @dataclass
@@ -83,7 +83,7 @@ class Bounds:
         with known.lock:
             if weight < known.ceiling:
                 if self._observer:
-                    self._observer.lowered_ceiling(known.ceiling, weight)
+                    self._observer.found_solution()
                 known.best, known.ceiling, known.credit["solution"] = (
                     np.asarray(solution),
                     weight,
@@ -93,7 +93,8 @@ class Bounds:
     def raise_floor(self, weight: Weight, by: str = "cda") -> None:
         known = self._known
         with known.lock:
-            if weight > known.floor and not self.closed:
-                if self._observer:
-                    self._observer.raised_floor(known.floor, weight)
+            is_highest = weight > known.floor and not self.closed
+            if self._observer and weight < math.inf:
+                self._observer.claimed_floor(weight, is_highest)
+            if is_highest:
                 known.floor, known.credit["bound"] = weight, by

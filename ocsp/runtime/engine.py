@@ -1,8 +1,10 @@
 """What every engine is, whether a local thread drives it or a worker."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 from ocsp.model.results import Solution
@@ -21,8 +23,23 @@ class Record:
     """What an engine has done so far, as the scheduler has seen it."""
 
     work: int = 0
-    trails: bool = False
-    """Whether another engine was the last to raise the lower bound."""
+    solved_at: int = 0
+    """Its work when it last found a better solution."""
+    floors: list[tuple[int, Weight]] = field(default_factory=list)
+    """Its own lower bound as it rose, with the work by then."""
+
+    def note_floor(self, floor: Weight) -> None:
+        if self.floors and floor <= self.floors[-1][1]:
+            return
+        if self.floors[1:] and self.floors[-1][0] == self.work:
+            self.floors.pop()
+        self.floors.append((self.work, floor))
+
+    @property
+    def recent_gain(self) -> Weight:
+        """By how much its bound rose in the latter half of its work."""
+        halfway = max(bisect_right(self.floors, self.work // 2, key=itemgetter(0)) - 1, 0)
+        return self.floors[-1][1] - self.floors[halfway][1]
 
 
 class Engine(ABC):
@@ -35,6 +52,8 @@ class Engine(ABC):
     """Whether it closes the bounds, given the time."""
     lists: ClassVar[bool] = False
     """Whether it has `ranked`."""
+    delay: int = 0
+    """The work of others before it starts, so that easy problems never pay for it."""
     splits: bool = False
     """Whether it has `split`, and that suits the method by which it is working now."""
 
@@ -51,7 +70,7 @@ class Engine(ABC):
         """Improve the bounds until they are closed, or until it has no more to give."""
 
     def share(self, record: Record) -> float:
-        """How much of a core it deserves now, from 0 to 1."""
+        """A factor from 0 to 1 on the share that it has earned, for what it alone can tell."""
         return 1
 
     @property

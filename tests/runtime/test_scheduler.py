@@ -85,3 +85,46 @@ def test_a_budget_ends_the_block_and_leaves_the_leader():
         scheduler.run()
         pytest.fail("neither engine ever ends")
     assert (scheduler.leader, outer.work, outer.stopped) == (engines[1], 31 * STEP, None)
+
+
+class Rising(Worker):
+    """Raises its own bound by so much at each step, under a ceiling that it never reaches."""
+
+    def __init__(self, log, floor, pace):
+        super().__init__(log)
+        self.floor, self.pace = floor, pace
+
+    def search(self, bounds, run):
+        bounds.offer(10**6, [])
+        while True:
+            self.log.append(self)
+            self.floor += self.pace
+            bounds.raise_floor(self.floor)
+            run.spend(STEP)
+
+
+def steps_of(engines, log):
+    with Run().limited(2000 * STEP) as limited:
+        Scheduler(engines, Bounds(), limited, 1).run()
+    return [log.count(engine) for engine in engines]
+
+
+def test_a_moving_bound_earns_more_than_a_higher_one_that_has_stalled():
+    log = []
+    stalled, moving = steps_of([Rising(log, 600_000, 0), Rising(log, 0, 300)], log)
+    assert 100 < stalled < moving / 2
+
+
+def test_a_finder_that_finds_nothing_fades_but_is_not_forgotten():
+    finder = Worker(log := [])
+    finder.proves = False
+    assert 30 < steps_of([Rising(log, 0, 1), finder], log)[1] < 100
+
+
+def test_an_engine_waits_out_its_delay_unless_it_is_the_last():
+    late = Worker(log := [], 1)
+    late.delay = 100 * STEP
+    run([early := Worker(log), late])
+    assert 100 <= log.count(early) < 110
+    late.log = []
+    assert run([Worker([], 0, error=Declined()), late]).closed
