@@ -2,8 +2,8 @@
 
 import math
 import weakref
-from collections.abc import Iterator, Sequence
-from itertools import chain, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Final
 
 import numpy as np
@@ -71,8 +71,12 @@ class Cnf:
         ends = [ends + start for (_, ends), start in zip(blocks, starts)]
         return np.concatenate([literals for literals, _ in blocks]), np.concatenate(ends)
 
-    def drain(self) -> Iterator[list[Sequence[int]]]:
-        """Hand over the clauses added since the last call, in batches, and forget them."""
+    def drain(self) -> Iterator[Iterable[Sequence[int]]]:
+        """Hand over the clauses added since the last call, and forget them.
+
+        They come in batches. A block's clauses are cut as they are taken:
+        so many lists at once would keep the garbage collector busy.
+        """
         for start in range(0, len(self._clauses), _BATCH):
             yield self._clauses[start : start + _BATCH]
         self._clauses.clear()
@@ -84,7 +88,7 @@ class Cnf:
                 cuts = [0, *(ends[start : start + _BATCH] - first).tolist()]
                 flat = literals[first : first + cuts[-1]].tolist()
                 first += cuts[-1]
-                yield [flat[a:b] for a, b in pairwise(cuts)]
+                yield map(flat.__getitem__, map(slice, cuts, cuts[1:]))
 
 
 class Sink:

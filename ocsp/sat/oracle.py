@@ -1,6 +1,6 @@
 """The consistency oracle. Use it off the main thread, where PySAT leaves Ctrl-C alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from types import TracebackType
 from typing import Self, TypeAlias
@@ -106,12 +106,20 @@ class Oracle:
         self._load()
         self.run.check()
         consistent, literals = self._solver.propagate(list(assumptions))
+        if self.run.is_metered:
+            self.run.spend(_PER_CALL // 10 + _PER_PROPAGATION * len(literals))
         return list(literals) if consistent else None
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Hint at the values to try first."""
         self._load()
         self._solver.set_phases(list(literals))
+
+    def focus(self, activities: Mapping[int, float]) -> None:
+        """Hint at the variables to decide first, the most active ones. CaDiCaL takes no hint."""
+        self._load()
+        if not self._sliced:
+            self._solver.set_activities(activities)
 
     @property
     def work(self) -> int:
@@ -130,8 +138,7 @@ class Oracle:
         add = self._solver.add_clause
         for batch in self.cnf.drain():
             self.run.check()
-            self._clauses += len(batch)
-            for clause in batch:
-                add(clause)
+            count = len(list(map(add, batch)))
+            self._clauses += count
             if self.run.is_metered:
-                self.run.spend(_PER_CLAUSE * len(batch))
+                self.run.spend(_PER_CLAUSE * count)
