@@ -14,6 +14,7 @@ LAYERS = [
     "astar",
     "tables",
     "linear",
+    "local",
     "solving",
     "diagnosis",
     "experiments",

@@ -23,8 +23,9 @@ TECHNIQUES = {
     "splitting": Technique("plateaus queued"),
     "stratification": Technique("strata that left assumptions waiting"),
     "tightening": Technique("domains narrowed", keeps_all_solutions=False),
-    # Of the linear engine
+    # Engines of `auto`
     "linear": Technique("relaxations solved at the root"),
+    "neighbourhood_search": Technique("neighbourhoods searched"),
     # Of the engines on cost tables
     "annealing": Technique("runs"),
     "best_first": Technique("dives broken off"),

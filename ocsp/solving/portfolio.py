@@ -9,6 +9,7 @@ from itertools import islice
 
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
 from ocsp.linear.engine import Linear
+from ocsp.local.improving import Improving
 from ocsp.model.constraints import CostTable, CostTables
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -21,7 +22,7 @@ from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
-    "auto": (ConflictDirected, Adaptive, Linear),
+    "auto": (ConflictDirected, Adaptive, Linear, Improving),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
     "bb": (tables.BranchAndBound,),

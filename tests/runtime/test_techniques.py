@@ -90,6 +90,7 @@ def knapsack():
 
 
 CASES = [
+    ("neighbourhood_search", "auto", dense),
     ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
     ("candidates", "cda", one_of_many),

@@ -1,0 +1,1 @@
+"""Local search and neighbourhood search: engines that find solutions."""
