@@ -1,0 +1,194 @@
+#include "local/sequencing.hpp"
+
+namespace ocsp::local {
+
+namespace {
+
+constexpr double CRITICAL_CHANCE = 0.7;
+constexpr double MEAN_DISPLACEMENT = 0.15;  // as a share of the order
+
+enum Direction { RISING = 1, FALLING = 2 };
+
+int along(int directions, int64_t factor) {
+    return factor >= 0 ? directions : (directions & RISING ? FALLING : 0) | directions >> 1;
+}
+
+// For each node, the directions in which a change of its sum can lessen a violation.
+std::vector<int> helpful_directions(const Graph& graph) {
+    std::vector<int> helpful(graph.nodes.size());
+    for (size_t index = helpful.size(); index--;) {
+        const Node& node = graph.nodes[index];
+        if (node.is_hard) helpful[index] |= FALLING;
+        if (node.kind == Kind::nonzero && helpful[index]) helpful[index] = RISING | FALLING;
+        for (const auto& [child, factor] : node.children)
+            helpful[child] |= along(helpful[index], factor);
+    }
+    return helpful;
+}
+
+// It must never index an array, since it leaves its domain.
+bool can_be_parked(const Graph& graph, int x) {
+    const Graph::Variable& variable = graph.variables[x];
+    const std::vector<Edge>& parents = graph.nodes[x].parents;
+    return variable.is_quantity && variable.tables.empty() &&
+           std::none_of(parents.begin(), parents.end(), [&](Edge parent) {
+               const Kind kind = graph.nodes[parent.node].kind;
+               return kind == Kind::lookup || kind == Kind::distance;
+           });
+}
+
+}  // namespace
+
+Sequencing::Sequencing(State& state, Random& random)
+    : state_(state),
+      graph_(state.graph),
+      random_(random),
+      jumps_(state, random),
+      thresholds_(graph_.count()),
+      is_parked_(graph_.count()) {
+    const std::vector<int> helpful = helpful_directions(graph_);
+    std::vector<char> is_parkable(graph_.nodes.size());
+    for (int x = 0; x < graph_.count(); ++x) is_parkable[x] = can_be_parked(graph_, x);
+    double first = INFINITY, last = -INFINITY, narrowest = INFINITY;
+    bool has_choices = false;
+    for (int x = 0; x < graph_.count(); ++x) {
+        if (!is_parkable[x]) continue;
+        bool has_rival = false;
+        for (const auto& [index, factor] : graph_.nodes[x].parents) {
+            const Node& node = graph_.nodes[index];
+            if (!factor || node.kind == Kind::sum) continue;
+            int rival = -1;
+            for (size_t k = 0; node.children.size() <= 3 && k < node.children.size(); ++k)
+                if (node.children[k].factor == -factor && is_parkable[node.children[k].node])
+                    rival = node.children[k].node;
+            has_rival |= rival >= 0;
+            if (!(along(helpful[index], factor) & RISING)) continue;
+            const bool is_hard = node.is_hard && node.kind != Kind::nonzero && factor < 0;
+            thresholds_[x].push_back({index, factor, rival, is_hard});
+            has_choices |= rival >= 0 && (!is_hard || node.children.size() > 2);
+        }
+        if (!has_rival) continue;
+        order_.push_back(x);
+        const double origin = graph_.variables[x].origin, size = double(graph_.size(x));
+        first = std::min(first, origin), last = std::max(last, origin + size);
+        narrowest = std::min(narrowest, size - 1);
+    }
+    // Parking multiplies magnitudes by at most this.
+    const double growth = 1 + 2 * (last - first) / narrowest;
+    if (!has_choices || growth * graph_.magnitude > Graph::LARGEST_MAGNITUDE) order_.clear();
+    if (applies()) shift_ = int64_t(2 * (last - first));
+    for (int node = 0; node < int(graph_.nodes.size()); ++node)
+        if (graph_.nodes[node].price) priced_.push_back(node);
+}
+
+bool Sequencing::move(bool is_whole) {
+    const auto key = [&](int x) {
+        return std::pair(graph_.variables[x].origin + double(state_.value(x)), x);
+    };
+    std::sort(order_.begin(), order_.end(), [&](int x, int y) { return key(x) < key(y); });
+    state_.work += 40 * int64_t(order_.size());
+    const size_t changed = perturb(), first = is_whole ? 0 : changed;
+    for (size_t k = first; k < order_.size(); ++k) {
+        state_.set(order_[k], state_.value(order_[k]) + shift_);
+        is_parked_[order_[k]] = true;
+    }
+    state_.propagate();
+    for (size_t k = first; k < order_.size(); ++k) place_with_predecessors(order_[k]);
+    return std::all_of(order_.begin(), order_.end(),
+                       [&](int x) { return state_.value(x) < graph_.size(x); });
+}
+
+// Moves one variable in the order, and returns the first place that has changed.
+size_t Sequencing::perturb() {
+    const auto size = ptrdiff_t(order_.size());
+    ptrdiff_t from = random_.below(size);
+    ptrdiff_t to = from + random_.sign() * ptrdiff_t(1 + MEAN_DISPLACEMENT * double(size) *
+                                                             random_.exponential());
+    if (const auto pair = random_.chance(CRITICAL_CHANCE) ? critical_pair() : std::nullopt) {
+        from = std::find(order_.begin(), order_.end(), pair->first) - order_.begin();
+        to = std::find(order_.begin(), order_.end(), pair->second) - order_.begin();
+        if (random_.chance(0.5)) std::swap(from, to);
+    }
+    from = std::min(from, size - 1), to = std::clamp<ptrdiff_t>(to, 0, size - 1);
+    const int x = order_[from];
+    order_.erase(order_.begin() + from);
+    order_.insert(order_.begin() + to, x);
+    return size_t(std::min(from, to));
+}
+
+// A variable on a critical path to the cost, and the one that holds it up but need not.
+std::optional<std::pair<int, int>> Sequencing::critical_pair() {
+    if (priced_.empty()) return {};
+    const int priced = random_.among(priced_);
+    const auto jump = jumps_.toward(priced, graph_.nodes[priced].price > 0 ? -1 : 1);
+    pairs_.clear();
+    int x = jump ? jump->variable : -1;
+    for (size_t length = 0; x >= 0 && length < order_.size(); ++length) {
+        const Threshold* tight = nullptr;
+        int ties = 0;
+        for (const Threshold& threshold : thresholds_[x])
+            if (threshold.rival >= 0 && crossing(x, threshold) == state_.value(x) &&
+                !random_.below(++ties))
+                tight = &threshold;
+        state_.work += 10 + 4 * int64_t(thresholds_[x].size());
+        if (!tight) break;
+        if (!tight->is_hard) pairs_.emplace_back(x, tight->rival);
+        x = tight->rival;
+    }
+    if (pairs_.empty()) return {};
+    return random_.among(pairs_);
+}
+
+// What must come before x is placed before it, whatever the order says.
+void Sequencing::place_with_predecessors(int x) {
+    if (!std::exchange(is_parked_[x], false)) return;
+    for (stack_.push_back(x); !stack_.empty();) {
+        const std::vector<Threshold>& thresholds = thresholds_[stack_.back()];
+        const auto waiting = std::find_if(thresholds.begin(), thresholds.end(), [&](const auto& t) {
+            return t.is_hard && t.rival >= 0 && is_parked_[t.rival];
+        });
+        state_.work += 10 + int64_t(thresholds.size());
+        if (waiting == thresholds.end()) {
+            place(stack_.back());
+            stack_.pop_back();
+        } else {
+            is_parked_[waiting->rival] = false;
+            stack_.push_back(waiting->rival);
+        }
+    }
+}
+
+// The least value that violates nothing is 0 or a crossing, so only those are tried.
+void Sequencing::place(int x) {
+    size_t tolerated = state_.violated().size();
+    for (const auto& [parent, factor] : graph_.nodes[x].parents)  // deadlines, broken by parking
+        tolerated -= factor > 0 && state_.violated().contains(parent);
+    int64_t value = 0;
+    candidates_.clear();
+    for (const Threshold& threshold : thresholds_[x]) {
+        const int64_t candidate = crossing(x, threshold);
+        if (threshold.is_hard)
+            value = std::max(value, candidate);
+        else if (candidate < graph_.size(x))
+            candidates_.push_back(candidate);
+    }
+    state_.work += 20 + 8 * int64_t(thresholds_[x].size());
+    while (value < graph_.size(x)) {
+        state_.set(x, value);
+        state_.propagate();
+        if (state_.violated().size() <= tolerated) return;
+        int64_t next = INT64_MAX;
+        for (int64_t candidate : candidates_)
+            if (candidate > value) next = std::min(next, candidate);
+        value = next;
+    }
+}
+
+// The least value of x at which the sum has crossed from positive to not, or the other way.
+int64_t Sequencing::crossing(int x, const Threshold& threshold) const {
+    const int64_t sum = state_.sum(threshold.node), rate = std::abs(threshold.factor);
+    const int64_t gap = threshold.factor < 0 ? sum : 1 - sum;
+    return state_.value(x) + (rate == 1 ? gap : gap / rate + (gap % rate > 0));
+}
+
+}  // namespace ocsp::local
