@@ -38,3 +38,8 @@ def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
 def for_rows(problem: Problem) -> Problem:
     """What `encodings.rows` takes."""
     return decompose(problem, keep=(AllDifferent, Regular))
+
+
+def for_local_search(problem: Problem) -> Problem:
+    """What `local.building` takes: the basic kinds, and all-different."""
+    return decompose(problem, keep=(AllDifferent,))
