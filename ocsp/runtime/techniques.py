@@ -39,4 +39,6 @@ TECHNIQUES = {
     "symmetry": Technique("pairs ordered", keeps_all_solutions=False),
     "virtual_arc_consistency": Technique("ascents"),
     "weighted_degree": Technique("variables chosen by it"),
+    # Of the search for solutions
+    "local_search": Technique("better solutions offered"),
 }

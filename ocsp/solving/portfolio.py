@@ -10,6 +10,7 @@ from itertools import islice
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
 from ocsp.linear.engine import Linear
 from ocsp.local.improving import Improving
+from ocsp.local.search import LocalSearch
 from ocsp.model.constraints import CostTable, CostTables
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -22,7 +23,7 @@ from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
-    "auto": (ConflictDirected, Adaptive, Linear, Improving),
+    "auto": (ConflictDirected, LocalSearch, Adaptive, Linear, Improving),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
     "bb": (tables.BranchAndBound,),

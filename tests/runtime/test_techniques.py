@@ -109,6 +109,7 @@ CASES = [
     ("elimination", "bb", dense),
     ("last_conflict", "bb", dense),
     ("last_conflict", "btd", large_domains),
+    ("local_search", "auto", knapsack),
     ("packing", "auto", rivals),
     ("substitution", "bb", copies),
     ("symmetry", "bb", pigeons),
