@@ -2,9 +2,11 @@
 
 import re
 
-from ocsp.diagnosis.io.kinds import MODEL, NETLIST, expecting
+from ocsp.diagnosis.io.bench import read_bench
+from ocsp.diagnosis.io.catalog import read_catalog
+from ocsp.diagnosis.io.kinds import CATALOG, MODEL, NETLIST, expecting
 from ocsp.diagnosis.io.modelfile import read_model
-from ocsp.diagnosis.io.netlist import read_netlist
+from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.diagnosis.model.gates import gate
 from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path, load
@@ -15,7 +17,7 @@ _NETLIST_LINE = re.compile(rb"^\s*(?:input|output)\s*\(", re.IGNORECASE | re.MUL
 def read_system(
     path: Path, *, probability: float | None = None, stuck_at: float | None = None
 ) -> System:
-    """Read a .bench netlist or a .toml model, told apart by suffix or else by content.
+    """Read a netlist (.bench, DXC .xml) or a .toml model, told apart by suffix or else by content.
 
     Args:
         path: The file, which may be compressed, or "-" for standard input.
@@ -29,13 +31,21 @@ def read_system(
         FormatError: If the file cannot be read, or is of another format.
         InputError: If a probability is out of range.
     """
-    with expecting(path, (NETLIST, MODEL), "systems are read from .bench and .toml files"):
+    advice = "systems are read from .bench, .xml and .toml files"
+    with expecting(path, (NETLIST, CATALOG, MODEL), advice):
         source = load(path)
         suffix = source.path.suffix.lower()
-        if suffix == ".bench" or (suffix != ".toml" and _NETLIST_LINE.search(source.data)):
+        is_xml = suffix == ".xml" or source.data.lstrip().startswith(b"<")
+        if (
+            is_xml
+            or suffix == ".bench"
+            or (suffix != ".toml" and _NETLIST_LINE.search(source.data))
+        ):
             # A fault in the priors is the caller's, and must not be blamed on a line.
             gate("buf", 1, probability=probability, stuck_at=stuck_at)
-            return read_netlist(source, probability, stuck_at)
+            netlist = Netlist(source, probability, stuck_at)
+            (read_catalog if is_xml else read_bench)(source, netlist)
+            return netlist.finish()
         system = read_model(source)
     if probability is not None or stuck_at is not None:
         source.fail(None, "a model file states its own priors; the options are for netlists")

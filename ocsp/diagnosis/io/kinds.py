@@ -24,6 +24,8 @@ NETLIST = FileKind("a netlist", ".bench")
 MODEL = FileKind("a TOML model", ".toml")
 DELIMITED = FileKind("a table of observations", ".csv .tsv")
 WORKBOOK = FileKind("an Excel workbook", ".xlsx .xlsm")
+CATALOG = FileKind("an XML file", ".xml", _COMMENTS + rb"<\?xml")
+SCENARIO = FileKind("a DXC scenario", ".scn")
 _KINDS = (
     NETLIST,
     MODEL,
@@ -34,8 +36,8 @@ _KINDS = (
     FileKind("a VHDL file", ".vhd .vhdl"),
     FileKind("an EDIF file", ".edif .edf .edn"),
     FileKind("an AIGER file", ".aig .aag"),
-    FileKind("a DXC scenario", ".scn"),
-    FileKind("an XML file", ".xml", _COMMENTS + rb"<\?xml"),
+    SCENARIO,
+    CATALOG,
     FileKind("a JSON file", ".json .jsonl .ndjson", _COMMENTS + rb'(?:\[\s*)?\{\s*"'),
     FileKind("a YAML file", ".yaml .yml"),
     FileKind("an Excel workbook in a binary format", ".xls .xlsb", rb"\xd0\xcf\x11\xe0"),

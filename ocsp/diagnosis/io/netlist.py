@@ -1,51 +1,62 @@
-"""ISCAS .bench netlists. Each gate is a component, named after its output signal."""
+"""What the readers of netlists share: from statements in any order to a system."""
 
-import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
+from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
-from ocsp.model.errors import InputError, shown
-
-_NAME = r"[^\s(),=]+"
-_PORT = re.compile(rf"(input|output)\s*\(\s*({_NAME})\s*\)", re.IGNORECASE)
-_GATE = re.compile(rf"({_NAME})\s*=\s*({_NAME})\s*\(\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*\)")
+from ocsp.model.errors import FormatError, InputError, shown
 
 
-def read_netlist(source: Source, probability: float | None, stuck_at: float | None) -> System:
-    system = System(source.path.stem)
-    gate_lines: dict[str, int] = {}
-    output_lines: dict[str, int] = {}
-    for number, line in enumerate(source.text().split("\n"), 1):
-        statement = line.partition("#")[0].strip()
+class Netlist:
+    """A circuit that is being read. Each statement comes with its line, for the messages."""
+
+    def __init__(self, source: Source, probability: float | None, stuck_at: float | None) -> None:
+        self._source = source
+        self._priors = {"probability": probability, "stuck_at": stuck_at}
+        self._circuit = Circuit(source.path.stem)
+        self._gate_lines: dict[str, int] = {}
+        self._output_lines: dict[str, int] = {}
+
+    def input(self, line: int, signal: str) -> None:
+        if self._circuit._drivers.get(signal, "") is not None:  # declaring it twice is harmless
+            with self.at(line):
+                self._circuit.input(signal)
+
+    def output(self, line: int, signal: str) -> None:
+        self._output_lines[signal] = line
+
+    def gate(self, line: int, name: str, kind: str, inputs: Sequence[str], output: str) -> None:
+        with self.at(line):
+            self._circuit.gate(name, kind, inputs, output, **self._priors)
+        self._gate_lines[name] = line
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        """Blame this line for what the model refuses."""
         try:
-            if gate := _GATE.fullmatch(statement):
-                output, inputs = gate[1], gate[3].replace(",", " ").split()
-                system.gate(
-                    output, gate[2], inputs, output, probability=probability, stuck_at=stuck_at
-                )
-                gate_lines[output] = number
-            elif port := _PORT.fullmatch(statement):
-                if port[1].lower() == "output":
-                    output_lines[port[2]] = number
-                elif system._drivers.get(port[2], "") is not None:  # declaring it twice is harmless
-                    system.input(port[2])
-            elif statement:
-                raise InputError(
-                    f"expected INPUT(x), OUTPUT(x) or x = GATE(a, b), found {shown(statement)}"
-                )
+            yield
+        except FormatError:
+            raise
         except InputError as error:
-            source.fail(number, str(error))
-    try:
-        system._require_complete()
-    except UndrivenError as error:
-        source.fail(gate_lines[error.reader], str(error))
-    # Published netlists have these. Nothing reads them, so they bear on no diagnosis.
-    dangling = [signal for signal in output_lines if signal not in system._drivers]
-    for signal in dangling:
-        system.input(signal)
-    if dangling:
-        others = f", and so are {len(dangling) - 1} more" if dangling[1:] else ""
-        source.warn(output_lines[dangling[0]], f"output {shown(dangling[0])} is undriven{others}")
-    if not system.components:
-        source.fail(None, "there are no gates in this netlist")
-    return system
+            self._source.fail(line, str(error))
+
+    def finish(self) -> System:
+        circuit, source = self._circuit, self._source
+        try:
+            circuit._require_complete()
+        except UndrivenError as error:
+            source.fail(self._gate_lines[error.reader], str(error))
+        if not circuit.components:
+            source.fail(None, "there are no gates in this netlist")
+        # Published netlists have these. Nothing reads them, so they bear on no diagnosis.
+        dangling = [signal for signal in self._output_lines if signal not in circuit._drivers]
+        for signal in dangling:
+            circuit.input(signal)
+        if dangling:
+            others = f", and so are {len(dangling) - 1} more" if dangling[1:] else ""
+            cause = f"output {shown(dangling[0])} is undriven{others}"
+            source.warn(self._output_lines[dangling[0]], cause)
+        circuit._outputs = list(self._output_lines)
+        return circuit

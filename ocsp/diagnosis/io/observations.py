@@ -1,11 +1,13 @@
 """Observations from a log, with a column for each signal and a row for each time, or typed."""
 
 import os
+import re
 from collections.abc import Iterable
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_table
-from ocsp.diagnosis.io.kinds import DELIMITED, WORKBOOK, beginning, expecting
+from ocsp.diagnosis.io.kinds import DELIMITED, SCENARIO, WORKBOOK, beginning, expecting
+from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
 from ocsp.diagnosis.io.workbook import workbook_table
 from ocsp.diagnosis.model.arguments import require_instance, require_truth
@@ -16,12 +18,13 @@ from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
 
 _ZIP = b"PK\x03\x04"
+_SENSORS = re.compile(rb"^[ \t]*sensors\s*@\s*\d+\s*\{", re.MULTILINE)
 
 
 def read_observations(
     path: Path, system: System, *, strict: bool = False
 ) -> list[dict[str, Label]]:
-    """Read a CSV file or an .xlsx workbook.
+    """Read a CSV file, an .xlsx workbook or a DXC scenario (.scn).
 
     An empty cell, "NA", "-" and their like mean that the signal was not observed, unless they are
     labels of it. Columns that name no signal are ignored, with one FormatWarning.
@@ -45,9 +48,14 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
     """Like `read_observations`, but a fault in one row takes that row's place."""
     signals = require_instance("the system", system, System).signals
     strict = require_truth("strict", strict)
-    advice = "observations are read from CSV and .xlsx files"
-    with expecting(path, (DELIMITED, WORKBOOK), advice) as is_doubtful:
-        source, header, rows = _table(os.fspath(path), signals)
+    advice = "observations are read from CSV, .xlsx and .scn files"
+    with expecting(path, (DELIMITED, WORKBOOK, SCENARIO), advice) as is_doubtful:
+        name = os.fspath(path)
+        is_workbook = beginning(name).startswith(_ZIP)
+        source = Source(name, b"") if is_workbook else load(name)
+        if source.path.suffix.lower() == ".scn" or _SENSORS.search(source.data, 0, 4096):
+            return scenario_rows(source, signals, strict)
+        header, rows = _table(source, is_workbook, signals)
         columns = Columns(header.cells, signals)
         try:
             columns.require_a_signal()
@@ -82,18 +90,14 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
     return columns.observation(value for _, _, value in pairs)
 
 
-def _table(path: str, signals: Signals) -> tuple[Source, SheetRow, list[SheetRow]]:
-    if beginning(path).startswith(_ZIP):
-        source, reader = Source(path, b""), workbook_table
-    else:
-        source, reader = load(path), delimited_table
+def _table(source: Source, is_workbook: bool, signals: Signals) -> tuple[SheetRow, list[SheetRow]]:
     finder = HeaderFinder(signals)
-    table = reader(source, finder)
+    table = (workbook_table if is_workbook else delimited_table)(source, finder)
     if not table:
         source.fail(None, "the file is empty")
     header, *rows = table
     # Files that were joined repeat the header.
-    return source, header, [row for row in rows if not finder.repeats(header, row)]
+    return header, [row for row in rows if not finder.repeats(header, row)]
 
 
 def _observation(source: Source, columns: Columns, row: SheetRow) -> dict[str, Label] | FormatError:

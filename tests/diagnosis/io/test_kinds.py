@@ -23,7 +23,6 @@ def observations(path):
         ("top.txt", VERILOG, "Verilog"),
         ("TOP.V.gz", gzip.compress(VERILOG.encode(), mtime=0), "Verilog"),
         ("top", "# by abc\n.model top\n.inputs c d\n1 1\n", "BLIF"),
-        ("top.xml", "<system/>", "XML"),
         ("log.csv", '[\n {"c": 1, "d": 0}\n]', "JSON"),
         ("log.json", '[["c", "d", "f"],\n[1, 1, 0]]', "JSON"),
         ("log.csv", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "Excel"),
