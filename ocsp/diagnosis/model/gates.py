@@ -1,9 +1,11 @@
-"""The library of logic gates."""
+"""The library of logic gates, and gates with any other function."""
 
 from collections.abc import Sequence
+from functools import reduce
 from operator import and_, or_, xor
 
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
+from ocsp.diagnosis.model.functions import Function, all_rows
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Expression, Relation, Variable, all_of, any_of
@@ -26,15 +28,29 @@ KINDS = {
 _UNARY = ("buf", "buff", "buffer", "not", "inv")
 STUCK_AT = {"stuck_at_0": 0, "stuck_at_1": 1}
 DEFAULT_PROBABILITY = 0.01
+_MOST_TABULATED = 12  # inputs
 
 
-class Gate(ComponentType):
+class LogicType(ComponentType):
     """In every mode there is an output for all inputs, which dominance relies on."""
 
+    def __init__(self, name: str, fan_in: int, modes: Sequence[Mode]) -> None:
+        inputs = {f"in{number + 1}": BOOLEAN for number in range(fan_in)}
+        super().__init__(name, inputs=inputs, outputs={"out": BOOLEAN}, modes=modes)
+
+    def _output(self, inputs: Sequence[int], ones: int) -> int:
+        """The healthy output in each lane, where `ones` has a bit for each lane."""
+        raise NotImplementedError
+
+
+class Gate(LogicType):
     def __init__(self, kind: str, fan_in: int, modes: Sequence[Mode]) -> None:
         self._operator, self._inverted = KINDS[kind]
-        inputs = {f"in{number + 1}": BOOLEAN for number in range(fan_in)}
-        super().__init__(kind, inputs=inputs, outputs={"out": BOOLEAN}, modes=modes)
+        super().__init__(kind, fan_in, modes)
+
+    def _output(self, inputs: Sequence[int], ones: int) -> int:
+        value: int = reduce(self._operator, inputs)
+        return value ^ ones if self._inverted else value
 
     def _behaviour(self, mode: Mode, ports: Sequence[Variable]) -> Relation | None:
         if mode.name != "ok":
@@ -51,6 +67,49 @@ class Gate(ComponentType):
             (~a | ~b | ~c) & (a | b | ~c) & (a | ~b | c) & (~a | b | c)
             for a, b, c in zip([inputs[0], *partial], inputs[1:], [*partial, result])
         )
+
+
+class Lut(LogicType):
+    """A gate whose function is none of the library's."""
+
+    def __init__(self, function: Function, modes: Sequence[Mode]) -> None:
+        self._function = function
+        super().__init__("logic" if function.fan_in else "constant", function.fan_in, modes)
+
+    def _output(self, inputs: Sequence[int], ones: int) -> int:
+        return self._function(inputs, ones)
+
+    def _behaviour(self, mode: Mode, ports: Sequence[Variable]) -> Relation | None:
+        if mode.name != "ok":
+            return super()._behaviour(mode, ports)
+        *inputs, out = ports
+        nodes: list[Expression] = [any_of(()), *inputs]
+
+        def literal(number: int) -> Expression:
+            return ~nodes[number >> 1] if number & 1 else nodes[number >> 1]
+
+        for is_xor, operands in self._function.operations:
+            terms = map(literal, operands)
+            nodes.append(reduce(xor, terms) if is_xor else all_of(terms))
+        return out.iff(literal(self._function.result))
+
+
+def kind_of(function: Function) -> str | None:
+    """The gate of the library that has this function, if one is found."""
+    if function.fan_in > _MOST_TABULATED:  # so go by its form
+        (is_xor, operands), *others = function.operations
+        signs = {each & 1 for each in operands}
+        if others or len(signs) > 1 or len(operands) > function.fan_in:
+            return None
+        kinds = ("xor", "xnor") if is_xor else ("nor", "or") if 1 in signs else ("and", "nand")
+        return kinds[function.result & 1]
+    inputs, ones = all_rows(function.fan_in)
+    table = function(inputs, ones)
+    for kind, (operator, is_inverted) in KINDS.items() if inputs else ():
+        fits = (kind in _UNARY) == (len(inputs) == 1)
+        if fits and reduce(operator, inputs) ^ (ones * is_inverted) == table:
+            return kind
+    return None
 
 
 def gate(
@@ -82,6 +141,10 @@ def gate(
     count = as_integer(fan_in)
     if count is None or count < 1 or (name in _UNARY and count != 1):
         raise InputError(f"a {name} gate cannot have {shown(fan_in)} inputs")
+    return Gate(name, count, gate_modes(probability, cost, stuck_at))
+
+
+def gate_modes(probability: float | None, cost: float | None, stuck_at: float | None) -> list[Mode]:
     if probability is None and (cost is None or stuck_at is not None):
         probability = DEFAULT_PROBABILITY
     stuck = [
@@ -89,6 +152,4 @@ def gate(
         for mode, value in STUCK_AT.items()
         if stuck_at is not None
     ]
-    return Gate(
-        name, count, [Mode("ok"), *stuck, Mode("broken", probability=probability, cost=cost)]
-    )
+    return [Mode("ok"), *stuck, Mode("broken", probability=probability, cost=cost)]
