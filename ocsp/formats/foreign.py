@@ -1,4 +1,7 @@
-"""Kinds of file that people bring and ocsp does not read, so that a refusal can name them."""
+"""Kinds of file that people bring and that hold no problem, so that a refusal can name them.
+
+Diagnosis reads some of them, and asks for those by name.
+"""
 
 import re
 from typing import NamedTuple
@@ -14,6 +17,9 @@ class ForeignFormat(NamedTuple):
     """A pattern that matches the start of such a file."""
     advice: str | None = None
 
+    def fits(self, suffix: str, data: bytes) -> bool:
+        return bool(by_suffix(suffix, (self,)) or by_content(data, (self,)))
+
 
 def _after(comment: bytes, start: bytes) -> bytes:
     """The pattern `start`, after any lines that begin with `comment`."""
@@ -23,13 +29,46 @@ def _after(comment: bytes, start: bytes) -> bytes:
 _UNPACK = "unpack it first"
 _DIAGNOSE = "give it to `ocsp diagnose`"
 
+WORKBOOK = ForeignFormat("an Excel spreadsheet", ".xlsx .xlsm", rb"(?s)PK\x03\x04.{0,9999}?xl/")
+OFFICE = ForeignFormat("an Excel or Word document", ".doc .docx .odt", rb"\xd0\xcf\x11\xe0")
+XML = ForeignFormat("an XML document", ".xml .xdsl .graphml", rb"\s*<[?!A-Za-z]")
+CATALOG = ForeignFormat(
+    "a DXC system catalog (XML)", "", rb"(?s)\s*<.{0,2000}?(?<=<)systemCatalog\b", _DIAGNOSE
+)
+SCENARIO = ForeignFormat(
+    "a DXC scenario", ".scn", _after(rb"#|//", rb"(?:sensors|faultInjection)\s*@"), _DIAGNOSE
+)
+VERILOG = ForeignFormat(
+    "a Verilog netlist",
+    ".v .sv .vg .gv",
+    rb"(?:\s|//.*+|/\*(?s:.*?)\*/|\(\*(?s:.*?)\*\))*+"  # comments and attributes
+    rb"(?:`(?:timescale|include|define|ifn?def|celldefine|default_)"
+    rb"|module\s+(?:\w+|\\\S+)\s*[(;#])",
+    _DIAGNOSE,
+)
+BLIF = ForeignFormat(
+    "a BLIF netlist", ".blif .eblif", _after(rb"#", rb"\.(?:model|inputs)\s"), _DIAGNOSE
+)
+BENCH = ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE)
+MODEL = ForeignFormat(
+    "a TOML model",
+    ".toml",
+    _after(rb"#", rb'\[\[?[A-Za-z][\w."-]*\]\]?[ \t]*[\n#]|[A-Za-z]\w*[ \t]*=[ \t]*[\d"\[{]'),
+    _DIAGNOSE,
+)
+TABLE = ForeignFormat(
+    "a table of observations in CSV",
+    ".csv .tsv",
+    rb'(?![cChp]\s)["A-Za-z][\w" .-]*(?:[,;][\w" .-]+)+\n[^\n]*[,;]',
+)
+
 BINARY = (
+    WORKBOOK,
     ForeignFormat(
-        "a spreadsheet",
-        ".xlsx .xlsm .xlsb .xls .ods",
-        rb"(?s)PK\x03\x04.{0,9999}?(?:xl/|opendocument\.spreadsheet)",
+        "an OpenDocument spreadsheet", ".ods", rb"(?s)PK\x03\x04.{0,99}?opendocument\.spreadsheet"
     ),
-    ForeignFormat("an Office document", ".doc .docx .odt", rb"\xd0\xcf\x11\xe0"),
+    ForeignFormat("an Excel spreadsheet in a binary format", ".xls .xlsb"),
+    OFFICE,
     ForeignFormat("NumPy data", ".npy .npz", rb"\x93NUMPY"),
     ForeignFormat("a ZIP archive", ".zip", rb"PK\x03\x04|PK\x05\x06", _UNPACK),
     ForeignFormat("a tar archive", ".tar .tgz", rb"(?s).{257}ustar[\0 ]", _UNPACK),
@@ -48,7 +87,8 @@ TEXT = (
     ForeignFormat("a web page", ".html .htm", rb"(?i)\s*<(?:!doctype html|html)"),
     ForeignFormat("an XMLBIF network", ".xmlbif .bifxml", rb"(?s)\s*<.{0,2000}?(?<=<)BIF\b"),
     ForeignFormat("an XCSP instance (XML)", ".xcsp .xcsp3", rb"(?s)\s*<.{0,2000}?(?<=<)instance\b"),
-    ForeignFormat("an XML document", ".xml .xdsl", rb"\s*<[?!A-Za-z]"),
+    CATALOG,
+    XML,
     ForeignFormat("a pseudo-Boolean WBO file", ".wbo", _after(rb"\*", rb"soft\s*:")),
     ForeignFormat(
         "a pseudo-Boolean OPB file",
@@ -75,19 +115,16 @@ TEXT = (
     ForeignFormat("an AMPL or GAMS model", ".nl .mod .gms"),
     ForeignFormat("a QDIMACS formula", ".qdimacs", _after(rb"c\s|p cnf", rb"[ae](?: +\d+)+\s")),
     ForeignFormat("a DIMACS graph", ".col .clq", _after(rb"c\s", rb"p\s+(?:edge|col)\s")),
-    ForeignFormat("a Verilog netlist", ".v .sv", _after(rb"//", rb"module\s+\w+\s*[(;]")),
-    ForeignFormat("a BLIF netlist", ".blif", _after(rb"#", rb"\.model\s")),
+    VERILOG,
+    BLIF,
+    BENCH,
+    SCENARIO,
     ForeignFormat("an AIGER circuit", ".aag .aig"),
-    ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE),
-    ForeignFormat(
-        "a TOML model",
-        ".toml",
-        _after(rb"#", rb'\[\[?[A-Za-z][\w."-]*\]\]?[ \t]*[\n#]|[A-Za-z]\w*[ \t]*=[ \t]*[\d"\[{]'),
-        _DIAGNOSE,
-    ),
-    ForeignFormat(
-        "a CSV table", ".csv .tsv", rb'(?![cChp]\s)["A-Za-z][\w" .-]*(?:[,;][\w" .-]+)+\n[^\n]*[,;]'
-    ),
+    ForeignFormat("a VHDL design", ".vhd .vhdl"),
+    ForeignFormat("an EDIF netlist", ".edif .edf .edn"),
+    MODEL,
+    TABLE,
+    ForeignFormat("a YAML document", ".yaml .yml"),
     ForeignFormat(
         "JSON that is no .cfn problem",
         "",

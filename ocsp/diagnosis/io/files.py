@@ -3,24 +3,43 @@
 import re
 
 from ocsp.diagnosis.io.bench import read_bench
+from ocsp.diagnosis.io.blif import read_blif
 from ocsp.diagnosis.io.catalog import read_catalog
-from ocsp.diagnosis.io.kinds import CATALOG, MODEL, NETLIST, expecting
 from ocsp.diagnosis.io.modelfile import read_model
 from ocsp.diagnosis.io.netlist import Netlist
-from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.arguments import require_path
 from ocsp.diagnosis.model.system import System
-from ocsp.formats.source import Path, load
+from ocsp.formats import foreign
+from ocsp.formats.expecting import expecting
+from ocsp.formats.source import Path, Source, load
 
-_NETLIST_LINE = re.compile(rb"^\s*(?:input|output)\s*\(", re.IGNORECASE | re.MULTILINE)
+_BENCH_LINE = re.compile(rb"^[ \t]*(?:input|output)\s*\(", re.IGNORECASE | re.MULTILINE)
+_ADVICE = "systems are read from .bench, .v, .blif, .xml and .toml files"
+
+
+def _read_verilog(source: Source, netlist: Netlist) -> None:
+    from ocsp.diagnosis.io.verilog.modules import read_verilog
+
+    read_verilog(source, netlist)
+
+
+_NETLISTS = {
+    foreign.BENCH: read_bench,
+    foreign.VERILOG: _read_verilog,
+    foreign.BLIF: read_blif,
+    foreign.CATALOG: read_catalog,
+    foreign.XML: read_catalog,
+}
 
 
 def read_system(
     path: Path, *, probability: float | None = None, stuck_at: float | None = None
 ) -> System:
-    """Read a netlist (.bench, DXC .xml) or a .toml model, told apart by suffix or else by content.
+    """Read a netlist or a .toml model, told apart by suffix or else by content.
 
     Args:
-        path: The file, which may be compressed, or "-" for standard input.
+        path: The file, which may be compressed, or "-" for standard input. A netlist is .bench,
+            structural Verilog, BLIF, or the XML of the Diagnostic Competition.
         probability: For a netlist, each gate's chance to be broken.
         stuck_at: For a netlist, gives each gate two stuck-at modes of this probability.
 
@@ -31,20 +50,17 @@ def read_system(
         FormatError: If the file cannot be read, or is of another format.
         InputError: If a probability is out of range.
     """
-    advice = "systems are read from .bench, .xml and .toml files"
-    with expecting(path, (NETLIST, CATALOG, MODEL), advice):
+    kinds = (*_NETLISTS, foreign.MODEL)
+    with expecting(require_path(path), kinds, _ADVICE):
         source = load(path)
-        suffix = source.path.suffix.lower()
-        is_xml = suffix == ".xml" or source.data.lstrip().startswith(b"<")
-        if (
-            is_xml
-            or suffix == ".bench"
-            or (suffix != ".toml" and _NETLIST_LINE.search(source.data))
-        ):
-            # A fault in the priors is the caller's, and must not be blamed on a line.
-            gate("buf", 1, probability=probability, stuck_at=stuck_at)
+        kind = (
+            foreign.by_suffix(source.path.suffix, kinds)
+            or foreign.by_content(source.data, kinds)
+            or (foreign.BENCH if _BENCH_LINE.search(source.data) else foreign.MODEL)
+        )
+        if kind in _NETLISTS:
             netlist = Netlist(source, probability, stuck_at)
-            (read_catalog if is_xml else read_bench)(source, netlist)
+            _NETLISTS[kind](source, netlist)
             return netlist.finish()
         system = read_model(source)
     if probability is not None or stuck_at is not None:

@@ -1,24 +1,22 @@
 """Observations from a log, with a column for each signal and a row for each time, or typed."""
 
-import os
-import re
 from collections.abc import Iterable
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_table
-from ocsp.diagnosis.io.kinds import DELIMITED, SCENARIO, WORKBOOK, beginning, expecting
 from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
 from ocsp.diagnosis.io.workbook import workbook_table
-from ocsp.diagnosis.model.arguments import require_instance, require_truth
+from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.system import System
+from ocsp.formats import foreign
+from ocsp.formats.expecting import beginning, expecting
 from ocsp.formats.source import Path, Source, load
 from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
 
 _ZIP = b"PK\x03\x04"
-_SENSORS = re.compile(rb"^[ \t]*sensors\s*@\s*\d+\s*\{", re.MULTILINE)
 
 
 def read_observations(
@@ -49,11 +47,11 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
     signals = require_instance("the system", system, System).signals
     strict = require_truth("strict", strict)
     advice = "observations are read from CSV, .xlsx and .scn files"
-    with expecting(path, (DELIMITED, WORKBOOK, SCENARIO), advice) as is_doubtful:
-        name = os.fspath(path)
+    name, kinds = require_path(path), (foreign.TABLE, foreign.WORKBOOK, foreign.SCENARIO)
+    with expecting(name, kinds, advice) as is_doubtful:
         is_workbook = beginning(name).startswith(_ZIP)
         source = Source(name, b"") if is_workbook else load(name)
-        if source.path.suffix.lower() == ".scn" or _SENSORS.search(source.data, 0, 4096):
+        if foreign.SCENARIO.fits(source.path.suffix, source.data):
             return scenario_rows(source, signals, strict)
         header, rows = _table(source, is_workbook, signals)
         columns = Columns(header.cells, signals)

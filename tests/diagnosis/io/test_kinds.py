@@ -19,10 +19,7 @@ def observations(path):
 @pytest.mark.parametrize(
     ("name", "content", "kind"),
     [
-        ("top.v", "wire a;", "Verilog"),
-        ("top.txt", VERILOG, "Verilog"),
-        ("TOP.V.gz", gzip.compress(VERILOG.encode(), mtime=0), "Verilog"),
-        ("top", "# by abc\n.model top\n.inputs c d\n1 1\n", "BLIF"),
+        ("top.vhd", "entity top is", "VHDL"),
         ("log.csv", '[\n {"c": 1, "d": 0}\n]', "JSON"),
         ("log.json", '[["c", "d", "f"],\n[1, 1, 0]]', "JSON"),
         ("log.csv", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "Excel"),
@@ -34,6 +31,21 @@ def observations(path):
 def test_other_formats(write, reader, name, content, kind):
     with pytest.raises(ocsp.FormatError, match=f"this is .*{kind}.* are read from"):
         reader(write(name, content))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("top.v", "wire a;", "Verilog"),
+        ("top.txt", VERILOG, "Verilog"),
+        ("TOP.V.gz", gzip.compress(VERILOG.encode(), mtime=0), "Verilog"),
+        ("top", "# by abc\n.model top\n.inputs c d\n1 1\n", "BLIF"),
+        ("top.xml", "<system/>", "XML"),
+    ],
+)
+def test_a_netlist_is_no_log(write, name, content, kind):
+    with pytest.raises(ocsp.FormatError, match=f"this is .*{kind}.* are read from"):
+        observations(write(name, content))
 
 
 def test_swapped_arguments():

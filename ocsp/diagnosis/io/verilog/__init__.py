@@ -1,0 +1,1 @@
+"""Structural Verilog. This is the one door to pyslang, which is imported only for such a file."""

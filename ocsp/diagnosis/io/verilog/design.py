@@ -1,0 +1,106 @@
+"""From text to an elaborated top module, by slang: macros, parameters and generate are its work."""
+
+import re
+from typing import Any, NoReturn
+
+import pyslang
+from pyslang import ast, syntax
+
+from ocsp.formats.source import Source
+
+_OLD_KEYWORDS = '`begin_keywords "1364-2005" '
+_FLAGS = ("AllowUseBeforeDeclare", "AllowMergingAnsiPorts", "IgnoreUnknownModules")
+_HARMLESS = ("DiagCode(MissingTimeScale)",)
+DEEPEST = 150
+TOO_DEEP = "this is nested too deeply, or too long for one statement; split it"
+# slang recurses into blocks and along a chain of operators, and could overflow the stack.
+_MARKS = re.compile(
+    rb"\]\s*\[|[-&|^+*/%<>=?]+|;|(?P<opens>[\[({]|\bbegin\b)|(?P<closes>[\])}]|\bend\b)"
+)
+_MOST_OPERATORS = 4000
+_NO_CODE = re.compile(rb'//[^\n]*|/\*.*?(?:\*/|\Z)|\\\S+|"[^"\n]*"', re.DOTALL)
+# ABC names library cells after primitives, which cannot have named pins.
+_CELL_AS_PRIMITIVE = re.compile(r"(?m)^([ \t]*)(?=(?:n?and|n?or|xn?or|not|buf)\s+\w+\s*\(\s*\.)")
+
+
+class Design:
+    """It keeps slang's objects alive, and knows the line of each."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        _require_shallow(source)
+        text = source.text().replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+        text = _CELL_AS_PRIMITIVE.sub(r"\1\\", text)
+        error = self._elaborate(text)
+        # Verilog may use the keywords of SystemVerilog as names.
+        if error and self._elaborate(_OLD_KEYWORDS + text):
+            source.fail(*error)
+
+    def line(self, location: Any) -> int:
+        """In the file that was given, even for what it includes."""
+        location = self._manager.getFullyExpandedLoc(location)
+        while self._manager.isIncludedFileLoc(location):
+            location = self._manager.getIncludedFrom(location.buffer)
+        return int(self._manager.getLineNumber(location))
+
+    def fail(self, location: Any, cause: str) -> NoReturn:
+        self.source.fail(self.line(location), cause)
+
+    def top(self) -> Any:
+        """The module that no other uses. A test bench, which has no ports, stands for its unit."""
+        tops = [unit for top in self._compilation.getRoot().topInstances for unit in _units(top)]
+        tops = [top for top in tops if not top.definition.cellDefine] or tops
+        named = [top for top in tops if top.definition.name == self.source.path.stem]
+        names = list(dict.fromkeys(top.definition.name for top in named or tops))
+        if not names:
+            self.source.fail(None, "there is no top module with ports in this Verilog file")
+        users = [top for top in tops if _instances(top.body)]
+        if len(names) > 1 and len(users) == 1:  # the others are a library
+            return users[0]
+        if len(names) > 1:
+            some = ", ".join(names[:10]) + ", ..." * (len(names) > 10)
+            self.source.fail(None, f"name the file after the top module, which is one of {some}")
+        return (named or tops)[0]
+
+    def _elaborate(self, text: str) -> tuple[int | None, str] | None:
+        """The line and text of the first error."""
+        self._manager = pyslang.SourceManager()
+        options = ast.CompilationOptions()
+        options.flags = ast.CompilationFlags(sum(ast.CompilationFlags[f].value for f in _FLAGS))
+        options.maxInstanceDepth = self.source.limits.nesting
+        name = self.source.name.encode(errors="replace").decode()
+        try:
+            self._tree = syntax.SyntaxTree.fromText(text, self._manager, name, name)
+        except RuntimeError:  # all that the parser says at its own limit on depth
+            self.source.fail(None, TOO_DEEP)
+        self._compilation = ast.Compilation(pyslang.Bag([options]))
+        self._compilation.addSyntaxTree(self._tree)
+        return self._first_error(self._tree.diagnostics) or self._first_error(
+            self._compilation.getAllDiagnostics()
+        )
+
+    def _first_error(self, diagnostics: Any) -> tuple[int | None, str] | None:
+        for each in diagnostics:
+            if each.isError() and str(each.code) not in _HARMLESS:
+                text = pyslang.DiagnosticEngine(self._manager).formatMessage(each)
+                return self.line(each.location) or None, f"cannot read this Verilog: {text}"
+        return None
+
+
+def _require_shallow(source: Source) -> None:
+    code = _NO_CODE.sub(lambda found: b"\n" * found[0].count(b"\n"), source.data)
+    depth = operators = 0
+    for mark in _MARKS.finditer(code):
+        depth += (mark.lastgroup == "opens") - (mark.lastgroup == "closes")
+        operators = 0 if mark[0] == b";" else operators + (mark.lastgroup is None)
+        if depth > DEEPEST or operators > _MOST_OPERATORS:
+            source.fail(code.count(b"\n", 0, mark.start()) + 1, TOO_DEEP)
+
+
+def _instances(scope: Any) -> list[Any]:
+    own = [member for member in scope if isinstance(member, ast.InstanceSymbol)]
+    return own + [each for member in scope if member.isScope for each in _instances(member)]
+
+
+def _units(top: Any) -> list[Any]:
+    return [top] if len(top.body.portList) else _instances(top.body)
