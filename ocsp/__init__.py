@@ -7,6 +7,7 @@ from ocsp.formats.limits import Limits
 from ocsp.formats.reading import read
 from ocsp.formats.writing import write
 from ocsp.model.checker import check
+from ocsp.model.constraint_graph import constraint_graph
 from ocsp.model.errors import FormatError, FormatWarning, InputError, LimitReached
 from ocsp.model.expressions import (
     Expression,
@@ -55,6 +56,7 @@ __all__ = [
     "allowed",
     "any_of",
     "check",
+    "constraint_graph",
     "forbidden",
     "maximum",
     "minimum",

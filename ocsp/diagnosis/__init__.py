@@ -5,6 +5,7 @@ The public interface is what this module exports.
 
 from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.io.files import read_system
+from ocsp.diagnosis.io.graphs import component_graph, from_dependencies
 from ocsp.diagnosis.io.observations import read_observations
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Reading, Report
 from ocsp.diagnosis.model.behaviours import ANY
@@ -25,6 +26,8 @@ __all__ = [
     "Reading",
     "Report",
     "System",
+    "component_graph",
+    "from_dependencies",
     "gate",
     "plot",
     "read_observations",
