@@ -9,6 +9,7 @@ MAY_IMPORT = {
     "simulation": {"model"},
     "checker": {"model", "simulation"},
     "io": {"model"},
+    "spectra": {"model", "io"},
     "compile": {"model"},
     "search": {"model", "compile"},
     "diagnoser": {"model", "checker", "io", "search"},
