@@ -14,6 +14,8 @@ from ocsp.diagnosis.model.gates import gate
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.plot.drawing import plot
+from ocsp.diagnosis.spectra.reading import read_spectrum
+from ocsp.diagnosis.spectra.spectrum import Spectrum
 
 __all__ = [
     "ANY",
@@ -25,11 +27,13 @@ __all__ = [
     "Probe",
     "Reading",
     "Report",
+    "Spectrum",
     "System",
     "component_graph",
     "from_dependencies",
     "gate",
     "plot",
     "read_observations",
+    "read_spectrum",
     "read_system",
 ]

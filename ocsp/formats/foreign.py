@@ -49,6 +49,7 @@ VERILOG = ForeignFormat(
 BLIF = ForeignFormat(
     "a BLIF netlist", ".blif .eblif", _after(rb"#", rb"\.(?:model|inputs)\s"), _DIAGNOSE
 )
+SPECTRUM = ForeignFormat("a test spectrum", ".matrix .spectra", rb"(?:[01] )++[-+]\s", _DIAGNOSE)
 BENCH = ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE)
 MODEL = ForeignFormat(
     "a TOML model",
@@ -119,6 +120,7 @@ TEXT = (
     BLIF,
     BENCH,
     SCENARIO,
+    SPECTRUM,
     ForeignFormat("an AIGER circuit", ".aag .aig"),
     ForeignFormat("a VHDL design", ".vhd .vhdl"),
     ForeignFormat("an EDIF netlist", ".edif .edf .edn"),

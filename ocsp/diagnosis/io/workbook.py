@@ -11,7 +11,7 @@ from ocsp.model.errors import FormatError, shown
 
 def workbook_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
     """The header and the rows below it, from the sheet whose header names most signals."""
-    tables = {name: finder.table(rows) for name, rows in _sheets(source).items() if rows}
+    tables = {name: finder.table(rows) for name, rows in read_sheets(source).items() if rows}
     if not tables:
         return []
     chosen = max(tables, key=lambda name: finder.named(tables[name][0]))
@@ -22,7 +22,7 @@ def workbook_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
     return tables[chosen]
 
 
-def _sheets(source: Source) -> dict[str, list[SheetRow]]:
+def read_sheets(source: Source) -> dict[str, list[SheetRow]]:
     from zipfile import ZipFile
 
     from openpyxl import load_workbook

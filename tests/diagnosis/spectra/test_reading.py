@@ -1,0 +1,97 @@
+"""Spectra as tools and people write them."""
+
+import openpyxl
+import pytest
+
+import ocsp
+from ocsp.diagnosis import read_spectrum
+from ocsp.diagnosis.spectra.reading import is_spectrum
+
+MATRIX = "1 0 -\n1 1 +\n"
+
+
+def content(spectrum):
+    return spectrum.components, spectrum.coverage.tolist(), spectrum.failed.tolist()
+
+
+def expected(*components):
+    return components, [[True, False], [True, True]], [True, False]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,verdict\n1,0,fail\n1,1,pass\n",
+        "Nightly\ntest;Result;a;b\nt;FAILED;7;\nu;skipped;0;0\nv;Passed;x;1,0\nby CI\n",
+        ",a,b,error\n0,1,0,1\n1,1,1,0\n",
+        "id\ta\tb\tpassed\n1\t1\t0\tfalse\nid\ta\tb\tpassed\n2\t1\t1\ttrue\n",
+        "# by hand\na b e\n1 0 1\n1 1 0\n",
+    ],
+)
+def test_tables(write, text):
+    assert content(read_spectrum(write("a.csv", text))) == expected("a", "b")
+
+
+def test_other_columns_are_ignored_with_a_warning(write):
+    text = "result,a,seconds,b,test,remark\nfail,1E+00,0.31,0,t,\npass,1,0.02,1.0,u,slow\n"
+    with pytest.warns(ocsp.FormatWarning, match="'seconds', 'remark'"):
+        spectrum = read_spectrum(write("a.csv", text))
+    assert (content(spectrum), spectrum.tests) == (expected("a", "b"), ("t", "u"))
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["case", "a", "b", "failed"], ["t", 1, None, True], ["u", 2, 1, False]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    spectrum = read_spectrum(tmp_path / "a.xlsx")
+    assert (content(spectrum), spectrum.tests) == (expected("a", "b"), ("t", "u"))
+
+
+@pytest.mark.parametrize(
+    "text", [MATRIX, "12  0\t-\n\n1 1 +", "1,0,-\n1,1,+\n", "t,1,0,F\nu,1,1,P"]
+)
+def test_without_names(write, text):
+    assert content(read_spectrum(write("a.txt", text))) == expected("c1", "c2")
+
+
+@pytest.mark.parametrize(
+    ("matrix", "names"),
+    [("a.matrix", "a.spectra"), ("matrix", "spectra"), ("matrix.txt", "spectra.csv")],
+)
+def test_names_beside_the_matrix(write, matrix, names):
+    path, _ = write(matrix, "0 0 1 -\n1 1 0 +\n"), write(names, "name\nA#1\nA#2\nA#1\n")
+    assert content(read_spectrum(path)) == expected("A#1", "A#2")
+    assert is_spectrum(str(path), is_alone=False)
+
+
+def test_either_file_leads_to_the_other(write):
+    matrix, names = write("a.matrix", MATRIX), write("a.spectra", "x\ny\n")
+    assert content(read_spectrum(names)) == expected("x", "y")
+    with pytest.raises(ocsp.FormatError, match="has 2 components, but this names 1"):
+        read_spectrum(matrix, write("other", "x\n"))
+
+
+def test_a_table_before_a_model_is_a_mistake_and_no_spectrum():
+    assert is_spectrum("log.csv", is_alone=True)
+    assert not is_spectrum("log.csv", is_alone=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("1 0 -\n1 +\n", 2, "has 1 components, the first 2"),
+        ("1 0 -\n1 1\n", 2, r"and then \+ or -"),
+        ("a,b,result\n1,0,1\n", 2, "may mean pass or fail"),
+        ("a,b,result\n1,0,pass\n1,0,flaky\n", 3, "'flaky' is no verdict"),
+        ("a,b,c\n1,0,1\n", 1, "no test spectrum"),
+        ("a,b,result\n1,some,fail\n1,1,pass\n", 2, "'some' in column 'b' is no count"),
+        ("a,b,result\n1,fail\n", 2, "has 2 cells, the first 3"),
+        ("a,a,result\n1,1,fail\n", None, "2 components are named 'a'"),
+        ("", None, "empty"),
+    ],
+)
+def test_refusals(write, text, line, cause):
+    with pytest.raises(ocsp.FormatError, match=cause) as caught:
+        read_spectrum(write("a.csv", text))
+    assert caught.value.line == line
