@@ -1,6 +1,6 @@
 """Named constraints with their costs: the terms whose combination is an assignment's cost."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -126,7 +126,7 @@ class Penalty(Single):
         return self.valuation.times(self.cost, known[self.amount])
 
 
-class Block(ABC):
+class Block:
     """Many constraints stored as one, and made into objects only when someone looks."""
 
     @abstractmethod

@@ -5,9 +5,9 @@ Whatever reads that graph goes through `walk`, which visits each node once and n
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,11 +16,12 @@ T = TypeVar("T")
 children_of: Callable[[Any], Iterable[Any]] = attrgetter("children")
 
 
-class Node(ABC):
+class Node:
     """Immutable, and hashed by identity.
 
     A node with children is a dataclass, each of whose children is a field or lies in a field
-    that is a tuple of nodes. That is all that `rebuilt` and pickling need to know.
+    that is a tuple of nodes. That is all that `rebuilt` and pickling need to know. It is no `ABC`,
+    since those make `isinstance` several times slower.
     """
 
     __slots__ = ()
@@ -103,7 +104,7 @@ def _unpack_one(packed: Packed) -> Any:
 
 
 def _arguments(node: Any, kind: type, change: Callable[[Any], Any]) -> list[Any]:
-    return [_changed(getattr(node, field.name), kind, change) for field in fields(node)]
+    return [_changed(getattr(node, name), kind, change) for name in node.__match_args__]
 
 
 def _changed(field: Any, kind: type, change: Callable[[Any], Any]) -> Any:
