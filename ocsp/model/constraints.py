@@ -253,3 +253,9 @@ def is_hard(part: Single | Bulk, valuation: Valuation) -> bool:
 def _only_forbids(levels: tuple[Cost, ...], valuation: Valuation) -> bool:
     bottom = valuation.bottom
     return len(levels) <= 2 and all(level is INFINITY or level == bottom for level in levels)
+
+
+def basic_parts(parts: Iterable[Single | Bulk]) -> Iterator[Single | Bulk]:
+    for part in parts:
+        simpler = part.decomposed() if isinstance(part, Single) else None
+        yield from [part] if simpler is None else basic_parts(simpler)

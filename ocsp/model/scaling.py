@@ -4,11 +4,10 @@ from functools import partial, total_ordering
 from operator import attrgetter
 from typing import Any
 
-from ocsp.model.constraints import Bulk, Penalty
+from ocsp.model.constraints import Bulk, Penalty, basic_parts
 from ocsp.model.problem import Problem
 from ocsp.model.sums import bounds_of
 from ocsp.model.valuations import INFINITY, Additive, Cost, Lexicographic, Scale, Valuation
-from ocsp.transform.decomposition import basic_parts
 
 
 def scale_of(problem: Problem) -> Scale:

@@ -1,9 +1,9 @@
 """Restating a problem in the kinds of cost and expression that an engine or a writer knows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
-from ocsp.model.constraints import Bulk, Single
+from ocsp.model.constraints import Single, basic_parts
 from ocsp.model.expressions import Expression, Iff, Not
 from ocsp.model.graph import rebuilt, walk
 from ocsp.model.problem import Problem, restated
@@ -19,12 +19,6 @@ def decompose(problem: Problem, keep: tuple[type[Expression], ...] = ()) -> Prob
     if new:
         parts = [_with(part, new) if isinstance(part, Single) else part for part in parts]
     return restated(problem, parts)
-
-
-def basic_parts(parts: Iterable[Single | Bulk]) -> Iterator[Single | Bulk]:
-    for part in parts:
-        simpler = part.decomposed() if isinstance(part, Single) else None
-        yield from [part] if simpler is None else basic_parts(simpler)
 
 
 def replacements(

@@ -14,6 +14,7 @@ from ocsp.model.constraints import (
     CostTables,
     Penalty,
     Single,
+    basic_parts,
     is_hard,
 )
 from ocsp.model.domains import LARGEST_DOMAIN
@@ -24,7 +25,6 @@ from ocsp.model.store import fresh_name
 from ocsp.model.sums import Interval, bounds_of
 from ocsp.model.tables import Ints, dense_table, mapped
 from ocsp.model.valuations import INFINITY, Cost, Valuation
-from ocsp.transform.decomposition import basic_parts
 
 
 def translate(problem: Problem, *, reduced: bool = True) -> OCSP:
