@@ -57,7 +57,7 @@ class Problems(RuleBasedStateMachine):
     def solve(self, rng):
         twin = rng.choice(self.twins)
         expected = twin.solutions()
-        result = ocsp.solve(twin.problem, engine=rng.choice(ENGINES), explain=False)
+        result = ocsp.solve(twin.problem, engine=rng.choice([*ENGINES]), explain=False)
         result = pickle.loads(cloudpickle.dumps(result))
         assert result.cost == min(expected.values(), default=None)
         assert not expected or expected[labels(result.best)] == result.cost

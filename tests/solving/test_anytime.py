@@ -122,18 +122,25 @@ def test_the_keywords_are_the_options():
 def test_the_limit_covers_the_last_check(monkeypatch):
     """A check that does not end leaves the answer that was checked before it."""
     problem, release, checked = max_csp(60, 6, 700, 24), threading.Event(), []
-    check, stop = ScaledProblem.checked, threading.Event()
+    check, stop, offer = ScaledProblem.checked, threading.Event(), Bounds.offer
+    first_is_checked = threading.Event()
+
+    def offer_in_step(bounds, *arguments):
+        if bounds.best is not None:
+            first_is_checked.wait()
+        offer(bounds, *arguments)
 
     def stuck_after_one(*arguments):
         if checked:
             stop.set()
             release.wait()
         checked.append(check(*arguments))
+        first_is_checked.set()
         return checked[-1]
 
     monkeypatch.setattr(ScaledProblem, "checked", stuck_after_one)
-    monkeypatch.setattr("ocsp.runtime.supervisor._POLL", 0.0005)
-    result = ocsp.solve(problem, engine="cda", stop=stop, progress=lambda _: None)
+    monkeypatch.setattr(Bounds, "offer", offer_in_step)
+    result = ocsp.solve(problem, engine="bb", jobs=1, stop=stop, progress=lambda _: None)
     assert (result.status, result.cost) == ("feasible", checked[0].solution.cost)
     release.set()
 
