@@ -63,7 +63,10 @@ class ConflictDirected(ClauseEngine):
         self.splits = scaled.is_additive
 
     def search(self, bounds: Bounds, run: Run) -> None:
-        search_tightened(lambda f: f.search().best(bounds), self.scaled, self.settings, bounds, run)
+        def search(formula: Formula) -> None:
+            formula.search(exchange=bounds.exchange).best(bounds)
+
+        search_tightened(search, self.scaled, self.settings, bounds, run)
 
     def split(self, bounds: Bounds, run: Run) -> Iterator[Subproblem]:
         yield Subproblem(ClauseExplorer(self.scaled, self.settings), bounds, bounds.floor, None)

@@ -7,10 +7,11 @@ from typing import Protocol
 
 from ocsp.astar.monotone import Monotone
 from ocsp.astar.search import ConflictDirectedSearch
+from ocsp.astar.sharing import Sharing
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective, Prices, Weights
-from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.bounds import Bounds, Exchange
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
@@ -33,13 +34,16 @@ class Formula:
     objective: Objective
     oracle: Oracle
 
-    def search(self, fixed: Iterable[int] = ()) -> PlateauSearch:
+    def search(self, fixed: Iterable[int] = (), exchange: Exchange | None = None) -> PlateauSearch:
         """Conflict-directed A* among the assignments that make the `fixed` literals true."""
         decode, objective = self.encoding.codebook.decode, self.objective
         if not isinstance(objective, Weights):
             return Monotone(self.oracle, objective, self.settings, decode, fixed)
         probes = (-literal for literal in self.encoding.worth_probing(objective.weights))
-        return ConflictDirectedSearch(self.oracle, objective, self.settings, decode, probes, fixed)
+        sharing = Sharing(self.encoding, exchange, self.oracle.run) if exchange else None
+        return ConflictDirectedSearch(
+            self.oracle, objective, self.settings, decode, probes, fixed, sharing
+        )
 
 
 @contextmanager

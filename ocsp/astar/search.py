@@ -24,6 +24,7 @@ from ocsp.astar.backoff import Backoff
 from ocsp.astar.candidates import Candidates
 from ocsp.astar.minimization import Minimization
 from ocsp.astar.queue import Queue
+from ocsp.astar.sharing import Sharing
 from ocsp.astar.splitting import Splitting
 from ocsp.astar.subspace import Reformulation, Subspace, root
 from ocsp.encodings.objective import Weights
@@ -40,7 +41,7 @@ _EXHAUSTION_BUDGET = 1000
 class ConflictDirectedSearch:
     """Finds the lightest plateau, and again after each time that clauses are added.
 
-    Hardening discards all but one optimum. Disable it to ask more than once.
+    Hardening and sharing discard all but one optimum. Do without them to ask more than once.
     """
 
     def __init__(
@@ -51,7 +52,9 @@ class ConflictDirectedSearch:
         decode: Callable[[Model], NDArray[Any]] = lambda model: model,
         probes: Iterable[int] = (),
         fixed: Iterable[int] = (),
+        sharing: Sharing | None = None,
     ) -> None:
+        self._sharing = sharing
         self._oracle, self._uses, self._decode = oracle, settings.uses, decode
         self._stats = oracle.run.stats
         self._reformulation = Reformulation(oracle.cnf)
@@ -110,6 +113,8 @@ class ConflictDirectedSearch:
 
     def _step(self, subspace: Subspace) -> list[Subspace]:
         """Ask the oracle once, and return what takes the subspace's place."""
+        if self._sharing:
+            self._sharing.trade()
         if self._uses("hardening") and self._bounds.ceiling < self._hardened_at:
             self._harden(subspace)  # another engine has lowered the ceiling
         if self._is_cheaper_to_split(subspace):
@@ -206,6 +211,8 @@ class ConflictDirectedSearch:
 
     def _charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
         self._reformulation.charge(subspace, conflict)
+        if self._sharing and not subspace.fixed:
+            self._sharing.note(conflict)
         if len(conflict) == 1 and not subspace.fixed:
             self._oracle.cnf.derived.add((-conflict[0],))
 

@@ -55,7 +55,7 @@ class _PseudoCosts:
         return int(np.argmax(down * fractions * up * (1 - fractions)))
 
 
-class BranchAndBound:
+class CertifiedTree:
     """Best first, with a dive from each node that is taken. It can be resumed."""
 
     def __init__(self, relaxation: Relaxation, view: ProgramView, run: Run, capacity: int) -> None:
@@ -64,21 +64,24 @@ class BranchAndBound:
         self._pseudo_costs = _PseudoCosts(len(self._whole.lower))
         self._queue: list[_Node] = []
         self._order = count(0, -1)
-        self._push(view.reached, self._whole, None)
+        self._nodes_left = self._end = 0
+        self._push(view.lowest, self._whole, None)
 
-    def search(self, work: float) -> None:
-        """Go on for about so much work, or until the bounds are closed or memory is full."""
-        view, end = self._view, self._run.work + work
+    def search(self, nodes: int, work: int) -> bool:
+        """Go on for about so many nodes or so much work. Is there more, and the memory for it?"""
+        view, self._nodes_left, self._end = self._view, nodes, self._run.work + work
         while self._queue and self._queue[0].bound <= view.most:
             view.raise_floor(self._queue[0].bound, "lp")
-            if self._run.work > end or self._room < 0:
-                return
-            self._dive(*self._pop(), end)
+            if self._nodes_left <= 0 or self._run.work > self._end or self._room < 0:
+                return self._room >= 0
+            self._dive(*self._pop())
         view.raise_floor(view.most + 1, "lp")
+        return False
 
-    def _dive(self, bound: int, box: Box, branch: _Branch | None, end: float) -> None:
+    def _dive(self, bound: int, box: Box, branch: _Branch | None) -> None:
         view = self._view
-        while self._run.work <= end:
+        while self._run.work <= self._end:
+            self._nodes_left -= 1
             self._run.stats["lp_nodes"] += 1
             if (relaxed := self._relaxation.solve(box)) is None:
                 return

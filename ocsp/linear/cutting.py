@@ -1,89 +1,138 @@
 """HiGHS's own branch and cut, and the rule for when its bound counts as a proof.
 
-It takes a column that is within its tolerance of an integer for that integer. The *span* of a row
-or of the objective is the sum of each coefficient's size times its column's range. With a tolerance
-of at most 1 / (2 span), all such errors together hide less than half a unit.
+The *span* of a row, or of the objective, is the sum of each coefficient's size times its column's
+range. HiGHS takes what is within its tolerance of an integer, or of a row's side, for exact. With
+a tolerance of at most 1 / (4 span), all such errors together hide less than half a unit.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ocsp.encodings.rows.program import Box, Program
 from ocsp.linear.highs import Highs, configure
-from ocsp.linear.relaxation import Relaxation
+from ocsp.linear.relaxation import Relaxation, in_floats
 from ocsp.linear.view import ProgramView
+from ocsp.model.tables import Ints
 
-LARGEST_SPAN = 500_000_000
-"""It leads to a tolerance of 1e-9, which floats can still keep to."""
-
+_LARGEST_SPAN = 250_000_000  # for a tolerance of 1e-9; floats do not keep to a smaller one
 _USUAL_TOLERANCE = 1e-6
-_WORK_PER_CALLBACK = 1_000_000
-_WORK_PER_ENTRY = 1500
+_WORK_PER_CALLBACK = 100_000
+_WORK_PER_ENTRY = 500
+_SMALL = 1000  # entries, up to which setting up a heuristic takes longer than the search
 
 
-def span_of(program: Program) -> float:
-    """The greatest of the rows', the objective's and the sum of all ranges. Columns start at 0."""
-    rows, ranges = program.rows, (program.box.upper - program.box.lower).astype(np.float64)
+def is_within_span(program: Program) -> bool:
+    """Whether branch and cut may prove anything of a program whose columns start at 0."""
+    return _span(program) <= _LARGEST_SPAN
+
+
+def _span(program: Program) -> float:
+    """The greatest. All ranges together count too, since each reduced cost may be off."""
+    rows, ranges = program.rows, program.box.upper.astype(np.float64)
     spans = rows.totals(abs(rows.coefficients) * ranges[rows.columns])
-    objective = int(abs(program.costs) @ (program.box.upper - program.box.lower))
-    return float(max(spans.max(initial=0), min(objective, 2 * LARGEST_SPAN), ranges.sum()))
+    objective = int(abs(program.costs) @ program.box.upper)
+    return float(max(spans.max(initial=1), min(objective, 2 * _LARGEST_SPAN), ranges.sum()))
 
 
 class BranchAndCut:
-    """Searches a box that holds all points of interest."""
+    """Searches a box that holds all points of interest. Unless it `proves`, it only finds."""
 
     def __init__(
-        self, highs: Highs, relaxation: Relaxation, view: ProgramView, box: Box, may_prove: bool
+        self, highs: Highs, relaxation: Relaxation, view: ProgramView, box: Box, proves: bool
     ) -> None:
-        self._highs, self._view, self._box = highs, view, box
-        whole = relaxation.program
-        self._offset = whole.objective(box.lower)
-        program = whole.within(box)
-        span = span_of(program)
-        self.proves = may_prove and span <= LARGEST_SPAN
-        self._most = view.most
-        self._exponent = 0 if span <= LARGEST_SPAN else relaxation.exponent
-        costs = (program.costs / (1 << self._exponent)).astype(np.float64)
+        self._highs, self._relaxation, self._view = highs, relaxation, view
+        self._box, self._proves = box, proves
+        self._offset = relaxation.program.objective(box.lower)
+        program = relaxation.program.within(box)
+        costs, self._exponent = in_floats(program.costs)
         self._solver = highs.solver(program, program.box, costs, is_integer=True)
-        tolerance = min(_USUAL_TOLERANCE, 0.5 / max(span, 1)) if self.proves else _USUAL_TOLERANCE
+        self._work = _WORK_PER_CALLBACK + _WORK_PER_ENTRY * len(program.rows.rows)
+        self._known: Ints | None = None
+        self._most = view.most
+        self._start = self._news()
+        self._cutoff = self._most + (self._start is not None)
+        tolerance = min(_USUAL_TOLERANCE, 0.25 / _span(program)) if proves else _USUAL_TOLERANCE
+        is_large = len(program.rows.rows) > _SMALL
         configure(
             self._solver,
             mip_rel_gap=0.0,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=tolerance,
-            objective_bound=(2 * (self._most - self._offset) + 1) / (2 << self._exponent),
+            objective_bound=(2 * (self._cutoff - self._offset) + 1) / (2 << self._exponent),
+            mip_heuristic_run_feasibility_jump=False,  # other engines do that
+            mip_find_analytic_centre=False,
+            mip_heuristic_run_rins=is_large,
+            mip_heuristic_run_rens=is_large,
+            mip_heuristic_run_root_reduced_cost=is_large,
+            mip_allow_restart=is_large,
+            mip_allow_cut_separation_at_nodes=False,
+            mip_pscost_minreliable=2,
         )
-        self._work = _WORK_PER_CALLBACK + _WORK_PER_ENTRY * len(program.rows.rows)
 
-    def search(self) -> None:
-        api = self._highs.api
+    def search(self, meanwhile: Callable[[], None]) -> None:
+        api, solver = self._highs.api, self._solver
+
+        def listen(kind: int, output: Any, reply: Any) -> None:
+            if kind == int(api.cb.kCallbackMipImprovingSolution):
+                self._offer(output.mip_solution)
+            elif kind == int(api.cb.kCallbackMipUserSolution):
+                solver.stopCallback(api.cb.kCallbackMipUserSolution)
+                self._hand_over(reply)
+            else:
+                self._report(output.mip_dual_bound)
+                meanwhile()
+                if self._view.bounds.best is not self._known:
+                    solver.startCallback(api.cb.kCallbackMipUserSolution)
+
         self._highs.run.stats["branch_and_cut"] += 1
-        status = self._highs.solve(
-            self._solver, api.cb.kCallbackMipInterrupt, lambda _: self._work, self._listen
-        )
-        if (solution := self._solver.getSolution()).value_valid:
+        heard = [api.cb.kCallbackMipImprovingSolution, api.cb.kCallbackMipUserSolution]
+        interrupt = api.cb.kCallbackMipInterrupt
+        status = self._highs.solve(solver, interrupt, lambda _: self._work, listen, heard)
+        if (solution := solver.getSolution()).value_valid:
             self._offer(solution.col_value)
         if status == api.HighsModelStatus.kOptimal:
-            self._report(self._solver.getInfo().mip_dual_bound)
-        elif status == api.HighsModelStatus.kInfeasible and self.proves:
+            self._report(solver.getInfo().mip_dual_bound)
+        elif status == api.HighsModelStatus.kInfeasible and self._proves:
             self._view.raise_floor(self._most + 1, "mip")
 
-    def _listen(self, kind: int, output: Any, reply: Any) -> None:
-        if kind == int(self._highs.api.cb.kCallbackMipImprovingSolution):
-            self._offer(output.mip_solution)
-        else:
-            self._report(output.mip_dual_bound)
+    def _hand_over(self, reply: Any) -> None:
+        point = self._news()
+        point, self._start = self._start if point is None else point, None
+        if point is not None:
+            self._highs.run.stats["mip_starts"] += 1
+            reply.setSolution((point - self._box.lower).astype(np.float64))
+            reply.user_has_solution = True
+
+    def _news(self) -> Ints | None:
+        """A new incumbent as a point, if the relaxation completes it to one."""
+        if (best := self._view.bounds.best) is self._known or best is None:
+            return None
+        self._known, program = best, self._relaxation.program
+        columns, values = program.spelt(best)
+        lower, upper = self._box.lower.copy(), self._box.upper.copy()
+        if ((values < lower[columns]) | (values > upper[columns])).any():
+            return None
+        lower[columns] = upper[columns] = values
+        if (relaxed := self._relaxation.solve(Box(lower, upper))) is None:
+            return None
+        point: Ints = np.rint(relaxed.point).astype(np.int64)
+        return point if program.rows.hold_at(point) else None
 
     def _offer(self, point: Any) -> None:
-        self._view.offer(np.rint(point).astype(np.int64) + self._box.lower, "mip")
+        rounded = np.rint(point).astype(np.int64) + self._box.lower
+        values = self._view.offer(rounded, "mip")
+        if values is self._view.bounds.best:
+            self._known = values
 
     def _report(self, bound: float) -> None:
         """It says nothing of what lies beyond the cutoff."""
         if not math.isfinite(bound):
             return
         objective = min((math.ceil(bound - 0.5) << self._exponent) + self._offset, self._most + 1)
-        if self.proves:
+        if self._proves:
             self._view.raise_floor(objective, "mip")
-        self._view.reached = max(self._view.reached, objective)
+        else:
+            self._view.note_estimate(objective)

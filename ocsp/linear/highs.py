@@ -6,8 +6,7 @@ not exit beneath it.
 """
 
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -32,11 +31,10 @@ class Highs:
             raise Declined("HiGHS cannot be imported") from error
         self.api: Any = highspy._core
         self.run, self._seed = run, settings.seed
-        # A callback may wait milliseconds for the GIL. So beside other threads there is one for
-        # each beat, and it reports the time used. Such runs do not repeat anyway.
-        self._counts = run.is_metered or settings.threads == 1
+        # A callback may wait milliseconds for the GIL. So beside other threads there is only one
+        # for each beat. Such runs do not repeat anyway.
+        self._hears_all = run.is_metered or settings.threads == 1
         self._running: list[tuple[Any, Any]] = []
-        self._clock = 0
 
     def drive(self, work: Callable[[], None]) -> None:
         """Do work that uses solvers, and return at once if the run is stopped."""
@@ -90,8 +88,13 @@ class Highs:
         interrupt: Any,
         work: Callable[[Any], int],
         listen: Callable[[Any, Any, Any], None] | None = None,
+        heard: Iterable[Any] = (),
     ) -> Any:
-        """Run a solver and return its status. `work` counts that done between two callbacks."""
+        """Run a solver and return its status.
+
+        `work` counts what was done since the last callback of the kind `interrupt`. Those, and the
+        kinds that are to be `heard`, go to `listen`.
+        """
         errors: list[BaseException] = []
 
         def callback(kind: int, message: str, output: Any, reply: Any, _: object) -> None:
@@ -100,9 +103,9 @@ class Highs:
                 if listen:
                     listen(kind, output, reply)
                 if kind == int(interrupt):
-                    if not self._counts:
+                    if not self._hears_all:
                         solver.stopCallback(interrupt)
-                    self._spend(work(output))
+                    self.run.spend(work(output))
             except BaseException as error:  # it must not pass through HiGHS
                 errors.append(error)
                 solver.setOptionValue("time_limit", 0.0)
@@ -110,12 +113,11 @@ class Highs:
                 reply.user_interrupt = True
 
         solver.setCallback(callback, None)
-        if listen:
-            solver.startCallback(self.api.cb.kCallbackMipImprovingSolution)
-        if self._counts:
+        for kind in heard:
+            solver.startCallback(kind)
+        if self._hears_all:
             solver.startCallback(interrupt)
         self._running.append((solver, interrupt))
-        self._clock = time.thread_time_ns()
         try:
             self.run.check()
             solver.run()
@@ -124,12 +126,8 @@ class Highs:
             solver.setCallback(None, None)
         if errors:
             raise errors.pop(0)
-        self._spend(work(solver.getInfo()))
+        self.run.spend(work(solver.getInfo()))
         return solver.getModelStatus()
-
-    def _spend(self, counted: int) -> None:
-        before, self._clock = self._clock, time.thread_time_ns()
-        self.run.spend(counted if self._counts else self._clock - before)
 
     def _ask_for_callbacks(self) -> None:
         for solver, interrupt in self._running.copy():

@@ -14,6 +14,12 @@ _WORK_PER_ENTRY = 100
 _WORK_PER_LINE = 6  # for each row and column, in each iteration
 
 
+def in_floats(costs: Integers) -> tuple[Floats, int]:
+    """The costs over a power of two, and its exponent."""
+    exponent = max(0, int(abs(costs).max()).bit_length() - _COST_BITS)
+    return (costs / (1 << exponent)).astype(np.float64), exponent
+
+
 class Relaxed(NamedTuple):
     certificate: Certificate
     point: Floats
@@ -27,10 +33,8 @@ class Relaxation:
     def __init__(self, highs: Highs, program: Program) -> None:
         self._highs, self.program = highs, program
         self._duality, self._box = Duality(program), program.box
-        self.exponent = max(0, int(abs(program.costs).max()).bit_length() - _COST_BITS)
-        self.costs: Floats = (program.costs / (1 << self.exponent)).astype(np.float64)
-        """The program's, over 2**`exponent`."""
-        self._solver = highs.solver(program, program.box, self.costs, is_integer=False)
+        self._costs, self._exponent = in_floats(program.costs)
+        self._solver = highs.solver(program, program.box, self._costs, is_integer=False)
         self._iterations = 0
 
     def add(self, rows: Rows) -> None:
@@ -53,11 +57,11 @@ class Relaxation:
         point, duals = np.array(solution.col_value), np.array(solution.row_dual)
         if not (solution.value_valid and solution.dual_valid and np.isfinite(point).all()):
             point, duals = lower.astype(np.float64), np.zeros(len(self.program.rows))
-        certificate = self._duality.certificate(duals, self.exponent, box)
-        if self.exponent and status == api.HighsModelStatus.kOptimal and len(duals):
+        certificate = self._duality.certificate(duals, self._exponent, box)
+        if self._exponent and status == api.HighsModelStatus.kOptimal and len(duals):
             certificate = self._duality.refined(certificate, self._correction)
         point = point.clip(lower, upper)
-        return Relaxed(certificate, point, float(self.costs @ point))
+        return Relaxed(certificate, point, float(self._costs @ point))
 
     def _is_refuted(self, box: Box) -> bool:
         _, has_ray, ray = self._solver.getDualRay()
@@ -72,7 +76,7 @@ class Relaxation:
     def _work(self, progress: Any) -> int:
         rows, work = self.program.rows, 0
         if self._iterations < 0:
-            work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * (len(rows.rows) + len(self.costs))
+            work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * (len(rows.rows) + len(self._costs))
         before = max(self._iterations, 0)
         self._iterations = max(progress.simplex_iteration_count, before)
-        return work + _WORK_PER_LINE * (self._iterations - before) * (len(rows) + len(self.costs))
+        return work + _WORK_PER_LINE * (self._iterations - before) * (len(rows) + len(self._costs))

@@ -20,7 +20,7 @@ class ProgramView:
         self.lowest: int = np.minimum(reach, 0).sum()
         """The objective that the limits of the columns alone allow."""
         self._highest: int = np.maximum(reach, 0).sum()
-        self.reached = self.lowest
+        self.estimate = self.lowest
         """The best bound that this engine has found, proven or not."""
 
     @property
@@ -33,9 +33,12 @@ class ProgramView:
 
     def raise_floor(self, objective: int, by: str) -> None:
         """No point of interest has a lower objective."""
-        self.reached = max(self.reached, objective)
+        self.note_estimate(objective)
         is_none_left = objective > self.most
         self.bounds.raise_floor(math.inf if is_none_left else self._program.weight(objective), by)
+
+    def note_estimate(self, objective: int) -> None:
+        self.estimate = max(self.estimate, objective)
 
     def offer_rounded(self, point: Floats, by: str) -> None:
         """Offer the nearest integer point, if it looks like a solution."""
@@ -43,10 +46,11 @@ class ProgramView:
         if self._program.rows.hold_at(rounded) and self._program.objective(rounded) <= self.most:
             self.offer(rounded, by)
 
-    def offer(self, point: Ints, by: str) -> None:
+    def offer(self, point: Ints, by: str) -> Ints:
         """Offer what a point spells, if the checker finds it a solution, at the weight it finds."""
         values = self._program.values(point)
         is_in_range = (values >= 0) & (values < self._scaled.problem.store.sizes)
         if is_in_range.all() and (checked := self._scaled.weighed(values.tolist())):
             self.bounds.offer(checked.weight, values, by)
         self._run.spend(_WORK_PER_ENTRY * len(self._program.rows.columns))
+        return values

@@ -12,6 +12,20 @@ from numpy.typing import NDArray
 Weight: TypeAlias = Any
 """An exact integer, or a `Rank` where costs have no subtraction; as a limit, also an infinity."""
 
+Claim: TypeAlias = tuple[int, int] | tuple[str, bool]
+"""That the variable with an index has a value, or whether the soft constraint of a name holds."""
+
+
+@dataclass
+class Exchange:
+    """What engines have proven of all solutions under the ceiling. The lists only grow."""
+
+    conflicts: list[Sequence[Claim]] = field(default_factory=list)
+    """Claims that cannot all be true."""
+    fixings: list[Claim] = field(default_factory=list)
+    """Claims that are false."""
+    wants_conflicts: bool = False
+
 
 class Observer(Protocol):
     """Hears what one engine achieves."""
@@ -27,6 +41,7 @@ class _Known:
     ceiling: Weight
     best: NDArray[Any] | None = None
     credit: dict[str, str] = field(default_factory=dict)
+    exchange: Exchange = field(default_factory=Exchange)
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -60,6 +75,10 @@ class Bounds:
     @property
     def best(self) -> NDArray[Any] | None:
         return self._known.best
+
+    @property
+    def exchange(self) -> Exchange:
+        return self._known.exchange
 
     @property
     def credit(self) -> dict[str, str]:

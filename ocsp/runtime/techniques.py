@@ -26,6 +26,11 @@ TECHNIQUES = {
     # Engines of `auto`
     "linear": Technique("relaxations solved at the root"),
     "neighbourhood_search": Technique("neighbourhoods searched"),
+    # Of the linear engine
+    "branch_and_cut": Technique("runs"),
+    "cliques": Technique("rows merged from pairs"),
+    "conflict_rows": Technique("conflicts taken from cda", keeps_all_solutions=False),
+    "fixing": Technique("values ruled out at the root", keeps_all_solutions=False),
     # Of the engines on cost tables
     "annealing": Technique("runs"),
     "best_first": Technique("dives broken off"),

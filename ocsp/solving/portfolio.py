@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
-from ocsp.linear.engine import Linear
+from ocsp.linear.engine import LinearProgramming
 from ocsp.local.improving import Improving
 from ocsp.local.search import LocalSearch
 from ocsp.model.constraints import CostTable, CostTables
@@ -23,14 +23,14 @@ from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
-    "auto": (ConflictDirected, LocalSearch, Adaptive, Linear, Improving),
+    "auto": (ConflictDirected, LocalSearch, Adaptive, LinearProgramming, Improving),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
     "bb": (tables.BranchAndBound,),
     "cte": (tables.ClusterTreeElimination,),
     "btd": (tables.BacktrackingOnTrees,),
     "aobb": (tables.AndOrBranchAndBound,),
-    "linear": (Linear,),
+    "linear": (LinearProgramming,),
 }
 """What each choice of engine runs side by side."""
 

@@ -89,6 +89,15 @@ def knapsack():
     return problem
 
 
+def weighted_cover():
+    rng, problem = random.Random(0), ocsp.Problem()
+    items = problem.array("x", 120)
+    for _ in range(200):
+        problem.hard(ocsp.any_of(items[rng.sample(range(120), 3)]))
+    problem.penalty(items @ [rng.randint(1, 99) for _ in items])
+    return problem
+
+
 CASES = [
     ("neighbourhood_search", "auto", dense),
     ("tightening", "cda", chain),
@@ -100,6 +109,10 @@ CASES = [
     ("splitting", "cda", weighted),
     ("stratification", "cda", weighted),
     ("linear", "linear", knapsack),
+    ("branch_and_cut", "linear", rivals),
+    ("cliques", "linear", rivals),
+    ("conflict_rows", "auto", weighted_cover),
+    ("fixing", "linear", knapsack),
     ("annealing", "bb", dense),
     ("best_first", "bb", dense),
     ("counting", "auto", pigeons),
@@ -109,7 +122,7 @@ CASES = [
     ("elimination", "bb", dense),
     ("last_conflict", "bb", dense),
     ("last_conflict", "btd", large_domains),
-    ("local_search", "auto", knapsack),
+    ("local_search", "auto", dense),
     ("packing", "auto", rivals),
     ("substitution", "bb", copies),
     ("symmetry", "bb", pigeons),

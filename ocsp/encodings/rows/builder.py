@@ -1,7 +1,7 @@
 """Where columns, rows and costs are written, one at a time or in blocks."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -41,6 +41,14 @@ def complement(form: Form) -> Form:
 
 def form_of(literal: int) -> Form:
     return complement({literal >> 1: 1}) if literal & 1 else {literal >> 1: 1}
+
+
+def literal_of(form: Form) -> int | None:
+    """For a form that is always 0 or 1: the literal that equals it, if there is one."""
+    entries = [(column, c) for column, c in form.items() if c and column != ONE]
+    if len(entries) != 1 or (entries[0][1], form.get(ONE, 0)) not in ((1, 0), (-1, 1)):
+        return None
+    return 2 * entries[0][0] + form.get(ONE, 0)
 
 
 class Builder:
@@ -124,14 +132,18 @@ class Builder:
     def charge_literals(self, literals: Ints, weights: Integers) -> None:
         self._cost_blocks.append((literals, weights))
 
-    def program(self, spelling: Spelling, variables: int) -> Program:
+    def program(
+        self, spelling: Spelling, variables: int, witnesses: Callable[[], dict[str, int]]
+    ) -> Program:
         costs = self._all_costs()
         constant, costs[ONE] = costs[ONE], 0
         unit = math.gcd(*costs.tolist()) or 1
         upper = np.array(self._uppers, dtype=np.int64)
         lower = (np.arange(len(upper)) == ONE).astype(np.int64)
         box = Box(lower, upper)
-        return Program(self._all_rows(), box, costs // unit, unit, constant, spelling, variables)
+        return Program(
+            self._all_rows(), box, costs // unit, unit, constant, spelling, variables, witnesses
+        )
 
     def _use(self, entries: int) -> None:
         self.require_room(entries)

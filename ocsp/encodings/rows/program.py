@@ -1,5 +1,6 @@
 """Integer programs as plain data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Final, NamedTuple, TypeAlias
@@ -120,7 +121,7 @@ class Program:
     """Minimise `costs` over the integer points of `box` that satisfy `rows`.
 
     A point weighs `constant + unit * objective`, which is no less than the solution that it
-    spells. Every solution has a point that weighs the same as it does.
+    spells. Every solution has a point of its own that weighs the same as it does.
     """
 
     rows: Rows
@@ -130,6 +131,8 @@ class Program:
     constant: int
     spelling: Spelling
     variables: int
+    witnesses: Callable[[], dict[str, int]]
+    """For soft constraints by name, the literal that is true in a solution's point if they hold."""
 
     def with_rows(self, rows: Rows) -> "Program":
         return replace(self, rows=rows)

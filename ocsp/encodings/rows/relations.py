@@ -11,8 +11,16 @@ from functools import partial
 from itertools import groupby
 
 from ocsp.encodings.rows.automata import AutomatonEncoder
-from ocsp.encodings.rows.builder import ALWAYS, Builder, Form, combined, complement, summed
-from ocsp.encodings.rows.program import ONE, TRUE
+from ocsp.encodings.rows.builder import (
+    ALWAYS,
+    Builder,
+    Form,
+    combined,
+    complement,
+    literal_of,
+    summed,
+)
+from ocsp.encodings.rows.program import TRUE
 from ocsp.encodings.rows.tables import TableEncoder
 from ocsp.encodings.rows.variables import Variables
 from ocsp.model.constraints import Constraint
@@ -236,8 +244,8 @@ class RelationEncoder:
         """A literal that is true if the condition is 1."""
         if condition is ALWAYS:
             return TRUE
-        if list(condition.values()) == [1] and ONE not in condition:
-            return 2 * next(iter(condition))
+        if (literal := literal_of(condition)) is not None:
+            return literal
         self._imply(condition, {(column := self._builder.column()): 1})
         return 2 * column
 
