@@ -136,6 +136,37 @@ class ClauseSearch(LocalSearch):
 class GraphSearch(LocalSearch):
     def __init__(self, graph: Graph, hint: _Ints, seed: int, /) -> None: ...
 
+class Program:
+    def __init__(self, lower: _Ints, upper: _Ints, costs: _Ints, /) -> None: ...
+    def add_rows(
+        self,
+        starts: _Ints,
+        columns: _Ints,
+        coefficients: _Ints,
+        sides: _Ints,
+        is_equation: NDArray[np.bool_],
+        /,
+    ) -> None: ...
+    def objective(self, point: _Ints, /) -> int: ...
+    def complete(
+        self, columns: _Ints, values: _Ints, monitor: Monitor, work: int, /
+    ) -> _Ints | None: ...
+
+class _ProgramSearch:
+    def __init__(self, program: Program, seed: int, /) -> None: ...
+    def advance(self, monitor: Monitor, work: int, /) -> None: ...
+    def adopt(self, point: _Ints, /) -> None: ...
+    def best(self) -> _Ints | None: ...
+
+class Optimizer(_ProgramSearch):
+    is_exhausted: bool
+    bound: int
+    bytes: int
+    def restrict(self, most: int, /) -> None: ...
+
+class NeighbourhoodSearch(_ProgramSearch):
+    searches: int
+
 def scan_integers(
     text: bytes, mark: bytes, marked: int, odd: int, /
 ) -> tuple[_Ints, list[bytes]]: ...

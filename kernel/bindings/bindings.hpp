@@ -29,6 +29,7 @@ nb::ndarray<nb::numpy, T> to_array(std::vector<T> items) {
 }
 
 void bind_io(nb::module_& module);
+void bind_learning(nb::module_& module);
 void bind_local(nb::module_& module);
 void bind_monitor(nb::module_& module);
 void bind_network(nb::module_& module);
