@@ -120,7 +120,8 @@ class Highs:
         self._running.append((solver, interrupt))
         try:
             self.run.check()
-            solver.run()
+            with self.run.native:
+                solver.run()
         finally:
             self._running.pop()
             solver.setCallback(None, None)

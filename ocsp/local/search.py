@@ -38,7 +38,7 @@ class LocalSearch(Engine):
             return kernel.TOP
 
         monitor, work = kernel.Monitor(kernel.TOP, exchange), _FIRST_SLICE
-        with run.interrupting(monitor.halt), suppress(kernel.Halted):
+        with run.interrupting(monitor.halt), suppress(kernel.Halted), run.native:
             run.check()
             while not bounds.closed:
                 _, ceiling, best = bounds.snapshot()

@@ -50,6 +50,8 @@ class Engine(ABC):
     """The technique that it is, if it can be disabled."""
     proves: ClassVar[bool] = True
     """Whether it closes the bounds, given the time."""
+    improves_only: ClassVar[bool] = False
+    """Whether it needs a solution to start from."""
     lists: ClassVar[bool] = False
     """Whether it has `ranked`."""
     delay: int = 0
@@ -68,6 +70,11 @@ class Engine(ABC):
     @abstractmethod
     def search(self, bounds: Bounds, run: Run) -> None:
         """Improve the bounds until they are closed, or until it has no more to give."""
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether it can start now, without waiting for another engine."""
+        return True
 
     def share(self, record: Record) -> float:
         """A factor from 0 to 1 on the share that it has earned, for what it alone can tell."""
