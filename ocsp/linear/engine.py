@@ -1,35 +1,28 @@
 """The engine `linear`: whether a problem is worth its relaxation, and how much."""
 
 from ocsp.encodings.rows.cliques import merge_cliques
-from ocsp.encodings.rows.encoder import least_entries, linearize
 from ocsp.linear.highs import Highs
 from ocsp.linear.search import Search
+from ocsp.linear.shared import RowEngine
 from ocsp.linear.view import ProgramView
 from ocsp.runtime.bounds import Bounds
-from ocsp.runtime.engine import Engine, Record
+from ocsp.runtime.engine import Declined, Record
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
 
 _MOST_ENTRIES = 250_000  # in company; the relaxation of a larger program takes many seconds
-_BYTES_PER_ENTRY = 1000
-_DELAY_PER_ENTRY = 3000  # about what it takes to reach the first bound
 _TRIAL = 1_000_000_000  # work for which a poor incumbent may be what makes the gap wide
 _TIGHT = 0.8  # of the way from the trivial bound to the ceiling
 _LEAST_SHARE = 0.2
 
 
-class LinearProgramming(Engine):
+class LinearProgramming(RowEngine):
     name = technique = "linear"
 
     def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:
         super().__init__(scaled, settings)
-        self.delay = _DELAY_PER_ENTRY * min(least_entries(scaled.problem), _MOST_ENTRIES)
         self._view: ProgramView | None = None
-
-    @classmethod
-    def takes(cls, scaled: ScaledProblem) -> bool:
-        return scaled.is_additive
 
     def share(self, record: Record) -> float:
         if (view := self._view) is None or record.work < _TRIAL:
@@ -39,10 +32,11 @@ class LinearProgramming(Engine):
 
     def search(self, bounds: Bounds, run: Run) -> None:
         settings = self.settings
-        most = settings.capacity // _BYTES_PER_ENTRY
-        program = linearize(
-            self.scaled, most if settings.is_alone else min(most, _MOST_ENTRIES), run
-        )
+        if self.least_entries > _MOST_ENTRIES and not settings.is_alone:
+            raise Declined("it has too many rows")
+        program = self.program(run)
+        if len(program.rows.rows) > _MOST_ENTRIES and not settings.is_alone:
+            raise Declined("it has too many rows")
         if settings.uses("cliques"):
             program = merge_cliques(program, run)
         highs = Highs(settings, run)

@@ -1,7 +1,7 @@
 """A problem as engines take it: with the scale from its costs to the weights that they compare."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ocsp.model.checker import Checker
 from ocsp.model.expressions import Values
@@ -11,6 +11,8 @@ from ocsp.model.scaling import scale_of
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import INFINITY, Additive
 from ocsp.runtime.bounds import Weight
+
+T = TypeVar("T")
 
 
 class Checked(NamedTuple):
@@ -28,9 +30,15 @@ class ScaledProblem:
         self.limit: Weight = math.inf if limit is None else self.scale.weight(limit)
         """Solutions weigh less than this."""
         self._checker = Checker(problem)
+        self._shared: dict[type, Any] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Problem]]:
         return ScaledProblem, (self.problem,)
+
+    def shared(self, kind: type[T]) -> T:
+        """The one object of a kind, in which engines keep what they have in common."""
+        found: T = self._shared.setdefault(kind, kind())
+        return found
 
     def checked(self, values: Ints, least: Weight, most: Weight) -> Checked:
         """An engine's answer, costed afresh on the original problem.

@@ -24,6 +24,7 @@ TECHNIQUES = {
     "stratification": Technique("strata that left assumptions waiting"),
     "tightening": Technique("domains narrowed", keeps_all_solutions=False),
     # Engines of `auto`
+    "lazy_clause_generation": Technique("searches"),
     "linear": Technique("relaxations solved at the root"),
     "neighbourhood_search": Technique("neighbourhoods searched"),
     # Of the linear engine

@@ -9,9 +9,10 @@ from itertools import islice
 
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
 from ocsp.linear.engine import LinearProgramming
-from ocsp.local.improving import Improving
+from ocsp.linear.learning import LazyClauseGeneration, NeighbourhoodSearch
 from ocsp.local.search import LocalSearch
-from ocsp.model.constraints import CostTable, CostTables
+from ocsp.model.constraints import CostTable, CostTables, Penalty
+from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Engine
@@ -21,15 +22,24 @@ from ocsp.runtime.scheduler import Scheduler
 from ocsp.runtime.settings import Settings
 from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
+from ocsp.transform.tightening import has_wide_variables
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
-    "auto": (ConflictDirected, LocalSearch, Adaptive, LinearProgramming, Improving),
+    "auto": (
+        ConflictDirected,
+        Adaptive,
+        LinearProgramming,
+        LocalSearch,
+        LazyClauseGeneration,
+        NeighbourhoodSearch,
+    ),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
     "bb": (tables.BranchAndBound,),
     "cte": (tables.ClusterTreeElimination,),
     "btd": (tables.BacktrackingOnTrees,),
     "aobb": (tables.AndOrBranchAndBound,),
+    "lcg": (LazyClauseGeneration,),
     "linear": (LinearProgramming,),
 }
 """What each choice of engine runs side by side."""
@@ -43,8 +53,8 @@ class Portfolio:
         settings = replace(settings, is_alone=len(ENGINES[choice]) == 1)
         kinds = [k for k in ENGINES[choice] if k.technique is None or settings.uses(k.technique)]
         self.engines = [kind(scaled, settings) for kind in kinds if kind.takes(scaled)]
-        if all(isinstance(part, CostTable | CostTables) for part in scaled.problem.store.parts):
-            self.engines.sort(key=lambda engine: not isinstance(engine, tables.TableEngine))
+        first = _favourites(scaled.problem)
+        self.engines.sort(key=lambda engine: (*first, type(engine)).index(type(engine)))
         self.fallback = ConflictDirected(scaled, settings)
 
     def scheduler(self, bounds: Bounds, run: Run) -> Scheduler:
@@ -87,6 +97,18 @@ class Portfolio:
             if engines and not finished.closed:
                 listings = [_Listing(each, over, count, new_bounds, lists) for each in engines]
                 Scheduler(listings, finished, run, self.settings.threads).run()
+
+
+def _favourites(problem: Problem) -> Sequence[type[Engine]]:
+    """The engines that go before the others, by the form in which the problem is stated."""
+    parts = problem.store.parts
+    if all(isinstance(part, CostTable | CostTables) for part in parts):
+        return (Adaptive,)
+    if has_wide_variables(problem):
+        return LazyClauseGeneration, LinearProgramming, LocalSearch, NeighbourhoodSearch
+    if any(isinstance(part, Penalty) for part in parts):
+        return LinearProgramming, LazyClauseGeneration, LocalSearch
+    return ()
 
 
 class _Listing(Engine):
