@@ -21,7 +21,6 @@ def search_tightened(
     settings: Settings,
     bounds: Bounds,
     run: Run,
-    keeps_incumbent: bool = False,
 ) -> None:
     """Run `search` on a formula that has all solutions under the ceiling, until it returns."""
     is_suited = scaled.is_additive and settings.encoding == "auto"
@@ -29,8 +28,7 @@ def search_tightened(
         with formulate(scaled, settings, run) as formula:
             search(formula)
         return
-    tightener = Tightener(for_tightening(scaled.problem), scaled.scale, run)
-    domains = _Domains(tightener, bounds, run, keeps_incumbent)
+    domains = _Domains(Tightener(for_tightening(scaled.problem), scaled.scale, run), bounds, run)
     while not domains.tightened.is_refuted:
         windows, sizes = domains.tightened.windows, scaled.problem.store.sizes
         run.stats["tightening"] += sum(len(window) < sizes[i] for i, window in windows.items())
@@ -43,14 +41,13 @@ def search_tightened(
 
 
 class _Domains:
-    def __init__(self, tightener: Tightener, bounds: Bounds, run: Run, slack: int) -> None:
-        self._slack = slack
+    def __init__(self, tightener: Tightener, bounds: Bounds, run: Run) -> None:
         self._tightener, self._bounds, self._run = tightener, bounds, run
         self._update()
 
     def _update(self) -> None:
         start, self._ceiling = self._run.work, self._bounds.ceiling
-        self.tightened = self._tightener.under(self._ceiling + self._slack)
+        self.tightened = self._tightener.under(self._ceiling)
         self._due = self._run.work + _PAUSE * (self._run.work - start)
 
     def watcher(self, own: Run) -> Callable[[int], None]:

@@ -38,7 +38,7 @@ class Code(ABC):
         """Literals of which one is true exactly if the variable has another value."""
 
     @abstractmethod
-    def truths(self, values: Ints, position: int | Ints) -> NDArray[np.bool_]:
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
         """At each of these values, the truth of one of the `literals`."""
 
     def equals(self, value: int) -> int:
@@ -76,7 +76,7 @@ class Direct(Code):
     def differs(self, value: int) -> Sequence[int]:
         return (-self.literals[value],)
 
-    def truths(self, values: Ints, position: int | Ints) -> NDArray[np.bool_]:
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
         return np.asarray(values == position)
 
     def equals(self, value: int) -> int:
@@ -103,7 +103,7 @@ class Log(Code):
     def differs(self, value: int) -> Sequence[int]:
         return [-bit if value >> place & 1 else bit for place, bit in enumerate(self.literals)]
 
-    def truths(self, values: Ints, position: int | Ints) -> NDArray[np.bool_]:
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
         return np.asarray(values >> position & 1 == 1)
 
 
@@ -124,7 +124,7 @@ class Order(Code):
             *self.literals[value : value + 1],
         ]
 
-    def truths(self, values: Ints, position: int | Ints) -> NDArray[np.bool_]:
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
         return np.asarray(values > position)
 
 
@@ -149,7 +149,7 @@ class Window(Code):
     def differs(self, value: int) -> Sequence[int]:
         return self.inner.differs(value - self.values.start) if value in self.values else (TRUE,)
 
-    def truths(self, values: Ints, position: int | Ints) -> NDArray[np.bool_]:
+    def truths(self, values: Ints, position: int) -> NDArray[np.bool_]:
         return self.inner.truths(values - self.values.start, position)
 
 
@@ -171,7 +171,7 @@ class Codebook:
         windows = {i: window for i, window in (windows or {}).items() if len(window) < sizes[i]}
         whole, sizes = sizes, narrowed(sizes, windows)
         self._run = run
-        self._cnf, self._kinds = cnf, kinds
+        self._cnf = cnf
         places = {index: kind.places(sizes[index]) for index, kind in kinds.items()}
         widths = np.ones(len(sizes), dtype=np.int64)
         widths[list(places)] = [len(its_places) for its_places in places.values()]
@@ -219,20 +219,6 @@ class Codebook:
         totals = np.concatenate(([0], np.cumsum(truths * self._places)))
         values: Ints = np.diff(totals[self._cuts]) + self._starts
         return values
-
-    def owners(self) -> tuple[Ints, Ints]:
-        """The Boolean variables of all codes, and the index of the variable that each spells."""
-        booleans = np.arange(self._booleans.start, self._booleans.stop)
-        return booleans, np.repeat(np.arange(len(self.first)), np.diff(self._cuts))
-
-    def literals_of(self, values: Ints) -> Ints:
-        """Each of those Boolean variables as these values set it."""
-        booleans, owners = self.owners()
-        truths = values[owners] == 1
-        for index in self._kinds:
-            start, end = self._cuts[index : index + 2].tolist()
-            truths[start:end] = self._codes[index].truths(values[index], np.arange(end - start))
-        return np.where(truths, booleans, -booleans)
 
     def exclusion(self, indices: Sequence[int], values: Sequence[int]) -> list[int]:
         """The clause that one of these variables has another value than in `values`."""

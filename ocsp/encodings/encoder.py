@@ -13,12 +13,11 @@ import numpy as np
 from ocsp.encodings.choice import choose_codes
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
 from ocsp.encodings.codes import Codebook
-from ocsp.encodings.numbers import Terms, Unary, addends, bounds
+from ocsp.encodings.numbers import Terms, addends, bounds
 from ocsp.encodings.objective import Objective, Weights
 from ocsp.encodings.relations import RelationEncoder
 from ocsp.encodings.tables import TableEncoder
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Part, Penalty, Single
-from ocsp.model.expressions import Relation
 from ocsp.model.problem import OCSP
 from ocsp.model.sums import Sums
 from ocsp.model.tables import Ints, Table
@@ -72,11 +71,6 @@ class Encoding:
     def steps(self) -> dict[int, str]:
         """The steps of all ladders, each with what is true of its constraint if it is false."""
         return dict(pair for named in self._steps for pair in named())
-
-    @property
-    def relation_literals(self) -> Mapping[Relation, int]:
-        """For each relation that is a part of another, the literal that requires it."""
-        return self._relations.literals
 
     def plateau_literals(self) -> list[int]:
         """In the exact form, the literals on which two solutions of one plateau agree."""
@@ -140,8 +134,6 @@ class Encoding:
             if weight * factor < 0:  # in binary, all bits set may be far beyond the highest value
                 factor, number = -factor, self._relations.numbers.negated(number)
             objective.constant += weight * factor * bounds(number)[0]
-            if isinstance(number, Unary) and len(number.literals) > 1:
-                objective.note_ladders(np.array([number.literals]))
             for literal, amount in addends(number):
                 objective.add(literal, weight * factor * amount)
 

@@ -91,11 +91,6 @@ class Numbers:
             return self.binary_sum(terms)
         return self._merge(*pair, None).scaled(1, _extent(terms)[0])
 
-    def unary_sum(self, terms: Terms, cap: int, pairs: int) -> Unary | None:
-        """The sum of numbers that start at 0, as far as `cap`, unless that takes more `pairs`."""
-        halves = self._unary_halves(terms, max(cap, 1), pairs=pairs)
-        return halves and self._merge(*halves, max(cap, 1))
-
     def negated(self, number: Number) -> Number:
         return number.scaled(-1) if isinstance(number, Unary) else self.binary_sum([(-1, number)])
 
@@ -151,7 +146,7 @@ class Numbers:
         return best
 
     def _unary_halves(
-        self, terms: Terms, cap: int | None, to_compare: bool = False, pairs: int | None = None
+        self, terms: Terms, cap: int | None, to_compare: bool = False
     ) -> tuple[Unary, Unary] | None:
         """Two numbers that add up to the sum less its least value, as far as `cap`, if cheap."""
         leaves = []
@@ -163,7 +158,7 @@ class Numbers:
                 leaves.append(number.scaled(factor, -least).capped(cap))
         leaves.sort(key=lambda leaf: leaf.values[-1])  # like with like gives few distinct sums
         leaves += [Unary([0])] * (2 - len(leaves))
-        if not _is_cheap([leaf.values for leaf in leaves], cap, 2 if to_compare else 1, pairs):
+        if not _is_cheap([leaf.values for leaf in leaves], cap, 2 if to_compare else 1):
             return None
         pending = deque(leaves)
         while len(pending) > 2:
@@ -192,10 +187,10 @@ class Numbers:
 
     def _not_positive(self, terms: Terms) -> int:
         if terms[0][0] < 0:  # so that a sum and its negation share their adders
-            return self.at_least(self.binary_sum([(-f, n) for f, n in terms]), 0)
-        return -self.at_least(self.binary_sum(terms), 1)
+            return self._at_least(self.binary_sum([(-f, n) for f, n in terms]), 0)
+        return -self._at_least(self.binary_sum(terms), 1)
 
-    def at_least(self, number: Binary, value: int) -> int:
+    def _at_least(self, number: Binary, value: int) -> int:
         if not number.low < value <= number.high:
             return TRUE if value <= number.low else FALSE
         so_far = TRUE
@@ -286,11 +281,9 @@ def _sums(a: Iterable[int], b: Sequence[int], cap: int | None) -> list[int]:
     return sorted({x + y if cap is None else min(x + y, cap) for x in a for y in b})
 
 
-def _is_cheap(
-    leaves: Sequence[Sequence[int]], cap: int | None, left: int, pairs: int | None
-) -> bool:
+def _is_cheap(leaves: Sequence[Sequence[int]], cap: int | None, left: int) -> bool:
     """Whether merging these sets of values, until so many are `left`, stays within the budget."""
-    budget = pairs or _PAIRS + _PAIRS_PER_VALUE * sum(map(len, leaves))
+    budget = _PAIRS + _PAIRS_PER_VALUE * sum(map(len, leaves))
     pending = deque(leaves)
     while len(pending) > left:
         a, b = pending.popleft(), pending.popleft()

@@ -1,7 +1,7 @@
 """The unary functions of an OCSP, restated as prices on literals."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from ocsp.encodings.cnf import FALSE, TRUE, Cnf
@@ -35,18 +35,8 @@ class Weights(Objective):
 
     def __init__(self, scale: Scale) -> None:
         super().__init__(scale, 0)
-        self._ladders: list[Ints] = []
-
-    def note_ladders(self, steps: Ints) -> None:
-        """In each row, every step implies the one before."""
-        if steps.shape[1] > 1:
-            self._ladders.append(steps)
-
-    def ladders(self) -> Iterator[list[int]]:
-        return (ladder for steps in self._ladders for ladder in steps.tolist())
 
     def add_ladders(self, levels: Sequence[Cost], steps: Ints) -> None:
-        self.note_ladders(steps)
         heights = list(map(self.scale.weight, levels))
         self.constant += heights[0] * len(steps)
         for rung, (below, height) in zip(steps.T.tolist(), pairwise(heights)):

@@ -47,7 +47,7 @@ class RelationEncoder:
         self.cnf, self.codebook, self.run = tables.cnf, tables.codebook, tables.run
         self.numbers = Numbers(self.cnf, self.run)
         self._arithmetic = Arithmetic(self.numbers, self.codebook, self._reified, sums or Sums())
-        self.literals: dict[Relation, int] = {}
+        self._literals: dict[Relation, int] = {}
         self._pending: list[tuple[Relation, int]] = []
         self._required: dict[Relation, set[int]] = {}  # with the literals that lift them
         self._defined: set[Relation] = set()  # those whose literal is also necessary
@@ -121,13 +121,13 @@ class RelationEncoder:
 
     def _sufficient(self, relation: Relation) -> int:
         """A literal that can be true exactly if the relation holds."""
-        if relation not in self.literals:
+        if relation not in self._literals:
             literal = self.equivalent(relation)
             if literal is None:
                 literal = self.cnf.new()
                 self._pending.append((relation, -literal))
-            self.literals[relation] = literal
-        return self.literals[relation]
+            self._literals[relation] = literal
+        return self._literals[relation]
 
     def _reified(self, relation: Relation) -> int:
         """A literal that is true exactly if the relation holds."""

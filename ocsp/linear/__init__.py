@@ -1,1 +1,1 @@
-"""LP bounds and integer programming, over HiGHS."""
+"""The engines on linear rows: HiGHS, lazy clause generation and neighbourhood search."""

@@ -1,1 +1,1 @@
-"""Local search and neighbourhood search: engines that find solutions."""
+"""Local search on the problem as it is stated."""

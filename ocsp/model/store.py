@@ -1,7 +1,7 @@
 """What a problem consists of. Users build it through `Problem`; the other layers work on this."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,6 @@ from ocsp.model.errors import InputError
 from ocsp.model.expressions import Expression, Variable
 from ocsp.model.graph import Packed, walk
 from ocsp.model.lazy import LazyList
-from ocsp.model.tables import Ints
 
 
 class Store:
@@ -104,16 +103,6 @@ class Store:
                 yield from part.scopes
             else:
                 yield [variable.index for variable in part.scope]
-
-    def flat_scopes(self) -> tuple[Ints, Ints]:
-        """All the `scopes` in one array, in some order, and the length of each."""
-        blocks = [part for part in self.parts if isinstance(part, Clauses)]
-        rest = list(self.copy(p for p in self.parts if not isinstance(p, Clauses)).scopes())
-        indices = [np.fromiter(chain.from_iterable(rest), np.int64)]
-        lengths = [np.fromiter(map(len, rest), np.int64)]
-        indices += [np.abs(block.literals) - 1 for block in blocks]
-        lengths += [np.diff(block.offsets) for block in blocks]
-        return np.concatenate(indices), np.concatenate(lengths)
 
     def named_variables(self) -> dict[str, Variable]:
         named = self._variables_by_name

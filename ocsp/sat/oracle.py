@@ -1,6 +1,6 @@
 """The consistency oracle. Use it off the main thread, where PySAT leaves Ctrl-C alone."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, nullcontext
 from types import TracebackType
 from typing import Self, TypeAlias
@@ -116,12 +116,6 @@ class Oracle:
         """Hint at the values to try first."""
         self._load()
         self._solver.set_phases(list(literals))
-
-    def focus(self, activities: Mapping[int, float]) -> None:
-        """Hint at the variables to decide first, the most active ones. CaDiCaL takes no hint."""
-        self._load()
-        if not self._sliced:
-            self._solver.set_activities(activities)
 
     @property
     def work(self) -> int:
