@@ -1,10 +1,19 @@
 """The linear engine against brute force, and under limits."""
 
+import random
+import signal
+import subprocess
+import sys
+import threading
+from itertools import compress, product
+
 import pytest
 from hypothesis import given, settings
+from support import ROOT, eventually
 from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
+from ocsp.linear import highs, search
 
 
 @pytest.mark.parametrize("kind", [Twin, ArithmeticTwin])
@@ -15,3 +24,93 @@ def test_it_agrees_with_brute_force(kind, rng):
     result = ocsp.solve(twin.problem, engine="linear", jobs=1, explain=False)
     assert result.cost == min(twin.solutions().values(), default=None)
     assert result.engines.get("bound") in ("lp", None)
+
+
+@pytest.fixture
+def no_tree_first(monkeypatch):
+    """Otherwise the exact tree settles small programs before branch and cut begins."""
+    monkeypatch.setattr(search.Search, "_branch_while_it_pays", lambda *_: None)
+
+
+def covering(costs, rows):
+    """The problem of reaching half of each row's sum, and its optimum."""
+    problem = ocsp.Problem()
+    items = problem.array("x", len(costs))
+    for row in rows:
+        problem.hard(ocsp.total(n * x for n, x in zip(row, items)) >= sum(row) // 2)
+    problem.penalty(ocsp.total(cost * x for cost, x in zip(costs, items)))
+    choices = product((0, 1), repeat=len(costs))
+    valid = (c for c in choices if all(sum(compress(row, c)) >= sum(row) // 2 for row in rows))
+    return problem, min(sum(compress(costs, choice)) for choice in valid)
+
+
+def near(rng, size):
+    return [size + rng.randint(-4, 4) for _ in range(9)]
+
+
+def spread(rng, digits):
+    return [10 ** rng.randint(0, digits) + rng.randint(0, 3) for _ in range(9)]
+
+
+@pytest.mark.usefixtures("no_tree_first")
+@pytest.mark.parametrize("engine", ["linear", "lcg", "auto"])
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_hides_no_unit(engine, seed):
+    rng = random.Random(seed)
+    for costs, rows in [
+        (near(rng, 2**53), [near(rng, 10), near(rng, 10)]),
+        (near(rng, 2**53 // 9), [near(rng, 2**40)]),
+        (near(rng, 10), [near(rng, 10**9), near(rng, 2**53)]),
+        (spread(rng, 15), [spread(rng, 12), spread(rng, 15)]),
+        (near(rng, 10**7), [near(rng, 10**7), spread(rng, 7)]),
+    ]:
+        problem, optimum = covering(costs, rows)
+        result = ocsp.solve(problem, engine=engine, jobs=1)
+        assert (result.status, result.cost) == ("optimal", optimum)
+        assert max(map(sum, [costs, *rows])) < 10**9 or result.engines["bound"] != "mip"
+
+
+@pytest.mark.usefixtures("no_tree_first")
+def test_exact_takes_no_bound_from_branch_and_cut():
+    rng = random.Random(1)
+    problem, optimum = covering(near(rng, 20), [near(rng, 9) for _ in range(3)])
+    usual, exact = (ocsp.solve(problem, engine="linear", exact=flag) for flag in (False, True))
+    assert (usual.cost, usual.engines["bound"]) == (optimum, "mip")
+    assert (exact.cost, exact.engines["bound"]) == (optimum, "lp")
+
+
+def market_split():
+    """Branching takes days over it (Cornuejols and Dawande, 1998)."""
+    rng, problem = random.Random(0), ocsp.Problem()
+    items = problem.array("x", 60)
+    for _ in range(7):
+        row = [rng.randrange(100) for _ in items]
+        problem.penalty(abs(items @ row - sum(row) // 2))
+    return problem
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_time_limit_ends_highs(jobs):
+    result = ocsp.solve(market_split(), engine="linear", jobs=jobs, time_limit=1)
+    assert result.status == "feasible"
+    assert result.bound < result.cost
+    eventually(lambda: all(thread.name != highs.THREAD for thread in threading.enumerate()))
+
+
+INTERRUPTED = """
+import ocsp
+from linear.test_engine import market_split
+from ocsp.linear.cutting import BranchAndCut
+
+report = BranchAndCut._report
+BranchAndCut._report = lambda *arguments: (print(flush=True), report(*arguments))
+print(ocsp.solve(market_split(), engine="linear").status)
+"""
+
+
+def test_ctrl_c_ends_highs():
+    command = [sys.executable, "-c", INTERRUPTED]
+    with subprocess.Popen(command, cwd=ROOT / "tests", stdout=subprocess.PIPE, text=True) as child:
+        child.stdout.readline()
+        child.send_signal(signal.SIGINT)
+        assert child.communicate(timeout=60)[0].split() == ["feasible"]

@@ -99,6 +99,7 @@ def weighted_cover():
 
 
 CASES = [
+    ("lazy_clause_generation", "lcg", chain),
     ("neighbourhood_search", "auto", dense),
     ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
