@@ -44,6 +44,14 @@ def cli(tmp_path):
     return run
 
 
+@pytest.fixture
+def short_turns(monkeypatch):
+    """All the engines of `auto` take part, even in a problem that is soon solved."""
+    for name in ("_HEAD_START", "_TURN", "_SETTING_UP"):
+        monkeypatch.setattr(f"ocsp.runtime.scheduler.{name}", 20_000)
+    monkeypatch.setattr("ocsp.linear.shared._DELAY_PER_ENTRY", 0)
+
+
 @pytest.fixture(scope="session")
 def data():
     if not os.environ.get("OCSP_DATA"):

@@ -46,9 +46,10 @@ def run(engines, cores=1):
 
 @pytest.mark.parametrize("share", [1, 0.5, 0.25])
 def test_one_core_is_shared_in_proportion(share):
+    """The second in the order of promise starts with half a share."""
     log = []
     run(engines := [Worker(log, 400), Worker(log, share=share)])
-    assert log.count(engines[1]) == pytest.approx(400 * share, rel=0.05)
+    assert log.count(engines[1]) == pytest.approx(200 * share, rel=0.05)
 
 
 @pytest.mark.parametrize("cores", [1, 2])

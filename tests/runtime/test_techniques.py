@@ -9,7 +9,12 @@ import pytest
 import _ocsp_kernel as kernel
 import ocsp
 from ocsp.experiments.instances import max_csp
+from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
 from ocsp.runtime.techniques import TECHNIQUES
+from ocsp.solving.portfolio import Portfolio
 
 
 def dense():
@@ -81,26 +86,27 @@ def chain():
     return problem
 
 
-def knapsack():
+def assignment():
     rng, problem = random.Random(0), ocsp.Problem()
-    items = problem.array("x", 12)
-    problem.hard(items @ [rng.randint(5, 30) for _ in items] >= 100)
-    problem.penalty(items @ [rng.randint(5, 30) for _ in items])
+    places = problem.array("place", 20, range(4))
+    for place in places:
+        problem.costs(place, [rng.randint(10, 50) for _ in range(4)])
+    for k in range(4):
+        problem.hard((places == k) @ [rng.randint(5, 25) for _ in places] <= 60)
     return problem
 
 
 def weighted_cover():
     rng, problem = random.Random(0), ocsp.Problem()
-    items = problem.array("x", 120)
-    for _ in range(200):
-        problem.hard(ocsp.any_of(items[rng.sample(range(120), 3)]))
-    problem.penalty(items @ [rng.randint(1, 99) for _ in items])
+    items = problem.array("x", 200)
+    for _ in range(700):
+        problem.hard(ocsp.any_of(items[rng.sample(range(200), 3)]))
+    for item in items:
+        problem.soft(~item, rng.randint(1, 99))
     return problem
 
 
 CASES = [
-    ("lazy_clause_generation", "lcg", chain),
-    ("neighbourhood_search", "auto", dense),
     ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
     ("candidates", "cda", one_of_many),
@@ -109,11 +115,9 @@ CASES = [
     ("minimization", "cda", small),
     ("splitting", "cda", weighted),
     ("stratification", "cda", weighted),
-    ("linear", "linear", knapsack),
-    ("branch_and_cut", "linear", rivals),
+    ("branch_and_cut", "linear", assignment),
     ("cliques", "linear", rivals),
-    ("conflict_rows", "auto", weighted_cover),
-    ("fixing", "linear", knapsack),
+    ("fixing", "linear", assignment),
     ("annealing", "bb", dense),
     ("best_first", "bb", dense),
     ("counting", "auto", pigeons),
@@ -123,7 +127,6 @@ CASES = [
     ("elimination", "bb", dense),
     ("last_conflict", "bb", dense),
     ("last_conflict", "btd", large_domains),
-    ("local_search", "auto", dense),
     ("packing", "auto", rivals),
     ("substitution", "bb", copies),
     ("symmetry", "bb", pigeons),
@@ -132,11 +135,22 @@ CASES = [
     ("weighted_degree", "btd", large_domains),
 ]
 
+# No problem that is soon solved calls for these. The portfolio's tests check the optimum.
+IN_COMPANY = [
+    "conflict_rows",
+    "lazy_clause_generation",
+    "linear",
+    "local_search",
+    "neighbourhood_search",
+]
+
 FORESTALLED_BY = {"candidates": ["at_most_one"], "exhaustion": ["minimization"]}
 
 
 def test_every_technique_has_a_case():
-    assert {name for name, _, _ in CASES} == set(TECHNIQUES) >= set(kernel.TECHNIQUES)
+    assert (
+        {*(name for name, _, _ in CASES), *IN_COMPANY} == set(TECHNIQUES) >= set(kernel.TECHNIQUES)
+    )
 
 
 @pytest.mark.parametrize(("name", "engine", "make"), CASES)
@@ -150,6 +164,17 @@ def test_a_technique_fires_unless_disabled(name, engine, make):
     assert used.stats[name] > 0
     assert unused.stats.get(name, 0) == 0
     assert (used.status, used.cost) == (unused.status, unused.cost)
+
+
+@pytest.mark.usefixtures("short_turns")
+@pytest.mark.parametrize("disabled", [[], IN_COMPANY[:1], IN_COMPANY[1:3], IN_COMPANY[3:]])
+def test_engines_join_a_hard_problem_unless_disabled(disabled):
+    scaled, run = ScaledProblem(weighted_cover()), Run()
+    portfolio = Portfolio(scaled, "auto", Settings(disabled=frozenset(disabled)))
+    with run.limited(400_000_000) as limited:
+        portfolio.optimize(Bounds(scaled.limit), limited)
+    silent = {name for name in IN_COMPANY if not run.stats[name]}
+    assert silent == {*disabled, *["conflict_rows"] * ("linear" in disabled)}
 
 
 def test_an_unknown_name_is_an_error():
