@@ -1,5 +1,6 @@
 """A system in indexed form: components, modes, signals and values are numbers here."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
@@ -9,12 +10,14 @@ from ocsp.diagnosis.model.system import System
 from ocsp.model.tables import Ints
 
 T = TypeVar("T")
-_KEPT = 8
+_KEPT = 12
 
 Observation: TypeAlias = Mapping[int, int]
 """The value of each observed signal."""
-Faults: TypeAlias = tuple[tuple[int, int], ...]
-"""A mode assignment: (component, mode) for those that are not healthy, in ascending order."""
+Fault: TypeAlias = tuple[int, int]
+"""A component, and a mode other than the healthy one."""
+Faults: TypeAlias = tuple[Fault, ...]
+"""A mode assignment, as its faults in ascending order."""
 Witnesses: TypeAlias = Callable[[int], Ints | None]
 """For the index of an observation: values of all signals by which some faults explain it."""
 
@@ -48,6 +51,11 @@ class SystemDescription:
     def ports(self) -> list[list[int]]:
         """For each component, the signals on its inputs and then on its outputs."""
         return [[self.signals[name] for name in c.inputs + c.outputs] for c in self.components]
+
+    @cached_property
+    def log_health(self) -> float:
+        """The logarithm of the prior that no component is faulty."""
+        return math.fsum(component.type._log_priors[0] for component in self.components)
 
     @cached_property
     def members(self) -> dict[ComponentType, list[int]]:
