@@ -14,6 +14,7 @@ import numpy as np
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, Witnesses
 from ocsp.diagnosis.model.gates import Gate
+from ocsp.diagnosis.model.logic import Logic
 from ocsp.diagnosis.simulation import Simulation
 from ocsp.model.tables import Ints
 
@@ -51,6 +52,18 @@ class DiagnosisChecker:
     @cached_property
     def _behaviours(self) -> "_Behaviours":
         return self._description.derived(_Behaviours, lambda: _Behaviours(self._description))
+
+
+class GroupChecker:
+    """For the members of a factored group, whose witnesses are found by simulating all at once."""
+
+    def __init__(self, logic: Logic, symptom: Observation) -> None:
+        self._logic, self.symptom = logic, symptom
+
+    def require(self, diagnoses: Sequence[Faults]) -> None:
+        """Raise AssertionError unless each explains the symptom."""
+        if self._logic.simulate(self.symptom, diagnoses) is None:
+            raise AssertionError("internal error: a diagnosis does not explain the observation")
 
 
 class _Behaviours:

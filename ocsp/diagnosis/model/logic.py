@@ -1,0 +1,99 @@
+"""An acyclic circuit as a function from its inputs and its faults to all its signals.
+
+Here a broken gate gives the wrong output. In a minimal diagnosis of one observation it must, or it
+could be healthy. A signal's value is an integer with a bit for each *lane*, so that one pass over
+the gates serves thousands of diagnoses or observations.
+"""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeAlias, cast
+
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
+
+Lanes: TypeAlias = dict[int, dict[int, int]]
+"""For some gates, the lanes in which they have each fault mode."""
+
+
+class Logic:
+    def __init__(self, description: SystemDescription, order: Sequence[int]) -> None:
+        self.types = [cast(LogicType, component.type) for component in description.components]
+        self.ports, self._order = description.ports, order
+        self._signals = len(description.signals)
+        self._inputs = set(range(self._signals)) - {ports[-1] for ports in self.ports}
+        self._is_weak = all(STUCK_AT.keys().isdisjoint(type.modes) for type in description.members)
+
+    @staticmethod
+    def of(description: SystemDescription) -> "Logic | None":
+        """None unless the system is an acyclic circuit."""
+        if not all(isinstance(type, LogicType) for type in description.members):
+            return None
+        return description.derived(Logic, lambda: _in_order(description))
+
+    def symptom(self, observations: Sequence[Observation]) -> Observation | None:
+        """The observation that needs a fault, if it has all inputs and the others add nothing.
+
+        They do if they repeat it, or if health explains them and every fault can pass for health.
+        """
+        distinct = list({frozenset(each.items()): each for each in observations}.values())
+        if not all(self._inputs <= each.keys() for each in distinct):
+            return None
+        if len(distinct) == 1:
+            return distinct[0]
+        if not self._is_weak:
+            return None
+        read_as = [[0] * self._signals, [0] * self._signals]
+        for index, observation in enumerate(distinct):
+            for signal, value in observation.items():
+                read_as[value][signal] |= 1 << index
+        values = self._propagate(read_as[1].copy(), {}, (1 << len(distinct)) - 1)
+        wrong = 0
+        for value, low, high in zip(values, *read_as):
+            wrong |= (value & low) | (~value & high)
+        return distinct[wrong.bit_length() - 1] if wrong.bit_count() == 1 else None
+
+    def simulate(self, observation: Observation, diagnoses: Sequence[Faults]) -> list[int] | None:
+        """Each signal's value, with a lane for each diagnosis. None if one misses a reading."""
+        ones = (1 << len(diagnoses)) - 1
+        lanes: Lanes = {}
+        for index, faults in enumerate(diagnoses):
+            lane = 1 << index
+            for gate, mode in faults:
+                modes = lanes.setdefault(gate, {})
+                modes[mode] = modes.get(mode, 0) | lane
+        values, fitting = self.run(observation, lanes, ones)
+        return values if fitting == ones else None
+
+    def run(self, observation: Observation, faulty: Lanes, ones: int) -> tuple[list[int], int]:
+        """Each signal's value under the observed inputs, and the lanes that match all readings."""
+        values = [0] * self._signals
+        for signal in self._inputs:
+            values[signal] = ones if observation[signal] else 0
+        self._propagate(values, faulty, ones)
+        for signal, value in observation.items():
+            ones &= values[signal] if value else ~values[signal]
+        return values, ones
+
+    def _propagate(self, values: list[int], faulty: Lanes, ones: int) -> list[int]:
+        for gate in self._order:
+            type, (*inputs, output) = self.types[gate], self.ports[gate]
+            value = type._output([values[signal] for signal in inputs], ones)
+            if gate in faulty:
+                for mode, lanes in faulty[gate].items():
+                    stuck = STUCK_AT.get(type.modes[mode])
+                    value = value ^ lanes if stuck is None else value & ~lanes | lanes * stuck
+            values[output] = value
+        return values
+
+
+def _in_order(description: SystemDescription) -> Logic | None:
+    drivers = {ports[-1]: gate for gate, ports in enumerate(description.ports)}
+    feeding = {
+        gate: [drivers[signal] for signal in ports[:-1] if signal in drivers]
+        for gate, ports in enumerate(description.ports)
+    }
+    try:
+        return Logic(description, list(TopologicalSorter(feeding).static_order()))
+    except CycleError:
+        return None
