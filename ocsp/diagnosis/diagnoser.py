@@ -297,7 +297,7 @@ class Diagnoser:
         def checked() -> Generator[Weighed, None, None]:
             checker = DiagnosisChecker(evidence.description, evidence.observations)
             ranking = Ranking.of(evidence.description, order)
-            ranking = ranking.after_cardinality() if fewest else ranking
+            ranking = ranking.after_cardinality if fewest else ranking
             with closing(ranking.diagnoses(evidence, run, minimal, fewest)) as found:
                 for faults, witnesses in found:
                     checker.require(faults, witnesses)

@@ -2,15 +2,15 @@
 
 If all paths from a gate to the observed signals pass through another gate, then that one's unknown
 fault explains whatever a fault of the first does. This keeps the best weight but not every
-diagnosis that has it, so it may only be used to find some of the best.
+diagnosis that has it, so the others must be sought in the cones of the gates that it blames.
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from ocsp.diagnosis.model.description import SystemDescription
-from ocsp.diagnosis.model.gates import Gate
+from ocsp.diagnosis.model.gates import LogicType
 
 _OBSERVER = -1
 
@@ -20,14 +20,27 @@ class Dominance:
 
     def __init__(self, description: SystemDescription, observed: Collection[int]) -> None:
         self._description = description
-        self._parent: dict[int, int] = {}
+        self.parents: dict[int, int] = {}
         """The immediate dominator of each gate that reaches an observed signal, outputs first."""
-        self._applies = all(isinstance(c.type, Gate) for c in description.components)
+        self._applies = all(isinstance(c.type, LogicType) for c in description.components)
         if self._applies:
             try:
                 self._find_parents(observed)
             except CycleError:
                 self._applies = False
+
+    @staticmethod
+    def of(description: SystemDescription, observed: Iterable[int]) -> "Dominance":
+        key = frozenset(observed)
+        return description.derived(key, lambda: Dominance(description, key))
+
+    def cones(self, gates: Container[int]) -> set[int]:
+        """The gates that any of these dominates."""
+        below: set[int] = set()
+        for gate, parent in self.parents.items():
+            if parent in gates or parent in below:
+                below.add(gate)
+        return below
 
     def dispensable(self, weights: Sequence[Sequence[int]]) -> list[int]:
         """The components to hold healthy, given each mode's weight. Faults must weigh something."""
@@ -35,7 +48,7 @@ class Dominance:
             return []
         substitute: dict[int, float] = {_OBSERVER: math.inf}  # the lightest unknown fault above
         needed = set()
-        for gate, parent in self._parent.items():
+        for gate, parent in self.parents.items():
             if min(weights[gate][1:], default=math.inf) < substitute[parent]:
                 needed.add(gate)
             own = [weights[gate][mode] for mode in self._description.unknown_modes[gate]]
@@ -56,6 +69,6 @@ class Dominance:
             onward = {_OBSERVER} if is_observed else {r for r in readers[index] if r in depth}
             while len(onward) > 1:  # climb to their nearest common dominator
                 onward.remove(deepest := max(onward, key=depth.__getitem__))
-                onward.add(self._parent[deepest])
+                onward.add(self.parents[deepest])
             for parent in onward:
-                self._parent[index], depth[index] = parent, depth[parent] + 1
+                self.parents[index], depth[index] = parent, depth[parent] + 1

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
 from ocsp.astar.search import ConflictDirectedSearch
@@ -32,49 +32,67 @@ class Ranking:
     """One order on the mode assignments of a system, by integer weights. Health weighs 0."""
 
     def __init__(self, weights: Sequence[Sequence[int]]) -> None:
-        self._weights = weights
-        self._positive = all(weight > 0 for modes in weights for weight in modes[1:])
+        self.weights = weights
+        self.is_positive = all(weight > 0 for modes in weights for weight in modes[1:])
+        self.is_uniform = len({weight for modes in weights for weight in modes[1:]}) <= 1
 
     @staticmethod
     def of(description: SystemDescription, by: str) -> "Ranking":
         return description.derived(by, lambda: Ranking(_weights(description, by)))
 
+    @cached_property
     def after_cardinality(self) -> "Ranking":
         """Fewer faults first, and this order among as many."""
-        fault = 1 + (2 * len(self._weights) + 1) * max(
-            max(map(abs, modes)) for modes in [[0], *self._weights]
+        if self.is_uniform and self.is_positive:
+            return self
+        fault = 1 + (2 * len(self.weights) + 1) * max(
+            max(map(abs, modes)) for modes in [[0], *self.weights]
         )
-        return Ranking([[0, *(fault + w for w in modes[1:])] for modes in self._weights])
+        return Ranking([[0, *(fault + w for w in modes[1:])] for modes in self.weights])
 
     def weight(self, faults: Faults) -> int:
-        return sum(self._weights[component][mode] for component, mode in faults)
+        return sum(self.weights[component][mode] for component, mode in faults)
 
     def diagnoses(
-        self, evidence: Evidence, run: Run, minimal: bool, fewest: bool = False
+        self,
+        evidence: Evidence,
+        run: Run,
+        minimal: bool,
+        fewest: bool = False,
+        first: Sequence[Faults] = (),
+        top: int | None = None,
     ) -> Generator[Explanation, None, None]:
         """The minimal diagnoses, or all consistent mode assignments.
 
-        With `fewest`, which needs an order `after_cardinality`, those with fewest faults.
+        With `fewest`, which needs an order `after_cardinality`, those with fewest faults. The list
+        goes on from the `first`. After `top` in all, it need only hold those that tie.
         """
-        given: list[Faults] = []
+        given = list(first)
+
+        def ceiling() -> Weight:
+            if top and len(given) >= top:
+                return self.weight(given[top - 1]) + 1
+            return self._first_with_more_faults(given[0]) if fewest and given else math.inf
+
         search = partial(self._search, evidence, run, minimal, given)
-        if held := self._dispensable(evidence):
+        if not given and (held := self.dispensable(evidence)):
             # The best of a smaller problem are among the best of all. Often no more is asked.
-            yield from search(held, lambda best: self.weight(best) + 1)
+            yield from search(held, lambda: self.weight(given[0]) + 1 if given else math.inf)
             if not given:
                 return
-        yield from search([], self._first_with_more_faults if fewest else lambda _: math.inf)
+        yield from search([], ceiling)
 
     def _first_with_more_faults(self, faults: Faults) -> Weight:
-        lightest = min((w for modes in self._weights for w in modes[1:]), default=1)
+        lightest = min((w for modes in self.weights for w in modes[1:]), default=1)
         return (len(faults) + 1) * lightest
 
-    def _dispensable(self, evidence: Evidence) -> list[int]:
-        if not self._positive:
+    def dispensable(self, evidence: Evidence) -> list[int]:
+        """Components that one best diagnosis can do without."""
+        if not self.is_positive:
             return []
         description, observed = evidence.description, frozenset[int]().union(*evidence.observations)
-        dominance = description.derived(observed, lambda: Dominance(description, observed))
-        return description.derived((observed, self), lambda: dominance.dispensable(self._weights))
+        dominance = Dominance.of(description, observed)
+        return description.derived((observed, self), lambda: dominance.dispensable(self.weights))
 
     def _search(
         self,
@@ -83,32 +101,32 @@ class Ranking:
         minimal: bool,
         given: list[Faults],
         held: Sequence[int],
-        ceiling: Callable[[Faults], Weight],
+        ceiling: Callable[[], Weight],
     ) -> Iterator[Explanation]:
         """Extend `given` by diagnoses that have the `held` components healthy.
 
-        They weigh less than the `ceiling` for the first one given.
+        They weigh less than the `ceiling`, which may fall as they are given.
         """
         with candidate_generator(evidence, run) as generator:
             cnf, encoding = generator.oracle.cnf, generator.encoding
             cnf.exclusions.extend([(encoding.healthy[component],) for component in held])
             for faults in given:
-                cnf.exclusions.add(_exclusion(generator, faults, minimal))
+                cnf.exclusions.add(exclusion(generator, faults, minimal))
             search = ConflictDirectedSearch(
                 generator.oracle,
-                self._objective(generator, set(held)),
+                self.objective(generator, set(held)),
                 Settings(disabled=frozenset(["at_most_one"])).keeping_all_solutions(),
             )
             # Minimal diagnoses found ahead of their turn, beneath a lighter one that is not.
             early: list[tuple[int, Explanation]] = []
             while True:
-                search.best(bounds := Bounds(ceiling(given[0]) if given else math.inf))
+                search.best(bounds := Bounds(ceiling()))
                 if bounds.best is None:
                     break
                 if found := generator.accepted(bounds.best):
-                    if minimal and not self._positive:
-                        found = _shrink(generator, found)
-                    cnf.exclusions.add(_exclusion(generator, found.faults, minimal))
+                    if minimal and not self.is_positive:
+                        found = shrink(generator, found)
+                    cnf.exclusions.add(exclusion(generator, found.faults, minimal))
                     heapq.heappush(early, (self.weight(found.faults), found))
                     while early and early[0][0] <= bounds.ceiling:
                         _, found = heapq.heappop(early)
@@ -116,11 +134,11 @@ class Ranking:
                         yield found
             yield from (found for _, found in sorted(early))
 
-    def _objective(self, generator: CandidateGenerator, held: set[int]) -> Weights:
+    def objective(self, generator: CandidateGenerator, held: set[int]) -> Weights:
         """For each component a ladder: some fault, some fault at least this heavy, and so on."""
         objective, cnf = Weights(Scale(int, int)), generator.oracle.cnf
         for component, literals in enumerate(generator.encoding.mode_literals):
-            weights = self._weights[component]
+            weights = self.weights[component]
             if component in held:
                 continue
             if len(literals) == 2:
@@ -154,7 +172,7 @@ def _weights(description: SystemDescription, by: str) -> list[list[int]]:
     return [by_type[component.type] for component in description.components]
 
 
-def _exclusion(generator: CandidateGenerator, faults: Faults, minimal: bool) -> list[int]:
+def exclusion(generator: CandidateGenerator, faults: Faults, minimal: bool) -> list[int]:
     """The clause against a diagnosis and, if `minimal`, against all that add faults to it."""
     literals = generator.encoding.mode_literals
     clause = [FALSE, *(-literals[component][mode] for component, mode in faults)]
@@ -166,7 +184,7 @@ def _healthy(generator: CandidateGenerator, faults: Faults) -> list[int]:
     return [n for component, n in enumerate(generator.encoding.healthy) if component not in faulty]
 
 
-def _shrink(generator: CandidateGenerator, found: Explanation) -> Explanation:
+def shrink(generator: CandidateGenerator, found: Explanation) -> Explanation:
     """A minimal diagnosis among the subsets of one. Any number of faults may have to go at once."""
     cnf, literals = generator.oracle.cnf, generator.encoding.mode_literals
     while True:
