@@ -1,0 +1,52 @@
+"""What a search for diagnoses is asked, and what it has to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ocsp.diagnosis.model.description import Fault, Faults
+from ocsp.diagnosis.model.factored import Factored
+from ocsp.diagnosis.model.group import Check
+
+
+@dataclass(frozen=True)
+class Request:
+    """As the arguments of `Diagnoser.diagnose`."""
+
+    top: int | None
+    by: str
+    minimal: bool
+    fewest: bool
+
+    @property
+    def is_one_group(self) -> bool:
+        """Whether all that is asked for ties in the number of faults."""
+        return self.fewest and self.top is None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The leading diagnoses, as far as they are known.
+
+    Attributes:
+        found: The best first, without a gap.
+        ahead: How many of those do not tie with the last.
+        is_settled: Whether all that tie with the last are known: in `ties`, or else in `found`.
+        is_exhaustive: Whether there are no others at all.
+        ties: Those, if they were not found one by one.
+        check: Verifies members of `ties`.
+        order: The weights to list `ties` by, if its members differ.
+        samples: If not settled: some that tie and were not found, and how many each stands for.
+        draws: How many independent draws these come from.
+        worth: How many draws of equal weight would tell as much: the effective sample size.
+    """
+
+    found: Sequence[Faults] = ()
+    ahead: int = 0
+    is_settled: bool = False
+    is_exhaustive: bool = False
+    ties: Factored | None = None
+    check: Check | None = None
+    order: Mapping[Fault, int] | None = None
+    samples: Mapping[Faults, float] = field(default_factory=dict)
+    draws: int = 0
+    worth: int = 0
