@@ -1,34 +1,39 @@
 """The questions that can be asked about a system and its observations."""
 
 import copy
-import sys
+import math
 import threading
 import time
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
-from itertools import islice
+from dataclasses import replace
+from functools import cache
 
-from ocsp.diagnosis.checker import DiagnosisChecker
+from ocsp.diagnosis.checker import DiagnosisChecker, GroupChecker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
 from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
 from ocsp.diagnosis.model.description import Observation, SystemDescription
+from ocsp.diagnosis.model.diagnoses import Legend
 from ocsp.diagnosis.model.labels import name_of
-from ocsp.diagnosis.model.naming import Naming, Weighed, normalised
+from ocsp.diagnosis.model.naming import Naming
+from ocsp.diagnosis.model.standing import Request
 from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.model.tally import report_on
 from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
-from ocsp.diagnosis.search.probes import Predictions
+from ocsp.diagnosis.search.leading import Checks, Leading
+from ocsp.diagnosis.search.probes import Predictions, best_probe
 from ocsp.diagnosis.search.ranking import ORDERS, Ranking
 from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_integer, optional_count, require_amount
-from ocsp.model.results import Status
 from ocsp.runtime.run import INTERRUPT, Run
 from ocsp.runtime.supervisor import Supervisor
 
 LEADING = 10
+_LATE = 0.6  # of the time limit, after which ties are sampled before more are listed
 
 
 class Diagnoser:
@@ -139,9 +144,21 @@ class Diagnoser:
             InputError: If there is no such order.
             LimitReached: From the generator, at the time limit or when stopped.
         """
-        supervisor = self._supervisor()
-        found = supervisor.iterate(self._listing(supervisor.run, by, minimal))
-        return (weighed.diagnosis for weighed in found)
+        request, supervisor, evidence = (
+            _request(None, by, minimal),
+            self._supervisor(),
+            self._evidence,
+        )
+
+        def checked() -> Generator[Diagnosis, None, None]:
+            description, check = evidence.description, _checks(evidence).single
+            ranking = Ranking.of(description, request.by)
+            with closing(ranking.diagnoses(evidence, supervisor.run, request.minimal)) as found:
+                for explanation in found:
+                    check(explanation)
+                    yield Legend(description, explanation.faults).diagnosis(explanation.faults)
+
+        return supervisor.iterate(checked())
 
     def diagnose(
         self,
@@ -160,50 +177,13 @@ class Diagnoser:
             fewest: List only those with the least number of faults.
 
         Returns:
-            A report. At the time limit or on Ctrl-C it has what was found, and says so.
+            A report, whose probabilities also count all that tie with the last one listed. At the
+            time limit or on Ctrl-C it has what was found, and says so.
 
         Raises:
             InputError: If `top` is no positive integer, or there is no such order.
         """
-        count, start = optional_count("top", top), time.perf_counter()
-        supervisor, evidence = self._supervisor(), self._evidence
-        listing = self._listing(supervisor.run, by, minimal, fewest)
-        found: list[Weighed] = []
-        clashing: list[list[tuple[int, int]]] = []
-        exhausted = threading.Event()
-
-        def work() -> None:
-            # `count` only ends the list, so a larger one never lists fewer in the same time.
-            with closing(listing):
-                for weighed in listing:
-                    found.append(weighed)
-                    if len(found) == count:
-                        return
-            exhausted.set()
-            if not found:
-                clashing.append(clash(evidence, supervisor.run))
-
-        stopped = None
-        try:
-            supervisor.call(work)
-        except LimitReached as limit:
-            stopped = limit.reason
-        except KeyboardInterrupt:
-            stopped = INTERRUPT
-        exhaustive, listed = exhausted.is_set(), normalised(found.copy())
-        status = Status.INFEASIBLE if exhaustive else Status.UNKNOWN
-        return Report(
-            Status.OPTIMAL if listed else status,
-            listed,
-            complete=exhaustive or not stopped,
-            exhaustive=exhaustive,
-            healthy=any(not diagnosis.faults for diagnosis in listed),
-            normalised_over=_describe(len(listed), exhaustive, minimal, fewest),
-            clash=self._naming.readings(clashing[0], evidence.observations) if clashing else None,
-            stopped=stopped,
-            seconds=time.perf_counter() - start,
-            stats=dict(supervisor.run.stats),
-        )
+        return self._report(_request(top, by, minimal, fewest), self._supervisor())
 
     def conflicts(self) -> Generator[tuple[str, ...], None, None]:
         """List the minimal sets of components that cannot all be healthy, each found on demand.
@@ -253,7 +233,7 @@ class Diagnoser:
 
         Args:
             leading: A report whose diagnoses are to be told apart, or else how many of the
-                likeliest minimal ones.
+                likeliest minimal ones. All that tie with the last count too.
             costs: What measuring each signal costs, in place of the system's probe costs.
 
         Returns:
@@ -267,43 +247,39 @@ class Diagnoser:
         given = as_pairs("the costs", {} if costs is None else costs)
         prices = self.system._probe_costs | dict(map(self.system._checked_probe_cost, given))
         supervisor = self._supervisor()
-        if isinstance(leading, Report):
-            diagnoses = leading.diagnoses
-        else:
-            count = optional_count("leading", leading)
-            listing = self._listing(supervisor.run)
-            diagnoses = normalised(supervisor.call(lambda: _first(listing, count)))
-        if len(diagnoses) < 2:
-            return None
-        evidence = self._evidence
-        chances = [diagnosis.probability or 0 for diagnosis in diagnoses]
+        if not isinstance(leading, Report):
+            request = _request(optional_count("leading", leading), "probability", True)
+            leading = self._report(request, supervisor, may_stop=False)
+        evidence, run = self._evidence, supervisor.run
+        return supervisor.call(lambda: best_probe(evidence, leading, prices, run))
 
-        def work() -> Probe | None:
-            faults = list(map(self._naming.faults, diagnoses))
-            return Predictions(evidence, supervisor.run, faults, -1).best_probe(chances, prices)
+    def _report(self, request: Request, supervisor: Supervisor, may_stop: bool = True) -> Report:
+        start, evidence, run = time.perf_counter(), self._evidence, supervisor.run
+        late = start + _LATE * (math.inf if self._time_limit is None else self._time_limit)
+        search = Leading(
+            evidence, request, run, _checks(evidence), lambda: time.perf_counter() > late
+        )
+        clashing: list[list[tuple[int, int]]] = []
 
-        return supervisor.call(work)
+        def work() -> None:
+            search.find()
+            if not search.standing.found:
+                clashing.append(clash(evidence, run))
 
-    def _listing(
-        self, run: Run, by: str = "probability", minimal: bool = True, fewest: bool = False
-    ) -> Generator[Weighed, None, None]:
-        """The one path from the search to the user. Each diagnosis is checked as it is found.
-
-        The arguments are checked now, and all other work waits for the first item.
-        """
-        order, evidence = name_of("order", ORDERS, by), self._evidence
-        minimal, fewest = require_truth("minimal", minimal), require_truth("fewest", fewest)
-
-        def checked() -> Generator[Weighed, None, None]:
-            checker = DiagnosisChecker(evidence.description, evidence.observations)
-            ranking = Ranking.of(evidence.description, order)
-            ranking = ranking.after_cardinality if fewest else ranking
-            with closing(ranking.diagnoses(evidence, run, minimal, fewest)) as found:
-                for faults, witnesses in found:
-                    checker.require(faults, witnesses)
-                    yield self._naming.weighed(faults)
-
-        return checked()
+        stopped = None
+        try:
+            supervisor.call(work)
+        except (LimitReached, KeyboardInterrupt) as limit:
+            if not may_stop:
+                raise
+            stopped = limit.reason if isinstance(limit, LimitReached) else INTERRUPT
+        return replace(
+            report_on(evidence.description, request, search.standing),
+            clash=self._naming.readings(clashing[0], evidence.observations) if clashing else None,
+            stopped=stopped,
+            seconds=time.perf_counter() - start,
+            stats=dict(run.stats),
+        )
 
     def _rows(self, given: object) -> list[dict[str, Label]]:
         return without_errors(given_rows(given, self.system, self._strict))
@@ -330,16 +306,16 @@ class Diagnoser:
         return Supervisor(Run(), self._time_limit, self._stop)
 
 
-def _first(listing: Generator[Weighed, None, None], count: int | None) -> list[Weighed]:
-    with closing(listing):
-        return list(islice(listing, count and min(count, sys.maxsize)))
-
-
-def _describe(count: int, exhaustive: bool, minimal: bool, fewest: bool) -> str:
-    kind = "minimal diagnoses" if minimal else "consistent mode assignments"
-    kind = "diagnoses with the fewest faults" if fewest else kind
-    return (
-        f"all {kind} ({count})"
-        if exhaustive
-        else f"the leading {kind} ({count}); there may be more"
+def _request(top: object, by: str, minimal: bool, fewest: bool = False) -> Request:
+    return Request(
+        optional_count("top", top),
+        name_of("order", ORDERS, by),
+        require_truth("minimal", minimal),
+        require_truth("fewest", fewest),
     )
+
+
+def _checks(evidence: Evidence) -> Checks:
+    """What stands between the search and the user. The checker is made when it is first needed."""
+    checker = cache(lambda: DiagnosisChecker(evidence.description, evidence.observations))
+    return Checks(lambda explanation: checker().require(*explanation), GroupChecker)

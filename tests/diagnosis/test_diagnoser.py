@@ -25,7 +25,7 @@ from ocsp.diagnosis import (
     read_system,
 )
 from ocsp.diagnosis.checker import DiagnosisChecker
-from ocsp.diagnosis.search.probes import Predictions
+from ocsp.diagnosis.search.probes import Forecast
 
 
 @given(randoms)
@@ -120,7 +120,7 @@ def test_the_time_limit_covers_the_checker(monkeypatch):
 
 def test_the_steps_of_choosing_a_probe_share_one_limit(monkeypatch):
     slowed(monkeypatch, DiagnosisChecker, "require", 0.2)
-    slowed(monkeypatch, Predictions, "best_probe", 0.4)
+    slowed(monkeypatch, Forecast, "best_probe", 0.4)
     with pytest.raises(ocsp.LimitReached):
         Diagnoser(chain(2), [{"s0": 0, "s2": 1}], time_limit=0.6).next_probe()
 

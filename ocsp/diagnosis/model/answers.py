@@ -1,10 +1,11 @@
 """What a diagnoser returns, in the user's names."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
+from ocsp.diagnosis.model.group import Group
 from ocsp.model.expressions import Label
 from ocsp.model.results import Status
 
@@ -18,7 +19,7 @@ class Report:
     Attributes:
         status: Optimal if there are diagnoses, infeasible if none exists, and unknown if the
             search was stopped before the first.
-        diagnoses: The best first.
+        diagnoses: The best first: a tuple or, if long, a sequence that makes them on demand.
         complete: Whether the list that was asked for was finished, and not cut short by a limit.
         exhaustive: Whether it is known that there are no others of the kind that was asked for.
         healthy: Whether the list holds the diagnosis without faults: nothing contradicts health.
@@ -28,10 +29,16 @@ class Report:
         stopped: The limit that ended the search, if one did.
         seconds: The time taken.
         stats: The search's counters.
+        count: How many diagnoses the probabilities are over: those listed, and all that tie with
+            the last of them.
+        estimated: Whether a limit kept those ties from being counted, so that `count`, `suspects`
+            and the probabilities are estimates.
+        group: The last diagnosis listed and all that tie with it, unless they are estimated. With
+            `fewest` and no `top`, all diagnoses.
     """
 
     status: Status
-    diagnoses: tuple[Diagnosis, ...]
+    diagnoses: Sequence[Diagnosis]
     complete: bool
     exhaustive: bool
     healthy: bool
@@ -40,15 +47,37 @@ class Report:
     stopped: str | None = None
     seconds: float = 0.0
     stats: Mapping[str, int] = field(default_factory=dict, repr=False)
+    count: int = 0
+    estimated: bool = False
+    group: Group | None = field(default=None, compare=False)
+    _suspects: Mapping[str, float] | None = field(default=None, repr=False)
+    _sampled: Sequence[tuple[Mapping[str, str], float]] = field(default=(), repr=False)
 
     @property
     def suspects(self) -> dict[str, float]:
         """Each suspected component's probability of being faulty, the likeliest first."""
+        if self._suspects is not None:
+            return dict(self._suspects)
         chances: dict[str, float] = {}
         for diagnosis in self.diagnoses:
             for component in diagnosis.faults:
                 chances[component] = chances.get(component, 0) + (diagnosis.probability or 0)
         return dict(sorted(chances.items(), key=lambda item: -item[1]))
+
+    def _weighted(self, most: int) -> tuple[list[tuple[Mapping[str, str], float]], bool]:
+        """Faults and their chances, for all that is counted, and whether they are only a sample.
+
+        A group of more than `most` is sampled.
+        """
+        if self._sampled:
+            return list(self._sampled), True
+        group = self.group
+        ahead = self.diagnoses[: self.count - group.size] if group else self.diagnoses
+        pairs = [(diagnosis.faults, diagnosis.probability or 0) for diagnosis in ahead]
+        if not group or group.size <= most:
+            return pairs + [(each.faults, each.probability or 0) for each in group or ()], False
+        left = max(0, 1 - sum(chance for _, chance in pairs))
+        return pairs + [(faults, left * share) for faults, share in group._stand_ins(most)], True
 
 
 @dataclass(frozen=True)
@@ -60,12 +89,14 @@ class Probe:
         gain: The expected fall in the entropy of the leading diagnoses, in bits.
         cost: What measuring it costs.
         outcomes: The chance of each reading.
+        estimated: Whether the figures come from a sample of the diagnoses that tie.
     """
 
     signal: str
     gain: float
     cost: float
     outcomes: Mapping[Label, float]
+    estimated: bool = False
 
 
 def percent(chance: float) -> str:
@@ -86,6 +117,9 @@ def report_document(report: Report) -> dict[str, Any]:
         ],
         "suspects": report.suspects,
         "normalised_over": report.normalised_over,
+        "count": report.count,
+        "estimated": report.estimated,
+        "group": report.group and {"size": report.group.size, "outline": str(report.group)},
         "clash": None if report.clash is None else [r._asdict() for r in report.clash],
         "stopped": report.stopped,
         "seconds": round(report.seconds, 6),

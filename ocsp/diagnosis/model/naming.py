@@ -1,30 +1,14 @@
 """Between the user's names and the indices that the search works on."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
-from ocsp.diagnosis.model.answers import Diagnosis, Reading
 from ocsp.diagnosis.model.arguments import as_pairs
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.labels import name_of, observed_value
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label
-
-
-class Weighed(NamedTuple):
-    diagnosis: Diagnosis
-    log_odds: float
-    """Against health. Unlike the prior, this does not underflow."""
-
-
-def normalised(found: Sequence[Weighed]) -> tuple[Diagnosis, ...]:
-    """The diagnoses with probabilities that add up to 1."""
-    highest = max((log_odds for _, log_odds in found), default=0)
-    odds = [math.exp(log_odds - highest) for _, log_odds in found]
-    total = math.fsum(odds)
-    return tuple(Diagnosis(d.faults, d.cost, d.prior, o / total) for (d, _), o in zip(found, odds))
 
 
 class Naming:
@@ -69,23 +53,6 @@ class Naming:
             modes = self._description.components[index].type.modes
             faults[index] = modes.index(name_of("mode", modes, mode))
         return tuple(sorted((index, mode) for index, mode in faults.items() if mode))
-
-    def weighed(self, faults: Faults) -> Weighed:
-        chosen = [(self._description.components[index], mode) for index, mode in faults]
-        cost = sum(component.type._costs[mode] for component, mode in chosen)
-        log_odds = math.fsum(c.type._log_priors[mode] - c.type._log_priors[0] for c, mode in chosen)
-        diagnosis = Diagnosis(
-            faults={component.name: component.type.modes[mode] for component, mode in chosen},
-            cost=int(cost) if cost.denominator == 1 else float(cost),
-            prior=math.exp(self._log_health + log_odds),
-        )
-        return Weighed(diagnosis, log_odds)
-
-    @cached_property
-    def _log_health(self) -> float:
-        return math.fsum(
-            component.type._log_priors[0] for component in self._description.components
-        )
 
     @cached_property
     def _components(self) -> dict[str, int]:

@@ -1,16 +1,25 @@
 """What diagnoses predict, and which measurement best tells them apart."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ocsp.diagnosis.model.answers import Probe
-from ocsp.diagnosis.model.description import Faults
+from ocsp.diagnosis.model.answers import Probe, Report
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.logic import Logic
+from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
 from ocsp.model.errors import InputError
 from ocsp.runtime.run import Run
+
+_MISFIT = "that diagnosis does not fit the observation"
+_MOST_SIMULATED = 5000  # diagnoses
+_MOST_ASKED = 10**6  # diagnoses times signals, where the oracle must predict
 
 
 class Predictions:
@@ -23,7 +32,6 @@ class Predictions:
     def __init__(
         self, evidence: Evidence, run: Run, diagnoses: Sequence[Faults], observation: int
     ) -> None:
-        self._description = evidence.description
         tester = ConsistencyTester(evidence, run)
         value_literals = tester.encoding.value_literals
         self._literals = np.fromiter(chain.from_iterable(value_literals), np.int64)
@@ -37,7 +45,7 @@ class Predictions:
         oracle, literals = tester.oracle, self._literals
         possible = np.zeros(len(literals), dtype=bool)
         if not oracle.check(assumptions):
-            raise InputError("that diagnosis does not fit the observation")
+            raise InputError(_MISFIT)
         while True:
             possible |= oracle.model()[np.abs(literals)] == (literals > 0)
             something_new = oracle.cnf.new()
@@ -56,33 +64,86 @@ class Predictions:
         values = places - self._cuts[signals]
         return dict(zip(signals[is_only].tolist(), values[is_only].tolist()))
 
-    def best_probe(self, chances: Sequence[float], prices: Mapping[str, float]) -> Probe | None:
-        """The signal that tells most for its price, which is 1 unless given."""
-        readings, gains = self._outcomes(chances)
-        names = list(self._description.signals)
+    def forecast(self, chances: Sequence[float]) -> "Forecast":
+        """Under a diagnosis, the values that it allows are taken to be equally likely."""
+        starts, weights = self._cuts[:-1], np.array(chances)
+        counts = np.add.reduceat(self._possibles.astype(np.int64), starts, axis=1)
+        readings = weights @ (self._possibles / np.repeat(counts, np.diff(self._cuts), axis=1))
+        differ = np.ptp(self._possibles.view(np.uint8), axis=0) > 0
+        return Forecast(readings, weights @ np.log2(counts), np.logical_or.reduceat(differ, starts))
+
+
+class Forecast(NamedTuple):
+    """What measuring each signal would give.
+
+    Attributes:
+        readings: The chance of each value of each signal, in one row.
+        noise: For each signal, the bits of its reading that are mere chance.
+        is_disputed: For each signal, whether the diagnoses differ on it.
+    """
+
+    readings: NDArray[np.float64]
+    noise: NDArray[np.float64]
+    is_disputed: NDArray[np.bool_]
+
+    def best_probe(
+        self, description: SystemDescription, prices: Mapping[str, float]
+    ) -> Probe | None:
+        """The signal that tells most for its price, which is 1 unless given.
+
+        The expected fall in entropy is the entropy of the reading, less its noise.
+        """
+        names, readings = list(description.signals), self.readings
+        cuts = np.cumsum([0, *map(len, description.domains)])
+        surprise = -readings * np.log2(np.where(readings > 0, readings, 1))
+        gains = np.add.reduceat(surprise, cuts[:-1]) - self.noise
+        # Rounding must not make a signal look useful on which all the diagnoses agree.
+        gains = np.where(self.is_disputed, np.maximum(gains, 1e-300), 0)
         worth = gains / np.array([prices.get(name, 1) for name in names])
         best = int(worth.argmax())
         if not worth[best]:
             return None
-        its_readings = readings[self._cuts[best] : self._cuts[best + 1]].tolist()
-        outcomes = dict(zip(self._description.domains[best], its_readings))
+        its_readings = readings[cuts[best] : cuts[best + 1]].tolist()
+        outcomes = dict(zip(description.domains[best], its_readings))
         return Probe(names[best], float(gains[best]), prices.get(names[best], 1), outcomes)
 
-    def _outcomes(
-        self, chances: Sequence[float]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The chance of each value of each signal, and the bits that each is expected to tell.
 
-        Under a diagnosis, the values that it allows are taken to be equally likely. The expected
-        fall in entropy is then the entropy of the reading, less that which is mere chance.
-        """
-        starts, weights = self._cuts[:-1], np.array(chances)
-        counts = np.add.reduceat(self._possibles.astype(np.int64), starts, axis=1)
-        readings = weights @ (self._possibles / np.repeat(counts, np.diff(self._cuts), axis=1))
-        surprise = -readings * np.log2(np.where(readings > 0, readings, 1))
-        gains = np.add.reduceat(surprise, starts) - weights @ np.log2(counts)
-        # Rounding must not make a signal look useful on which all the diagnoses agree.
-        disputed = np.logical_or.reduceat(
-            np.ptp(self._possibles.view(np.uint8), axis=0) > 0, starts
-        )
-        return readings, np.where(disputed, np.maximum(gains, 1e-300), 0)
+def _simulated(
+    logic: Logic, symptom: Observation, diagnoses: Sequence[Faults], chances: Sequence[float]
+) -> Forecast:
+    """For minimal diagnoses of a symptom, each of which decides all signals."""
+    values, count = logic.simulate(symptom, diagnoses), len(diagnoses)
+    if values is None:
+        raise InputError(_MISFIT)
+    weights, ones = np.array(chances), (1 << count) - 1
+
+    @cache
+    def readings(lanes: int) -> list[float]:
+        packed = np.frombuffer(lanes.to_bytes(count // 8 + 1, "little"), np.uint8)
+        bits = np.unpackbits(packed, count=count, bitorder="little")
+        return [weights @ (1 - bits), weights @ bits]
+
+    is_disputed = np.array([0 < lanes < ones for lanes in values])
+    return Forecast(np.ravel(list(map(readings, values))), np.zeros(len(values)), is_disputed)
+
+
+def best_probe(
+    evidence: Evidence, report: Report, prices: Mapping[str, float], run: Run
+) -> Probe | None:
+    """For the latest observation, over all the diagnoses that the report counts."""
+    description, latest = evidence.description, evidence.observations[-1]
+    check = report.group._check if report.group else None
+    logic = Logic.of(description) if check and check.symptom == latest else None
+    most = _MOST_SIMULATED if logic else max(100, _MOST_ASKED // (len(description.signals) + 1))
+    weighted, is_sample = report._weighted(most)
+    if len(weighted) < 2:
+        return None
+    naming = Naming(description)
+    diagnoses = [naming.faults(faults) for faults, _ in weighted]
+    chances = [chance for _, chance in weighted]
+    if logic:
+        forecast = _simulated(logic, latest, diagnoses, chances)
+    else:
+        forecast = Predictions(evidence, run, diagnoses, -1).forecast(chances)
+    probe = forecast.best_probe(description, prices)
+    return probe and replace(probe, estimated=is_sample)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 from hypothesis import given
-from systems import Brute, faults_of, retyped
+from systems import Brute, retyped
 from twin import randoms
 
 from ocsp.diagnosis import (
@@ -17,8 +17,9 @@ def test_predictions_and_the_choice_of_probe(rng):
     brute = Brute(rng)
     diagnoser = Diagnoser(brute.system, brute.stated)
     report = diagnoser.diagnose(retyped(rng, 6), minimal=retyped(rng, rng.random() < 0.5))
+    counted = {frozenset(d.faults.items()): d for d in [*report.diagnoses, *(report.group or ())]}
     possible = []
-    for faults, diagnosis in zip(faults_of(report.diagnoses), report.diagnoses):
+    for faults, diagnosis in counted.items():
         states = brute.fitting(faults, brute.observations[-1])
         possible.append({signal: {state[signal] for state in states} for signal in brute.domains})
         implied = {s: next(iter(values)) for s, values in possible[-1].items() if len(values) == 1}
@@ -28,7 +29,7 @@ def test_predictions_and_the_choice_of_probe(rng):
         return -sum(w / sum(weights) * math.log2(w / sum(weights)) for w in weights if w)
 
     def gain(signal):
-        chances = [diagnosis.probability for diagnosis in report.diagnoses]
+        chances = [diagnosis.probability for diagnosis in counted.values()]
         after = 0
         for label in brute.domains[signal]:
             joint = [

@@ -64,7 +64,7 @@ def test_published_answers(data, row):
     system = read_system(path.with_suffix(".bench"))
     rows = read_observations(path, system)
     if path.parent.name == "dxc":
-        found = [len(Diagnoser(system, [r]).diagnose(1).diagnoses[0].faults) for r in rows]
+        found = [len(next(Diagnoser(system, [r]).diagnoses()).faults) for r in rows]
     else:
         found = [len(Diagnoser(system, rows).diagnose(None).diagnoses)]
     assert found == list(map(int, row["answer"].split()))

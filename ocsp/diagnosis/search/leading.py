@@ -1,0 +1,190 @@
+"""The leading diagnoses and all that tie with the last: factored, listed or else sampled."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ocsp.diagnosis.model.description import Faults, Observation
+from ocsp.diagnosis.model.factored import Factored
+from ocsp.diagnosis.model.group import Check
+from ocsp.diagnosis.model.logic import Logic
+from ocsp.diagnosis.model.standing import Request, Standing
+from ocsp.diagnosis.search.evidence import Evidence, Explanation
+from ocsp.diagnosis.search.factoring import Factoring
+from ocsp.diagnosis.search.ranking import Ranking
+from ocsp.diagnosis.search.sampling import Draw, draws
+from ocsp.runtime.run import Run
+
+# What is done once so many ties have been listed beyond those asked for.
+_FACTOR_AFTER = 20
+_SAMPLE_AFTER = 400
+_GIVE_UP_AFTER = 4000
+
+_BUDGET = 20 * 10**9  # for the ties beyond those asked for
+_DRAWS = 300
+_CROWD = 8  # ties, from which on it pays to sample when time is short
+_SPOT_CHECKS = 16
+
+
+@dataclass(frozen=True)
+class Checks:
+    """What the diagnoses must pass: one by one, and as members of a factored group."""
+
+    single: Callable[[Explanation], object]
+    factored: Callable[[Logic, Observation], Check]
+
+
+class Leading:
+    """One search. Its `standing` can be read at any time, from any thread."""
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        request: Request,
+        run: Run,
+        checks: Checks,
+        is_late: Callable[[], bool],
+    ) -> None:
+        self._evidence, self._request, self._run = evidence, request, run
+        self._checks, self._is_late = checks, is_late
+        self._found: list[Faults] = []
+        self._ahead = 0
+        self._draws: list[Draw] = []
+        self._settled: Standing | None = None
+
+    @property
+    def standing(self) -> Standing:
+        if self._settled:
+            return self._settled
+        found, drawn = self._found.copy(), self._draws.copy()
+        known = set(found)
+        samples: dict[Faults, float] = defaultdict(float)
+        for faults, count in (each for draw in drawn for each in draw if each[0] not in known):
+            samples[faults] += count / len(drawn)
+        totals = [sum(count for _, count in draw) for draw in drawn]
+        worth = round((sum(totals) / (math.hypot(*totals) or 1)) ** 2)
+        return Standing(found, samples=samples, draws=len(drawn), worth=worth)
+
+    def find(self) -> None:
+        request = self._request
+        ranking = Ranking.of(self._evidence.description, request.by)
+        self._ranking = ranking.after_cardinality if request.fewest else ranking
+        with self._run.limited(math.inf) if request.top else nullcontext(self._run) as self._run:
+            if request.top or request.fewest:
+                self._factor_best()
+            if not self._settled:
+                self._list()
+
+    def _factor_best(self) -> None:
+        request, ranking = self._request, self._ranking
+        if not self._symptom():
+            return
+        if request.is_one_group and not ranking.is_uniform:
+            # The group is by cardinality, in which the best by this order has no special place.
+            with closing(ranking.diagnoses(self._evidence, self._run, True)) as listing:
+                for explanation in islice(listing, 1):
+                    self._take(explanation)
+            ranking = Ranking.of(self._evidence.description, "cardinality")
+        if not (standing := self._factored(ranking)):
+            return
+        assert standing.ties
+        assert standing.check
+        ties = standing.ties
+        is_all = request.fewest and ranking.is_uniform
+        if is_all or ties.size >= (request.top or 0):
+            weights = {fault: self._ranking.weight((fault,)) for fault in ties.faults}
+            self._settled = replace(
+                standing,
+                is_exhaustive=is_all and ties.size <= (request.top or ties.size),
+                order=None if ranking is self._ranking else weights,
+            )
+            return
+        noted = set(self._found)
+        for start in range(0, ties.size, 1000):
+            self._run.check()
+            members = map(ties.member, range(start, min(start + 1000, ties.size)))
+            standing.check.require(new := [each for each in members if each not in noted])
+            self._found += new
+
+    def _symptom(self) -> tuple[Logic, Observation] | None:
+        """What factoring needs, if it applies."""
+        logic = Logic.of(self._evidence.description) if self._ranking.is_positive else None
+        symptom = logic.symptom(self._evidence.observations) if logic else None
+        return None if logic is None or symptom is None else (logic, symptom)
+
+    def _factored(self, ranking: Ranking) -> Standing | None:
+        if not (case := self._symptom()):
+            return None
+        ahead = self._found[: self._ahead]
+        note = self._note if ranking is self._ranking else bool
+        ties = None
+        with self._run.limited(_BUDGET / 2 if self._request.top else math.inf) as run:
+            ties = Factoring(self._evidence, *case, ranking, ahead, run, note).ties()
+        if not ties:
+            return None
+        check = self._checks.factored(*case)
+        check.require(_spread(ties))
+        return Standing(self._found, self._ahead, is_settled=True, ties=ties, check=check)
+
+    def _note(self, explanation: Explanation) -> None:
+        """Keep a few members of a group, to have something to show if time runs out."""
+        if (
+            len(self._found) < min(self._request.top or _CROWD, _CROWD)
+            and explanation.faults not in self._found
+        ):
+            self._take(explanation)
+
+    def _take(self, explanation: Explanation) -> None:
+        self._checks.single(explanation)
+        if self._found and not self._ties(explanation.faults):
+            self._ahead, self._draws = len(self._found), []
+        self._found.append(explanation.faults)
+        if len(self._found) == self._request.top:
+            self._run.budget = self._run.work + _BUDGET
+
+    def _ties(self, faults: Faults) -> bool:
+        return self._ranking.weight(faults) == self._ranking.weight(self._found[-1])
+
+    def _list(self) -> None:
+        request, found = self._request, self._found
+        top = request.top
+        listing = self._ranking.diagnoses(
+            self._evidence, self._run, request.minimal, request.fewest, found, top
+        )
+        with closing(listing):
+            for explanation in listing:
+                if top and len(found) >= top and not self._ties(explanation.faults):
+                    break
+                self._take(explanation)
+                if not self._should_go_on(len(found) - top if top else 0):
+                    return
+        ahead = 0 if request.is_one_group else self._ahead
+        is_exhaustive = not top or len(found) < top
+        self._settled = Standing(found, ahead, is_settled=True, is_exhaustive=is_exhaustive)
+
+    def _should_go_on(self, surplus: int) -> bool:
+        """Whether to list more. If the ties prove many, they are factored or sampled instead."""
+        if surplus == _FACTOR_AFTER and self._ahead and self._request.minimal:
+            self._settled = self._factored(self._ranking)
+            if self._settled:
+                return False
+        is_crowded = len(self._found) - self._ahead >= _CROWD
+        if not self._draws and (surplus == _SAMPLE_AFTER or (is_crowded and self._is_late())):
+            self._sample()
+            if surplus > 0 and surplus + sum(self.standing.samples.values()) > _GIVE_UP_AFTER:
+                return False
+        return surplus < _GIVE_UP_AFTER
+
+    def _sample(self) -> None:
+        arguments = (self._found, self._request.minimal, self._run, self._checks.single)
+        with closing(draws(self._evidence, self._ranking, *arguments)) as walks:
+            for draw in islice(walks, _DRAWS):
+                self._draws.append(draw)
+
+
+def _spread(ties: Factored) -> list[Faults]:
+    indices = {step * (ties.size - 1) // _SPOT_CHECKS for step in range(_SPOT_CHECKS + 1)}
+    return list(map(ties.member, indices))
