@@ -10,13 +10,17 @@ from ocsp.cli.terminal import note, plain, show, stop_on_signals
 from ocsp.cluster.batches import diagnose_cases
 from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Findings, Observations, Question
-from ocsp.diagnosis.diagnoser import Diagnoser
+from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
-from ocsp.diagnosis.model.answers import Probe, percent
+from ocsp.diagnosis.model.answers import Diagnosis, Probe, percent
+from ocsp.diagnosis.model.group import Group
+from ocsp.diagnosis.model.outline import amount
 from ocsp.diagnosis.model.system import System
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
 from ocsp.model.valuations import INFINITY
+
+_EXAMPLES = 3
 
 
 def once(diagnoser: Diagnoser, question: Question, start: float, json: bool) -> Findings:
@@ -91,16 +95,20 @@ def _lines(findings: Findings) -> Iterator[str]:
         readings = (f"{r.signal}={r.value} (observation {r.observation + 1})" for r in report.clash)
         yield from listed("clash", readings, len(report.clash))
     if report.suspects:
-        for rank, diagnosis in enumerate(report.diagnoses):
-            faults = ", ".join(f"{name} {mode}" for name, mode in diagnosis.faults.items())
-            yield from field(
-                f"#{rank + 1}", f"{percent(diagnosis.probability or 0):>6} ", faults or "no fault"
-            )
+        for rank, diagnosis in enumerate(rows := _rows(findings)):
+            first, *others = [" ".join(each) for each in diagnosis.faults.items()] or ["no fault"]
+            chance = percent(diagnosis.probability or 0)
+            yield from field(f"#{rank + 1}", f"{chance:>6}  {first}", *others, gap=", ")
             for values in (findings.values or [])[rank : rank + 1]:
                 yield from listed("", (f"{s}={v}" for s, v in values.items()), len(values), gap=" ")
-        suspects = (f"{name} {percent(chance)}" for name, chance in report.suspects.items())
+        if report.group and (report.count > len(rows) or report.group.size > LEADING):
+            yield from _outline(report.group, report.count)
+        about = "about " * report.estimated
+        suspects = (f"{name} {about}{percent(p)}" for name, p in report.suspects.items())
         yield from listed("suspects", suspects, len(report.suspects))
-        yield from field("out of", report.normalised_over)
+        yield from field("out of", *report.normalised_over.split())
+        if not report.complete and not report.stopped:
+            yield from field("list", "cut short: they are too many to write; see --top")
     for conflict in findings.conflicts or ():
         yield from listed("conflict", conflict, len(conflict))
     if findings.conflicts is not None and not findings.conflicts_exhaustive:
@@ -112,8 +120,25 @@ def _lines(findings: Findings) -> Iterator[str]:
     yield from field("time", f"{report.seconds:.3f} s")
 
 
+def _rows(findings: Findings) -> Sequence[Diagnosis]:
+    """If nobody asked for more, a few stand for a group that does not fit in the list."""
+    report = findings.report
+    if findings.is_brief and report.group and report.count > len(report.diagnoses):
+        return report.diagnoses[: report.count - report.group.size + _EXAMPLES]
+    return report.diagnoses
+
+
+def _outline(group: Group, count: int) -> Iterator[str]:
+    """A line for each independent part."""
+    first, *others = group._phrases()
+    phrases = [first, *(f"and {phrase}" for phrase in others)]
+    phrases[-1] += f"; {amount(group.size)} in all"
+    for place, phrase in enumerate(phrases):
+        yield from field("" if place else f"#{count - group.size + 1} onward", *phrase.split(" "))
+
+
 def _advice(probe: Probe | None) -> str:
     if probe is None:
         return "nothing: no measurement tells the leading diagnoses apart"
     outcomes = ", ".join(f"{value}: {chance:.0%}" for value, chance in probe.outcomes.items())
-    return f"{probe.signal}, for {probe.gain:.2f} bits ({outcomes})"
+    return f"{probe.signal}, for {'about ' * probe.estimated}{probe.gain:.2f} bits ({outcomes})"

@@ -96,9 +96,10 @@ def diagnose(
     if plot:
         picture_format(plot)
     start = time.perf_counter()
-    top = LEADING if top is None and not (all or fewest) else top
+    is_brief = top is None and not (all or fewest)
+    top = LEADING if is_brief else top
     question = cases.Question(
-        top, by, minimal, fewest, conflicts, values, probe or interactive, time_limit
+        top, by, minimal, fewest, conflicts, values, probe or interactive, time_limit, is_brief
     )
     read_system = partial(
         diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at

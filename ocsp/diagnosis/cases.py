@@ -24,6 +24,9 @@ from ocsp.runtime.supervisor import Supervisor
 
 Observations = list[dict[str, Label]]
 
+MOST_WRITTEN = 100_000
+"""Diagnoses. Of a larger group only a few are listed, unless a number is asked for."""
+
 
 def together(
     system: System, file: str | None, readings: Sequence[str], strict: bool = False
@@ -59,6 +62,7 @@ class Findings:
     conflicts: list[tuple[str, ...]] | None = None
     conflicts_exhaustive: bool = False
     values: list[dict[str, Label]] | None = None
+    is_brief: bool = False
     probed: bool = False
     probe: Probe | None = None
 
@@ -88,6 +92,8 @@ class Question:
     values: bool = False
     probe: bool = False
     time_limit: float | None = None
+    is_brief: bool = False
+    """Whether nobody asked for this many, so that an outline may stand for those that tie."""
 
     def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
         """What `read` makes, or else the findings of a question whose time ran out on that."""
@@ -113,12 +119,14 @@ class Question:
             return diagnoser._limited(self._time_left(since), stop)
 
         report = limited().diagnose(self.top, by=self.by, minimal=self.minimal, fewest=self.fewest)
-        findings = Findings(report)
+        if not isinstance(report.diagnoses, tuple):
+            report = self._spelled_out(report, Supervisor(Run(), self._time_left(since), stop))
+        findings = Findings(report, is_brief=self.is_brief)
         values: list[dict[str, Label]] = []  # filled in place, so that a limit loses nothing
         conflicts: list[tuple[str, ...]] = []
         try:
             if self.probe and report.diagnoses and not report.stopped:
-                enough = report.exhaustive or len(report.diagnoses) >= LEADING
+                enough = report.exhaustive or report.count >= LEADING
                 probe = limited().next_probe(report if enough else LEADING)
                 findings = replace(findings, probed=True, probe=probe)
             if self.values:
@@ -131,6 +139,29 @@ class Question:
         except LimitReached as limit:
             report = replace(report, stopped=limit.reason)
         return replace(findings, report=replace(report, seconds=time.perf_counter() - since))
+
+    def _spelled_out(self, report: Report, supervisor: Supervisor) -> Report:
+        """With a list that can be written: a tuple, made within the limits."""
+        fits = self.top is not None or report.count <= MOST_WRITTEN
+        diagnoses, listed, stopped = iter(report.diagnoses), [], report.stopped
+
+        def work() -> None:
+            for diagnosis in diagnoses if fits else ():
+                supervisor.run.check()
+                listed.append(diagnosis)
+
+        listed += islice(diagnoses, LEADING)
+        try:
+            supervisor.call(work)
+        except LimitReached as limit:
+            fits, stopped = False, limit.reason
+        return replace(
+            report,
+            diagnoses=tuple(listed),
+            complete=fits,
+            exhaustive=report.exhaustive and fits,
+            stopped=stopped,
+        )
 
     def _time_left(self, since: float) -> float | None:
         if self.time_limit is None:

@@ -58,3 +58,17 @@ def test_the_time_limit_covers_a_log_that_never_comes(cli, tmp_path):
     os.mkfifo(tmp_path / "log.csv")
     report = json.loads(cli("diagnose", POLYCELL, "log.csv", "--time-limit", 0.1, "--json").stdout)
     assert (report["status"], report["stopped"]) == ("unknown", "time limit")
+
+
+def test_a_large_group_is_outlined_and_never_written_out(cli, write):
+    gates = [f"g{r}_{n} = BUF({f'g{r}_{n - 1}' if n else 'a'})" for r in range(9) for n in range(4)]
+    model = write("rows.bench", "\n".join(["INPUT(a)", *gates]))
+    readings = ["--observe", ",".join(["a=0", *(f"g{row}_3=1" for row in range(9))])]
+    text = cli("diagnose", model, *readings).stdout
+    assert "and one of {g8_0, g8_1, g8_2, g8_3}; 262,144 in all" in text
+    assert "g0_0 25.0%" in text
+    assert "#4" not in text
+    report = json.loads(cli("diagnose", model, *readings, "--fewest", "--json").stdout)
+    assert (report["count"], report["group"]["size"], report["estimated"]) == (4**9, 4**9, False)
+    assert len(report["diagnoses"]) == 10
+    assert (report["complete"], report["exhaustive"]) == (False, False)
