@@ -10,18 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from ocsp.diagnosis.limits import supervisor_for, until_stopped
 from ocsp.diagnosis.model.arguments import as_items
 from ocsp.diagnosis.model.gates import DEFAULT_PROBABILITY
 from ocsp.diagnosis.model.labels import spelling
 from ocsp.diagnosis.spectra.candidates import Candidate, CandidateSearch
 from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.diagnosis.spectra.report import SpectrumGroup, SpectrumReport
-from ocsp.model.errors import InputError, LimitReached, shown
+from ocsp.model.errors import InputError, shown
 from ocsp.model.frames import is_frame, is_series
-from ocsp.model.numbers import as_float, optional_count, require_amount
+from ocsp.model.numbers import as_float, optional_count
 from ocsp.model.results import Status
-from ocsp.runtime.run import INTERRUPT, Run
-from ocsp.runtime.supervisor import Supervisor
 
 _BUDGET = 2_500_000_000
 _MOST_LISTED = 100_000
@@ -90,16 +89,13 @@ class Spectrum:
         Raises:
             InputError: If an argument is out of range.
         """
-        start, count, chance = (
-            time.perf_counter(),
-            optional_count("top", top),
-            as_float(probability),
-        )
+        start = time.perf_counter()
+        count, chance = optional_count("top", top), as_float(probability)
         if chance is None or not 0 < chance < 0.5:
             raise InputError(
                 f"the probability must lie between 0 and 0.5, not {shown(probability)}"
             )
-        seconds = None if time_limit is None else require_amount("the time limit", time_limit)
+        supervisor = supervisor_for(time_limit, stop)
         is_idle = self.failed & ~self.coverage.any(axis=1)
         unexplained = tuple(self.tests[index] for index in np.flatnonzero(is_idle))
         if unexplained and len(unexplained) == self.failed.sum():
@@ -107,14 +103,8 @@ class Spectrum:
 
         weight = math.log1p(-chance) - math.log(chance)
         search = CandidateSearch(self.coverage[~is_idle], self.failed[~is_idle], weight, count)
-        run, stopped = Run(), None
-        run.budget = _BUDGET if seconds is None else math.inf
-        try:
-            Supervisor(run, seconds, stop).call(lambda: search.search(run))
-        except LimitReached as limit:
-            stopped = limit.reason
-        except KeyboardInterrupt:
-            stopped = INTERRUPT
+        supervisor.run.budget = _BUDGET if time_limit is None else math.inf
+        stopped = until_stopped(supervisor, lambda: search.search(supervisor.run))
 
         groups = self._groups(search.leading.copy(), search.members, chance)
         total = sum(group.size for group in groups)
