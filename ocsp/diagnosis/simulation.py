@@ -50,7 +50,7 @@ class Simulation:
         description: SystemDescription, observations: Sequence[Observation]
     ) -> "Simulation | None":
         """None unless the system is an acyclic circuit."""
-        steps = description.derived(Simulation, lambda: _in_order(description))
+        steps = description.derived(Simulation, lambda: _steps(description))
         return Simulation(description, steps, observations) if steps else None
 
     def guess_inputs(self, observation: int, values: Ints) -> None:
@@ -102,25 +102,32 @@ class Simulation:
         return wrong
 
 
-def _in_order(description: SystemDescription) -> list[_Step]:
-    """Each gate after those that feed it, by Kahn's method. Nothing if that cannot be done."""
+def in_order(description: SystemDescription) -> list[int] | None:
+    """Each component after those that feed it, by Kahn's method. None if there is a loop."""
+    components = description.components
+    readers: dict[str, list[int]] = {signal: [] for each in components for signal in each.outputs}
+    waiting = [0] * len(components)
+    for index, component in enumerate(components):
+        for signal in component.inputs:
+            if signal in readers:
+                readers[signal].append(index)
+                waiting[index] += 1
+    order = [index for index, count in enumerate(waiting) if not count]
+    for index in order:  # which grows meanwhile
+        for signal in components[index].outputs:
+            for reader in readers[signal]:
+                waiting[reader] -= 1
+                if not waiting[reader]:
+                    order.append(reader)
+    return order if len(order) == len(components) else None
+
+
+def _steps(description: SystemDescription) -> list[_Step]:
+    """Nothing unless the system is an acyclic circuit of the library's gates."""
     steps = []
     for index, (component, ports) in enumerate(zip(description.components, description.ports)):
         if not isinstance(component.type, Gate):
             return []
         operator, is_inverted = component.type._operator, component.type._inverted
         steps.append(_Step(index, operator, is_inverted, ports[0], ports[1:-1], ports[-1]))
-    readers: dict[int, list[_Step]] = {step.output: [] for step in steps}
-    waiting = [0] * len(steps)
-    for step in steps:
-        for signal in (step.first, *step.others):
-            if signal in readers:
-                readers[signal].append(step)
-                waiting[step.component] += 1
-    order = [step for step in steps if not waiting[step.component]]
-    for step in order:  # which grows meanwhile
-        for reader in readers[step.output]:
-            waiting[reader.component] -= 1
-            if not waiting[reader.component]:
-                order.append(reader)
-    return order if len(order) == len(steps) else []
+    return [steps[index] for index in in_order(description) or ()]
