@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from operator import or_, xor
 from typing import NamedTuple, NoReturn
 
 from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.functions import TRUE, Formulas, Function
-from ocsp.diagnosis.model.gates import KINDS, LogicType, Lut, gate, gate_modes, kind_of
+from ocsp.diagnosis.model.gates import KINDS, LogicType, Lut, combined, gate, gate_modes, kind_of
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
 from ocsp.model.errors import InputError, shown
@@ -74,12 +73,7 @@ class Netlist:
         self._cells.append(_Cell(line, name, constant, (), output, is_optional=True))
 
     def combined(self, kind: str, literals: Sequence[int]) -> int:
-        """What a gate of the library makes of these inputs."""
-        operator, is_inverted = KINDS[kind]
-        formulas = self.formulas
-        if operator is xor:
-            return formulas.parity(literals) ^ is_inverted
-        return (formulas.any if operator is or_ else formulas.all)(literals) ^ is_inverted
+        return combined(self.formulas, kind, literals)
 
     def require_room(self, size: int) -> None:
         """Before a hierarchy is flattened into so many parts."""

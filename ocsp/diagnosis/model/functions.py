@@ -56,6 +56,11 @@ class Formulas:
         node = self._nodes[literal >> 1]
         return node if node and isinstance(node, str) and not literal & 1 else None
 
+    def operation(self, literal: int) -> Operation | None:
+        """That of its node, unless it is a signal or constant."""
+        node = self._nodes[literal >> 1]
+        return node if isinstance(node, Operation) else None
+
     def all(self, literals: Iterable[int]) -> int:
         operands = tuple(dict.fromkeys(each for each in literals if each != TRUE))
         if FALSE in operands or len(operands) < 2:

@@ -5,7 +5,7 @@ from functools import reduce
 from operator import and_, or_, xor
 
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
-from ocsp.diagnosis.model.functions import Function, all_rows
+from ocsp.diagnosis.model.functions import Formulas, Function, all_rows
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Expression, Relation, Variable, all_of, any_of
@@ -42,6 +42,10 @@ class LogicType(ComponentType):
         """The healthy output in each lane, where `ones` has a bit for each lane."""
         raise NotImplementedError
 
+    def _formula(self, formulas: Formulas, inputs: Sequence[int]) -> int:
+        """The healthy output as a literal, given those of the inputs."""
+        raise NotImplementedError
+
 
 class Gate(LogicType):
     def __init__(self, kind: str, fan_in: int, modes: Sequence[Mode]) -> None:
@@ -51,6 +55,9 @@ class Gate(LogicType):
     def _output(self, inputs: Sequence[int], ones: int) -> int:
         value: int = reduce(self._operator, inputs)
         return value ^ ones if self._inverted else value
+
+    def _formula(self, formulas: Formulas, inputs: Sequence[int]) -> int:
+        return combined(formulas, self.name, inputs)
 
     def _behaviour(self, mode: Mode, ports: Sequence[Variable]) -> Relation | None:
         if mode.name != "ok":
@@ -79,6 +86,9 @@ class Lut(LogicType):
     def _output(self, inputs: Sequence[int], ones: int) -> int:
         return self._function(inputs, ones)
 
+    def _formula(self, formulas: Formulas, inputs: Sequence[int]) -> int:
+        return formulas.applied(self._function, inputs)
+
     def _behaviour(self, mode: Mode, ports: Sequence[Variable]) -> Relation | None:
         if mode.name != "ok":
             return super()._behaviour(mode, ports)
@@ -92,6 +102,14 @@ class Lut(LogicType):
             terms = map(literal, operands)
             nodes.append(reduce(xor, terms) if is_xor else all_of(terms))
         return out.iff(literal(self._function.result))
+
+
+def combined(formulas: Formulas, kind: str, literals: Sequence[int]) -> int:
+    """What a gate of the library makes of these inputs."""
+    operator, is_inverted = KINDS[kind]
+    if operator is xor:
+        return formulas.parity(literals) ^ is_inverted
+    return (formulas.any if operator is or_ else formulas.all)(literals) ^ is_inverted
 
 
 def kind_of(function: Function) -> str | None:
