@@ -16,6 +16,7 @@ from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.plot.drawing import plot
 from ocsp.diagnosis.spectra.reading import read_spectrum
 from ocsp.diagnosis.spectra.spectrum import Spectrum
+from ocsp.diagnosis.testability.injection import simulate
 
 __all__ = [
     "ANY",
@@ -36,4 +37,5 @@ __all__ = [
     "read_observations",
     "read_spectrum",
     "read_system",
+    "simulate",
 ]

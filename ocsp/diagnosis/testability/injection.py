@@ -1,0 +1,190 @@
+"""Running a system with faults injected."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from ocsp.diagnosis.io.columns import without_errors
+from ocsp.diagnosis.io.frames import given_rows
+from ocsp.diagnosis.model.arguments import as_pairs, require_instance
+from ocsp.diagnosis.model.components import ComponentType
+from ocsp.diagnosis.model.description import Observation, SystemDescription
+from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
+from ocsp.diagnosis.model.labels import name_of
+from ocsp.diagnosis.model.naming import Naming
+from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.simulation import in_order
+from ocsp.diagnosis.testability.access import input_values, inputs_of, sensors_of
+from ocsp.diagnosis.testability.lanes import Lanes, Wiring
+from ocsp.diagnosis.testability.states import States
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import Label
+from ocsp.model.numbers import as_integer, optional_count
+from ocsp.runtime.run import Run
+from ocsp.runtime.supervisor import Supervisor
+
+
+class _Injected(NamedTuple):
+    component: int
+    mode: int
+    level: int | None = None
+    """For a gate that lacks stuck-at modes, the output that its unknown fault is held to."""
+
+
+def simulate(
+    system: System,
+    inputs: Mapping[str, Label] | Iterable[Mapping[str, Label]] = (),
+    faults: Mapping[str, str] | None = None,
+    *,
+    sensors: Iterable[str] | None = None,
+    random: int | None = None,
+    seed: int = 0,
+) -> list[dict[str, Label]]:
+    """Run a system, with faults injected.
+
+    A faulty component misbehaves whenever its mode lets it, so a broken gate inverts its output.
+    Where the model still leaves a choice, one possibility is drawn.
+
+    Args:
+        system: What to run.
+        inputs: A mapping with a label for each input. Or several, or a DataFrame, in which other
+            signals are passed over, so that a log can be replayed.
+        faults: The mode of each faulty component. Any gate may be "stuck_at_0" or "stuck_at_1".
+        sensors: The signals to give besides the inputs; by default all.
+        random: Run each row so many times, drawing the inputs that it lacks.
+        seed: For all that is drawn.
+
+    Returns:
+        An observation for each run.
+
+    Raises:
+        InputError: If a name or label is unknown, an input is missing, or the model allows no
+            behaviour at all.
+    """
+    description = SystemDescription.of(require_instance("the system", system, System))
+    naming, injected = Naming(description), _injected(description, faults or {})
+    if as_integer(seed) is None:
+        raise InputError(f"the seed must be an integer, not {shown(seed)}")
+    if isinstance(inputs, Mapping):
+        rows = [input_values(description, inputs)]
+    else:
+        given = without_errors(given_rows(inputs, system, False))
+        rows = [naming.observation(row.items()) for row in given] or [{}]
+    rng = Random(int(seed))
+    vectors = _vectors(description, rows, optional_count("random", random), rng)
+    read = sensors_of(system, description.signals if sensors is None else sensors)
+    signals = [*inputs_of(description), *read]
+
+    if wiring := Wiring.of(description):
+        gates = [(*wiring.fault(component, mode), level) for component, mode, level in injected]
+        lanes = Lanes.of(wiring, np.array(vectors).reshape(len(vectors), len(wiring.inputs)))
+        values = lanes.faulty(
+            {place: own if own is not None else held for place, own, held in gates}, {}
+        )
+        found = lanes.rows([values[signal] for signal in signals]).tolist()
+    else:
+        supervisor = Supervisor(Run())
+        states = supervisor.call(
+            lambda: _states(description, injected, vectors, rng, supervisor.run)
+        )
+        found = [[state[signal] for signal in signals] for state in states]
+    return [naming.labels(dict(zip(signals, row))) for row in found]
+
+
+def parse_faults(texts: Iterable[str], system: System) -> dict[str, str]:
+    """Faults typed as component=mode. A component with one kind of fault needs no mode."""
+    faults: dict[str, str] = {}
+    for text in texts:
+        given, equals, mode = text.rpartition("=")
+        name = name_of("component", system.components, (given if equals else text).strip())
+        modes = system.components[name].type.modes[1:]
+        if not equals and len(modes) != 1 and "broken" not in modes:
+            choice = f"say which fault, as {name}=MODE: {', '.join(modes)}"
+            raise InputError(choice if modes else f"{name} has no fault modes")
+        mode = mode.strip() if equals else "broken" if "broken" in modes else modes[0]
+        if faults.setdefault(name, mode) != mode:
+            raise InputError(f"{name} cannot be both {faults[name]} and {mode}")
+    return faults
+
+
+def _injected(description: SystemDescription, faults: Mapping[str, str]) -> list[_Injected]:
+    """In the order in which signals flow, as far as there is one."""
+    indices = {component.name: index for index, component in enumerate(description.components)}
+    found = {}
+    for name, given in as_pairs("the faults", faults):
+        index = indices[name_of("component", indices, name)]
+        type, unknown = description.components[index].type, description.unknown_modes[index]
+        can_stick = isinstance(type, LogicType) and unknown
+        mode = name_of(
+            "mode", {**dict.fromkeys(type.modes), **(STUCK_AT if can_stick else {})}, given
+        )
+        if mode not in type.modes:
+            found[index] = _Injected(index, unknown[0], STUCK_AT[mode])
+        elif mode != type.modes[0]:
+            found[index] = _Injected(index, type.modes.index(mode))
+    return [found[index] for index in in_order(description) or sorted(found) if index in found]
+
+
+def _vectors(
+    description: SystemDescription, rows: Sequence[Observation], repeats: int | None, rng: Random
+) -> list[list[int]]:
+    inputs, names = inputs_of(description), list(description.signals)
+    for number, row in enumerate(rows, 1):
+        if not repeats and (missing := [names[s] for s in inputs if s not in row]):
+            some = ", ".join(missing[:10]) + ", ..." * (len(missing) > 10)
+            where = f" in row {number}" * (len(rows) > 1)
+            raise InputError(f"no value{where} for {some}; give one, or ask for random inputs")
+    return [
+        [row[s] if s in row else rng.randrange(len(description.domains[s])) for s in inputs]
+        for row in rows
+        for _ in range(repeats or 1)
+    ]
+
+
+def _states(
+    description: SystemDescription,
+    injected: Sequence[_Injected],
+    vectors: Sequence[Sequence[int]],
+    rng: Random,
+    run: Run,
+) -> list[list[int]]:
+    found, inputs = [], inputs_of(description)
+    held = {description.ports[c][-1]: level for c, _, level in injected if level is not None}
+    with closing(States(description, run)) as states:
+        encoding = states.encoding
+        modes = states.modes(tuple((component, mode) for component, mode, _ in injected))
+        for number, vector in enumerate(vectors, 1):
+            given = modes + encoding.readings(dict(zip(inputs, vector)) | held)
+            for component, _, _ in injected:
+                given += _misbehaviour(states, description, component, given, rng)
+            _shuffle(states, rng)
+            if (state := states.find(given)) is None:
+                raise InputError(f"the model allows no behaviour with these faults in run {number}")
+            found.append(state)
+    return found
+
+
+def _misbehaviour(
+    states: States, description: SystemDescription, component: int, given: list[int], rng: Random
+) -> list[int]:
+    """Literals for values on its ports that health would not allow, if there can be such."""
+    type, ports = description.components[component].type, description.ports[component]
+    _shuffle(states, rng)
+    for state in states.each(given, lambda _: ports):
+        if not _is_healthy(type, [state[signal] for signal in ports]):
+            return states.literals(state, ports)
+    return []
+
+
+def _shuffle(states: States, rng: Random) -> None:
+    choices = [(literals, rng.choice(literals)) for literals in states.encoding.value_literals]
+    states.oracle.prefer(x if x == chosen else -x for literals, chosen in choices for x in literals)
+
+
+def _is_healthy(type: ComponentType, values: Sequence[int]) -> bool:
+    if isinstance(type, LogicType):
+        return type._output(values[:-1], 1) == values[-1]
+    return type._behaviours[0] is None or type._behaviours[0].holds(values)

@@ -1,0 +1,98 @@
+"""Fault simulation of an acyclic circuit. A value is an integer with a bit for each vector."""
+
+from collections.abc import Mapping, Sequence
+from heapq import heappop, heappush
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ocsp.diagnosis.model.description import SystemDescription
+from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
+from ocsp.diagnosis.simulation import in_order
+from ocsp.diagnosis.testability.access import inputs_of
+from ocsp.model.tables import Ints
+
+Copy: TypeAlias = Mapping[int, int | None]
+"""The circuit with faults: by place, the value that a gate is stuck at, or None if it inverts."""
+
+
+class Step(NamedTuple):
+    type: LogicType
+    inputs: Sequence[int]
+    output: int
+
+
+class Wiring:
+    """Gates are known here by their *place* in an order in which signals flow forward."""
+
+    def __init__(self, description: SystemDescription, order: Sequence[int]) -> None:
+        self.inputs = inputs_of(description)
+        self.places = {component: place for place, component in enumerate(order)}
+        self.steps: list[Step] = []
+        self.readers: list[list[int]] = [[] for _ in description.signals]
+        for place, component in enumerate(order):
+            type = description.components[component].type
+            *inputs, output = description.ports[component]
+            assert isinstance(type, LogicType)
+            self.steps.append(Step(type, inputs, output))
+            for signal in set(inputs):
+                self.readers[signal].append(place)
+
+    @staticmethod
+    def of(description: SystemDescription) -> "Wiring | None":
+        """None unless the system is an acyclic circuit whose faults are stuck-at or unknown."""
+        known = {"ok", "broken", *STUCK_AT}
+        if not all(isinstance(t, LogicType) and known >= {*t.modes} for t in description.members):
+            return None
+        order = in_order(description)
+        return None if order is None else Wiring(description, order)
+
+    def fault(self, component: int, mode: int) -> tuple[int, int | None]:
+        """The gate's place, and the value that it is stuck at, if any."""
+        place = self.places[component]
+        return place, STUCK_AT.get(self.steps[place].type.modes[mode])
+
+
+class Lanes:
+    """The healthy circuit under a batch of input vectors, and what faults change in it."""
+
+    def __init__(self, wiring: Wiring, inputs: Sequence[int], ones: int) -> None:
+        self._wiring, self.ones = wiring, ones
+        self.good = good = [0] * len(wiring.readers)
+        for signal, value in zip(wiring.inputs, inputs):
+            good[signal] = value
+        for type, signals, output in wiring.steps:
+            good[output] = type._output([good[signal] for signal in signals], ones)
+
+    @staticmethod
+    def of(wiring: Wiring, vectors: Ints) -> "Lanes":
+        """With a lane for each row."""
+        columns = np.packbits(vectors.T.astype(np.uint8), axis=1, bitorder="little")
+        inputs = [int.from_bytes(column.tobytes(), "little") for column in columns]
+        return Lanes(wiring, inputs, (1 << len(vectors)) - 1)
+
+    def rows(self, values: Sequence[int]) -> Ints:
+        """The converse of `of`: a row for each lane, and a column for each value."""
+        count = self.ones.bit_length()
+        size = (count + 7) // 8
+        data = np.frombuffer(b"".join(v.to_bytes(size, "little") for v in values), np.uint8)
+        rows: Ints = np.unpackbits(data.reshape(-1, size), axis=1, count=count, bitorder="little").T
+        return rows
+
+    def faulty(self, stuck: Copy, flips: Mapping[int, int]) -> list[int]:
+        """All values, with gates stuck, or else inverted in the lanes of `flips`, or in all."""
+        steps, readers, ones = self._wiring.steps, self._wiring.readers, self.ones
+        values, due, seen = self.good.copy(), sorted(stuck), set(stuck)
+        while due:
+            type, inputs, output = steps[place := heappop(due)]
+            value = type._output([values[signal] for signal in inputs], ones)
+            if place in stuck:
+                level = stuck[place]
+                value = value ^ flips.get(place, ones) if level is None else ones * level
+            if value != values[output]:
+                values[output] = value
+                for reader in readers[output]:
+                    if reader not in seen:
+                        seen.add(reader)
+                        heappush(due, reader)
+        return values
