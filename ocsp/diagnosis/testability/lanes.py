@@ -1,6 +1,6 @@
 """Fault simulation of an acyclic circuit. A value is an integer with a bit for each vector."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
@@ -63,6 +63,7 @@ class Lanes:
             good[signal] = value
         for type, signals, output in wiring.steps:
             good[output] = type._output([good[signal] for signal in signals], ones)
+        self._stems: dict[int, list[tuple[int, int]]] = {}
 
     @staticmethod
     def of(wiring: Wiring, vectors: Ints) -> "Lanes":
@@ -96,3 +97,22 @@ class Lanes:
                         seen.add(reader)
                         heappush(due, reader)
         return values
+
+    def errors(
+        self, place: int, level: int | None, sensors: Collection[int]
+    ) -> list[tuple[int, int]]:
+        """The sensors that one fault changes, each with its lanes. `sensors` must never change.
+
+        Until its effect fans out it has one path, so gates share the simulation of their stem.
+        """
+        steps, readers, good = self._wiring.steps, self._wiring.readers, self.good
+        signal = steps[place].output
+        lanes = self.ones if level is None else good[signal] ^ (self.ones * level)
+        while lanes and len(readers[signal]) == 1 and signal not in sensors:
+            type, inputs, output = steps[place := readers[signal][0]]
+            values = [good[each] ^ lanes if each == signal else good[each] for each in inputs]
+            lanes, signal = type._output(values, self.ones) ^ good[output], output
+        if lanes and place not in self._stems:
+            values = self.faulty({place: None}, {})
+            self._stems[place] = [(s, values[s] ^ good[s]) for s in sensors if values[s] != good[s]]
+        return [(s, lanes & wrong) for s, wrong in self._stems.get(place, ()) if lanes & wrong]
