@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from systems import FUNCTIONS
+from systems import FUNCTIONS, Brute
 
 from ocsp.diagnosis import System
 
@@ -40,3 +40,43 @@ class Gates:
         """In which it gives any."""
         choices = [["ok", mode] if mode == "broken" else [mode] for mode in faults.values()]
         return [self.run(vector, dict(zip(faults, modes))) for modes in product(*choices)]
+
+
+def any_twin(rng):
+    return rng.choice([Gates, Brute])(rng)
+
+
+def inputs_and_others(twin):
+    return ([s for s in twin.domains if s[0] == letter] for letter in "is")
+
+
+def behaviours(twin, sensors):
+    """For health and each single fault, the observations that it allows."""
+    inputs, _ = inputs_and_others(twin)
+    singles = [
+        frozenset([(name, mode)])
+        for name, component in twin.system.components.items()
+        for mode in component.type.modes[1:]
+    ]
+    return {
+        next(iter(faults), None): frozenset(
+            tuple(state[signal] for signal in [*inputs, *sensors]) for state in twin.states[faults]
+        )
+        for faults in [HEALTH, *singles]
+    }
+
+
+def coverage(twin, sensors):
+    """The undetectable faults, and all faults in classes of one behaviour."""
+    allowed = behaviours(twin, sensors)
+    health = allowed.pop(None)
+    classes = {frozenset(f for f in allowed if allowed[f] == each) for each in allowed.values()}
+    return {fault for fault in allowed if allowed[fault] <= health}, classes
+
+
+def assert_agrees(found, twin):
+    hidden, classes = coverage(twin, found.sensors)
+    assert set(found.undetectable) == hidden
+    listed = [*found.ambiguous, *([fault] for fault in found.distinct)]
+    assert sorted(map(sorted, listed)) == sorted(sorted(c) for c in classes if not c & hidden)
+    assert (found.undecided, found.stopped) == ((), None)

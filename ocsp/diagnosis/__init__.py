@@ -16,6 +16,7 @@ from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.plot.drawing import plot
 from ocsp.diagnosis.spectra.reading import read_spectrum
 from ocsp.diagnosis.spectra.spectrum import Spectrum
+from ocsp.diagnosis.testability.analysis import detectability
 from ocsp.diagnosis.testability.injection import simulate
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Spectrum",
     "System",
     "component_graph",
+    "detectability",
     "from_dependencies",
     "gate",
     "plot",
