@@ -18,6 +18,7 @@ from ocsp.diagnosis.spectra.reading import read_spectrum
 from ocsp.diagnosis.spectra.spectrum import Spectrum
 from ocsp.diagnosis.testability.analysis import detectability
 from ocsp.diagnosis.testability.injection import simulate
+from ocsp.diagnosis.testability.placement import place_sensors
 
 __all__ = [
     "ANY",
@@ -35,6 +36,7 @@ __all__ = [
     "detectability",
     "from_dependencies",
     "gate",
+    "place_sensors",
     "plot",
     "read_observations",
     "read_spectrum",
