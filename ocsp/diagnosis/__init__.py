@@ -19,6 +19,7 @@ from ocsp.diagnosis.spectra.spectrum import Spectrum
 from ocsp.diagnosis.testability.analysis import detectability
 from ocsp.diagnosis.testability.injection import simulate
 from ocsp.diagnosis.testability.placement import place_sensors
+from ocsp.diagnosis.testability.stimuli import next_input
 
 __all__ = [
     "ANY",
@@ -36,6 +37,7 @@ __all__ = [
     "detectability",
     "from_dependencies",
     "gate",
+    "next_input",
     "place_sensors",
     "plot",
     "read_observations",
