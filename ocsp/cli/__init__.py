@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ocsp import __version__
-from ocsp.cli import diagnose, files, reproduce, solve
+from ocsp.cli import diagnose, files, reproduce, solve, testability
 from ocsp.cli.terminal import reporting
 
 app = typer.Typer(
@@ -17,6 +17,9 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(diagnose.diagnose)
+app.command()(testability.next_input)
+app.command()(testability.simulate)
+app.command("testability")(testability.analyse)
 app.command()(files.check)
 app.command()(files.info)
 app.command()(files.convert)
