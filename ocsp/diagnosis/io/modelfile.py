@@ -16,10 +16,10 @@ from ocsp.model.expressions import Label
 
 VERSION = 1
 
-_TOP = ("format", "name", "inputs", "domains", "types", "components", "probes")
-_MODE = ("probability", "cost", "table", "clauses")
+_TOP = ("format", "name", "inputs", "domains", "types", "components", "probes", "error_rates")
+_MODE = ("probability", "cost", "table", "clauses", "intermittent")
 _WIRES = ("type", "inputs", "outputs", "output")
-_GATE = ("probability", "cost", "stuck_at")
+_GATE = ("probability", "cost", "stuck_at", "intermittent")
 
 
 def read_model(source: Source) -> System:
@@ -60,6 +60,9 @@ class _ModelFile:
         for name, cost in self._entries("probes"):
             with self._at("probes", name):
                 system.probe_cost(name, cost)
+        for name, rate in self._entries("error_rates"):
+            with self._at("error_rates", name):
+                system.error_rate(name, rate)
         try:
             system._require_complete()
         except UndrivenError as error:

@@ -1,7 +1,7 @@
 """Kinds of component: their ports, and how they behave in each mode."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Final
+from typing import Final, NamedTuple
 
 from ocsp.diagnosis.model.arguments import as_pairs, require_name
 from ocsp.diagnosis.model.behaviours import behaviour
@@ -12,6 +12,13 @@ from ocsp.model.problem import Problem
 
 BOOLEAN: Final = (0, 1)
 """The domain of a logic signal."""
+
+
+class Lapse(NamedTuple):
+    """What an intermittent mode does when it shows, and how often, if that is known."""
+
+    behaviour: Relation | None
+    chance: float | None
 
 
 class ComponentType:
@@ -55,6 +62,14 @@ class ComponentType:
         self.modes = [each.mode.name for each in possible]
         self._log_priors = [each.log_prior for each in possible]
         self._costs = [each.cost for each in possible]
+        self._lapses = {
+            mode: Lapse(self._behaviours[mode], each.chance)
+            for mode, each in enumerate(possible)
+            if each.chance != 1
+        }
+        healthy = self._behaviours[0]
+        for mode, (lapse, _) in self._lapses.items():  # either is consistent with such a mode
+            self._behaviours[mode] = None if healthy is None or lapse is None else healthy | lapse
 
     def __repr__(self) -> str:
         return f"<ComponentType {self.name!r}: {', '.join(self.modes)}>"

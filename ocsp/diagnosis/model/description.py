@@ -1,7 +1,7 @@
 """A system in indexed form: components, modes, signals and values are numbers here."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
@@ -22,6 +22,10 @@ Witnesses: TypeAlias = Callable[[int], Ints | None]
 """For the index of an observation: values of all signals by which some faults explain it."""
 
 
+def distinct(observations: Iterable[Observation]) -> list[Observation]:
+    return list({frozenset(each.items()): each for each in observations}.values())
+
+
 class SystemDescription:
     """A snapshot of a system. What is compiled from it is kept in `derived`."""
 
@@ -30,6 +34,7 @@ class SystemDescription:
         self.components = list(system.components.values())
         self.domains = list(system.signals.values())
         self.signals = {name: index for index, name in enumerate(system.signals)}
+        self.error_rates = {self.signals[s]: r for s, r in system._error_rates.items() if r}
         self._derived: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -51,6 +56,32 @@ class SystemDescription:
     def ports(self) -> list[list[int]]:
         """For each component, the signals on its inputs and then on its outputs."""
         return [[self.signals[name] for name in c.inputs + c.outputs] for c in self.components]
+
+    @cached_property
+    def drivers(self) -> dict[int, int]:
+        """The component that sets each signal, but for the system's inputs."""
+        return {self.signals[s]: n for n, c in enumerate(self.components) for s in c.outputs}
+
+    @cached_property
+    def order(self) -> list[int]:
+        """Each component after those that feed it, as far as loops allow.
+
+        It goes depth first from the outputs, so that few signals are pending at a time.
+        """
+        import networkx as nx
+
+        feeders = nx.empty_graph(len(self.components), nx.DiGraph)
+        for index, component in enumerate(self.components):
+            inputs = self.ports[index][: len(component.inputs)]
+            feeders.add_edges_from((index, self.drivers[s]) for s in inputs if s in self.drivers)
+        feeders.add_node(root := -1)
+        feeders.add_edges_from([(root, each) for each in sorted(feeders, key=feeders.in_degree)])
+        return list(nx.dfs_postorder_nodes(feeders, root))[:-1]
+
+    @cached_property
+    def is_stochastic(self) -> bool:
+        """Whether anything is left to chance, so that diagnoses have likelihoods."""
+        return bool(self.error_rates) or any(type._lapses for type in self.members)
 
     @cached_property
     def log_health(self) -> float:

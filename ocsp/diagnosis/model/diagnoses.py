@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, reduce
@@ -35,13 +35,30 @@ class Diagnosis:
         faults: The mode of each component that is not healthy.
         cost: The sum of those modes' costs.
         prior: The product of the priors of all components' modes.
-        probability: In a report: the prior, normalised over the diagnoses that it counts.
+        probability: In a report: the prior, normalised over the diagnoses that it counts. If the
+            system has intermittent modes or error rates, the likelihood counts too.
+        intermittent: For each intermittent fault, the chance that it shows, stated or estimated.
     """
 
     faults: Mapping[str, str]
     cost: float
     prior: float
     probability: float | None = None
+    intermittent: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    def __str__(self) -> str:
+        return ", ".join(self._phrases())
+
+    def _phrases(self) -> list[str]:
+        often = {name: f" ({_rate(p)} of the time)" for name, p in self.intermittent.items()}
+        phrases = [f"{name} {mode}{often.get(name, '')}" for name, mode in self.faults.items()]
+        return phrases or ["no fault"]
+
+
+def _rate(chance: float) -> str:
+    """Rounded, but never to look like always or never."""
+    digits = max(0, -2 - math.floor(math.log10(min(chance, 1 - chance))))
+    return f"{chance:.{digits}%}"
 
 
 class _Entry(NamedTuple):

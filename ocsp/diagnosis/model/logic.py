@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias, cast
 
-from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
+from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription, distinct
 from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
 
 Lanes: TypeAlias = dict[int, dict[int, int]]
@@ -36,22 +36,22 @@ class Logic:
 
         They do if they repeat it, or if health explains them and every fault can pass for health.
         """
-        distinct = list({frozenset(each.items()): each for each in observations}.values())
-        if not all(self._inputs <= each.keys() for each in distinct):
+        cases = distinct(observations)
+        if not all(self._inputs <= each.keys() for each in cases):
             return None
-        if len(distinct) == 1:
-            return distinct[0]
+        if len(cases) == 1:
+            return cases[0]
         if not self._is_weak:
             return None
         read_as = [[0] * self._signals, [0] * self._signals]
-        for index, observation in enumerate(distinct):
+        for index, observation in enumerate(cases):
             for signal, value in observation.items():
                 read_as[value][signal] |= 1 << index
-        values = self._propagate(read_as[1].copy(), {}, (1 << len(distinct)) - 1)
+        values = self._propagate(read_as[1].copy(), {}, (1 << len(cases)) - 1)
         wrong = 0
         for value, low, high in zip(values, *read_as):
             wrong |= (value & low) | (~value & high)
-        return distinct[wrong.bit_length() - 1] if wrong.bit_count() == 1 else None
+        return cases[wrong.bit_length() - 1] if wrong.bit_count() == 1 else None
 
     def simulate(self, observation: Observation, diagnoses: Sequence[Faults]) -> list[int] | None:
         """Each signal's value, with a lane for each diagnosis. None if one misses a reading."""
@@ -88,7 +88,7 @@ class Logic:
 
 
 def _in_order(description: SystemDescription) -> Logic | None:
-    drivers = {ports[-1]: gate for gate, ports in enumerate(description.ports)}
+    drivers = description.drivers
     feeding = {
         gate: [drivers[signal] for signal in ports[:-1] if signal in drivers]
         for gate, ports in enumerate(description.ports)

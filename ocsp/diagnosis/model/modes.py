@@ -6,10 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
-from ocsp.model.numbers import as_number
+from ocsp.model.numbers import as_float, as_number
 
 _TOLERANCE = 1e-6
 _ROUNDING = 1e-14  # what floats such as 1 / 3 may leave of 1 when they are meant to leave nothing
@@ -30,6 +32,9 @@ class Mode:
             whether they may occur together.
         table: The rows of labels that may occur. `ANY` stands for any label.
         clauses: Texts such as "command = open -> outflow = inflow".
+        intermittent: The chance that the fault shows in any one observation, or True to have it
+            estimated. Otherwise the component is then healthy. Without a behaviour, showing means
+            doing what a healthy one would not.
     """
 
     name: str
@@ -39,12 +44,15 @@ class Mode:
     predicate: Callable[..., object] | None = None
     table: Sequence[Sequence[Label]] | None = None
     clauses: Sequence[str] | None = None
+    intermittent: float | bool = False
 
 
 class WeightedMode(NamedTuple):
     mode: Mode
     log_prior: float
     cost: int | Fraction
+    chance: float | None
+    """That it shows in an observation: 1 unless it is intermittent, and None if unknown."""
 
 
 def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
@@ -60,6 +68,9 @@ def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
         raise InputError(f"the first mode, {healthy}, is the healthy one and has no cost")
     if probabilities.get(healthy) == 0:
         raise InputError(f"the first mode, {healthy}, is the healthy one and must be possible")
+    chances = {mode.name: _chance(mode) for mode in modes}
+    if chances[healthy] != 1:
+        raise InputError(f"the first mode, {healthy}, is the healthy one and is not intermittent")
 
     modes = [mode for mode in modes if probabilities.get(mode.name) != 0]
     faults = [mode.name for mode in modes[1:]]
@@ -78,7 +89,20 @@ def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
         total = math.log(math.fsum(math.exp(-price) for price in prices))
         logs = [-float(price) - total for price in prices]
     exact = [int(price) if price.denominator == 1 else price for price in prices]  # ints add fast
-    return list(map(WeightedMode, modes, logs, exact))
+    return list(map(WeightedMode, modes, logs, exact, (chances[mode.name] for mode in modes)))
+
+
+def _chance(mode: Mode) -> float | None:
+    given = mode.intermittent
+    if given is None or isinstance(given, bool | np.bool_):
+        return None if given else 1
+    chance = as_float(given)
+    if chance is None or not 0 < chance < 1:
+        raise InputError(
+            f"mode {mode.name}: intermittent must be a chance above 0 and below 1, or true to "
+            f"have it estimated, not {shown(given)}"
+        )
+    return chance
 
 
 def _amounts(modes: Sequence[Mode], kind: str) -> dict[str, Fraction]:

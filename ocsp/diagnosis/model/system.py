@@ -2,12 +2,12 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
-from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.gates import Gate, gate, gate_modes
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
@@ -56,6 +56,7 @@ class System:
         self._domains: dict[str, Sequence[Label] | None] = {}  # None until a port tells
         self._drivers: dict[str, str | None] = {}  # None for the system's inputs
         self._probe_costs: dict[str, float] = {}
+        self._error_rates: dict[str, float] = {}
         self._gates: dict[str, ComponentType] = {}
         self._compiled: Any = None  # shared by diagnosers until the system changes
         for signal in as_items("the inputs", inputs):
@@ -152,6 +153,7 @@ class System:
         probability: float | None = None,
         cost: float | None = None,
         stuck_at: float | None = None,
+        intermittent: float | bool = False,
     ) -> None:
         """Add a logic gate.
 
@@ -163,16 +165,21 @@ class System:
             probability: That of its mode "broken".
             cost: That of each of its faults.
             stuck_at: Adds the modes "stuck_at_0" and "stuck_at_1", each with this probability.
+            intermittent: The chance that it gives the wrong output in an observation when it is
+                "broken", or True to have that estimated.
 
         Raises:
             InputError: As `add` and `ocsp.diagnosis.gate` do.
         """
         signals = _names(inputs)
-        key = repr((kind, len(signals), probability, cost, stuck_at))
+        key = repr((kind, len(signals), probability, cost, stuck_at, intermittent))
         if key not in self._gates:
-            self._gates[key] = gate(
-                kind, len(signals), probability=probability, cost=cost, stuck_at=stuck_at
-            )
+            type = gate(kind, len(signals), probability=probability, cost=cost, stuck_at=stuck_at)
+            if intermittent is not False:
+                *others, broken = gate_modes(probability, cost, stuck_at)
+                modes = [*others, replace(broken, intermittent=intermittent)]
+                type = Gate(type.name, len(signals), modes)
+            self._gates[key] = type
         self.add(name, self._gates[key], signals, output)
 
     def probe_cost(self, signal: str, cost: float) -> None:
@@ -186,6 +193,24 @@ class System:
             InputError: If there is no such signal, or the cost is not positive.
         """
         self._probe_costs.update([self._checked_probe_cost((signal, cost))])
+
+    def error_rate(self, signal: str, rate: float) -> None:
+        """Say how often the sensor on a signal errs, if ever. Its wrong labels are equally likely.
+
+        Args:
+            signal: Its name.
+            rate: The chance that any one reading is wrong, from 0 to below 1.
+
+        Raises:
+            InputError: If there is no such signal, or the rate is out of range.
+        """
+        name, chance = name_of("signal", self._domains, signal), as_float(rate)
+        if chance is None or not 0 <= chance < 1:
+            raise InputError(
+                f"the error rate of {name} must be from 0 to below 1, not {shown(rate)}"
+            )
+        self._error_rates[name] = chance
+        self._compiled = None
 
     def _checked_probe_cost(self, entry: tuple[str, float]) -> tuple[str, float]:
         name, cost = name_of("signal", self._domains, entry[0]), entry[1]
