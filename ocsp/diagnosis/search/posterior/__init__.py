@@ -1,0 +1,1 @@
+"""Diagnosis by likelihood, for systems with intermittent modes or sensors that err."""
