@@ -96,7 +96,7 @@ def _lines(findings: Findings) -> Iterator[str]:
         yield from listed("clash", readings, len(report.clash))
     if report.suspects:
         for rank, diagnosis in enumerate(rows := _rows(findings)):
-            first, *others = [" ".join(each) for each in diagnosis.faults.items()] or ["no fault"]
+            first, *others = diagnosis._phrases()
             chance = percent(diagnosis.probability or 0)
             yield from field(f"#{rank + 1}", f"{chance:>6}  {first}", *others, gap=", ")
             for values in (findings.values or [])[rank : rank + 1]:

@@ -3,27 +3,28 @@
 import copy
 import math
 import threading
-import time
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from time import perf_counter
 
 from ocsp.diagnosis.checker import DiagnosisChecker, GroupChecker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
 from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
-from ocsp.diagnosis.model.description import Observation, SystemDescription
+from ocsp.diagnosis.model.description import Observation, SystemDescription, distinct
 from ocsp.diagnosis.model.diagnoses import Legend
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.standing import Request
 from ocsp.diagnosis.model.system import System
-from ocsp.diagnosis.model.tally import report_on
 from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
 from ocsp.diagnosis.search.leading import Checks, Leading
+from ocsp.diagnosis.search.posterior.forecast import weighed_probe
+from ocsp.diagnosis.search.posterior.weighing import Weighing
 from ocsp.diagnosis.search.probes import Predictions, best_probe
 from ocsp.diagnosis.search.ranking import ORDERS, Ranking
 from ocsp.model.errors import InputError, LimitReached, shown
@@ -73,7 +74,7 @@ class Diagnoser:
         self._naming = Naming(self._description)
         self._stated = [self._naming.observation(row.items()) for row in self._rows(observations)]
         # With nothing observed the system must still be consistent in itself.
-        self._evidence = Evidence(self._description, self._stated or [{}])
+        self._evidence = Evidence(self._description, self._certain())
 
     @property
     def observations(self) -> list[dict[str, Label]]:
@@ -142,13 +143,13 @@ class Diagnoser:
 
         Raises:
             InputError: If there is no such order.
-            LimitReached: From the generator, at the time limit or when stopped.
+            LimitReached: From the generator, at the time limit or when stopped. Also at the end of
+                a ranking by likelihood that may have missed some.
         """
-        request, supervisor, evidence = (
-            _request(None, by, minimal),
-            self._supervisor(),
-            self._evidence,
-        )
+        request, evidence = _request(None, by, minimal), self._evidence
+        supervisor = self._supervisor()
+        if self._description.is_stochastic:
+            return supervisor.iterate(self._weighing(request, supervisor.run).diagnoses())
 
         def checked() -> Generator[Diagnosis, None, None]:
             description, check = evidence.description, _checks(evidence).single
@@ -250,20 +251,25 @@ class Diagnoser:
         if not isinstance(leading, Report):
             request = _request(optional_count("leading", leading), "probability", True)
             leading = self._report(request, supervisor, may_stop=False)
-        evidence, run = self._evidence, supervisor.run
-        return supervisor.call(lambda: best_probe(evidence, leading, prices, run))
+        if self._description.is_stochastic:
+            choose = partial(weighed_probe, self._description, (self._stated or [{}])[-1])
+        else:
+            choose = partial(best_probe, self._evidence)
+        return supervisor.call(partial(choose, leading, prices, supervisor.run))
 
     def _report(self, request: Request, supervisor: Supervisor, may_stop: bool = True) -> Report:
-        start, evidence, run = time.perf_counter(), self._evidence, supervisor.run
+        start, evidence, run = perf_counter(), self._evidence, supervisor.run
         late = start + _LATE * (math.inf if self._time_limit is None else self._time_limit)
-        search = Leading(
-            evidence, request, run, _checks(evidence), lambda: time.perf_counter() > late
+        search = (
+            self._weighing(request, run)
+            if self._description.is_stochastic
+            else Leading(evidence, request, run, _checks(evidence), lambda: perf_counter() > late)
         )
         clashing: list[list[tuple[int, int]]] = []
 
         def work() -> None:
             search.find()
-            if not search.standing.found:
+            if search.is_infeasible:
                 clashing.append(clash(evidence, run))
 
         stopped = None
@@ -274,12 +280,23 @@ class Diagnoser:
                 raise
             stopped = limit.reason if isinstance(limit, LimitReached) else INTERRUPT
         return replace(
-            report_on(evidence.description, request, search.standing),
+            search.report(),
             clash=self._naming.readings(clashing[0], evidence.observations) if clashing else None,
             stopped=stopped,
-            seconds=time.perf_counter() - start,
+            seconds=perf_counter() - start,
             stats=dict(run.stats),
         )
+
+    def _weighing(self, request: Request, run: Run) -> Weighing:
+        evidence = Evidence(self._description, distinct(self._evidence.observations))
+        return Weighing(evidence, self._stated or [{}], request, run, _checks(evidence).single)
+
+    def _certain(self) -> list[Observation]:
+        """The readings that cannot be wrong. Only these can contradict anything."""
+        stated, noisy = self._stated or [{}], self._description.error_rates
+        if not noisy:
+            return stated
+        return [{s: value for s, value in each.items() if s not in noisy} for each in stated]
 
     def _rows(self, given: object) -> list[dict[str, Label]]:
         return without_errors(given_rows(given, self.system, self._strict))
@@ -287,7 +304,7 @@ class Diagnoser:
     def _restate(self, observations: list[Observation]) -> None:
         """New evidence, since generators and other diagnosers may still be using the old."""
         self._stated = observations
-        self._evidence = self._evidence.extended(observations or [{}])
+        self._evidence = self._evidence.extended(self._certain())
 
     def _limited(self, time_limit: float | None, stop: threading.Event | None) -> "Diagnoser":
         """This diagnoser, with all that it learns, under other limits."""

@@ -1,7 +1,7 @@
 """What a diagnoser returns, in the user's names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
@@ -18,11 +18,13 @@ class Report:
 
     Attributes:
         status: Optimal if there are diagnoses, infeasible if none exists, and unknown if the
-            search was stopped before the first.
+            search was stopped before the first. Feasible if they are ranked by likelihood, and
+            likelier ones have not been ruled out.
         diagnoses: The best first: a tuple or, if long, a sequence that makes them on demand.
         complete: Whether the list that was asked for was finished, and not cut short by a limit.
         exhaustive: Whether it is known that there are no others of the kind that was asked for.
         healthy: Whether the list holds the diagnosis without faults: nothing contradicts health.
+            When ranked by likelihood, whether that diagnosis is the likeliest.
         normalised_over: In words, what the probabilities add up to 1 over.
         clash: If infeasible: readings that no faults explain together, none of which can be
             left out.
@@ -30,11 +32,11 @@ class Report:
         seconds: The time taken.
         stats: The search's counters.
         count: How many diagnoses the probabilities are over: those listed, and all that tie with
-            the last of them.
+            the last of them. When ranked by likelihood, all that were found.
         estimated: Whether a limit kept those ties from being counted, so that `count`, `suspects`
             and the probabilities are estimates.
-        group: The last diagnosis listed and all that tie with it, unless they are estimated. With
-            `fewest` and no `top`, all diagnoses.
+        group: The last diagnosis listed and all that tie with it, unless they are estimated or
+            ranked by likelihood. With `fewest` and no `top`, all diagnoses.
     """
 
     status: Status
@@ -51,7 +53,7 @@ class Report:
     estimated: bool = False
     group: Group | None = field(default=None, compare=False)
     _suspects: Mapping[str, float] | None = field(default=None, repr=False)
-    _sampled: Sequence[tuple[Mapping[str, str], float]] = field(default=(), repr=False)
+    _stand_ins: Sequence[Diagnosis] = field(default=(), repr=False)
 
     @property
     def suspects(self) -> dict[str, float]:
@@ -64,20 +66,25 @@ class Report:
                 chances[component] = chances.get(component, 0) + (diagnosis.probability or 0)
         return dict(sorted(chances.items(), key=lambda item: -item[1]))
 
-    def _weighted(self, most: int) -> tuple[list[tuple[Mapping[str, str], float]], bool]:
-        """Faults and their chances, for all that is counted, and whether they are only a sample.
+    def _weighted(self, most: int) -> tuple[list[Diagnosis], bool]:
+        """Diagnoses that stand for all that is counted, and whether they are only some of it.
 
-        A group of more than `most` is sampled.
+        Their probabilities add up to 1. A group of more than `most` is sampled.
         """
-        if self._sampled:
-            return list(self._sampled), True
+        if stand_ins := self._stand_ins:
+            total = sum(each.probability or 0 for each in stand_ins)
+            is_part = self.estimated or len(stand_ins) < self.count
+            return _scaled(stand_ins, 1 / total if total else 0), is_part
         group = self.group
         ahead = self.diagnoses[: self.count - group.size] if group else self.diagnoses
-        pairs = [(diagnosis.faults, diagnosis.probability or 0) for diagnosis in ahead]
         if not group or group.size <= most:
-            return pairs + [(each.faults, each.probability or 0) for each in group or ()], False
-        left = max(0, 1 - sum(chance for _, chance in pairs))
-        return pairs + [(faults, left * share) for faults, share in group._stand_ins(most)], True
+            return [*ahead, *(group or ())], False
+        left = max(0, 1 - sum(each.probability or 0 for each in ahead))
+        return [*ahead, *_scaled(group._stand_ins(most), left)], True
+
+
+def _scaled(diagnoses: Sequence[Diagnosis], factor: float) -> list[Diagnosis]:
+    return [replace(each, probability=factor * (each.probability or 0)) for each in diagnoses]
 
 
 @dataclass(frozen=True)
@@ -113,6 +120,7 @@ def report_document(report: Report) -> dict[str, Any]:
         "healthy": report.healthy,
         "diagnoses": [
             {"faults": d.faults, "probability": d.probability, "prior": d.prior, "cost": d.cost}
+            | ({"intermittent": d.intermittent} if d.intermittent else {})
             for d in report.diagnoses
         ],
         "suspects": report.suspects,

@@ -84,12 +84,11 @@ class Group:
         rng = random.Random(seed)
         return [self._members.member(rng.randrange(self.size)) for _ in range(count)]
 
-    def _stand_ins(self, count: int) -> list[tuple[Mapping[str, str], float]]:
-        """The faults of some random members, and the part of the group that each stands for."""
+    def _stand_ins(self, count: int) -> list[Diagnosis]:
+        """Some random members, whose probabilities add up to 1."""
         drawn = self._draw(count, 0)
         total = reduce(arithmetic().add, map(self._legend.mass, drawn))
-        named = [self._legend.diagnosis(faults, total) for faults in drawn]
-        return [(each.faults, each.probability or 0) for each in named]
+        return [self._legend.diagnosis(faults, total) for faults in drawn]
 
     def _phrases(self) -> list[str]:
         """A mode is named only if there are several."""

@@ -22,6 +22,13 @@ class Request:
         """Whether all that is asked for ties in the number of faults."""
         return self.fewest and self.top is None
 
+    @property
+    def kind(self) -> str:
+        """What is asked for, in words."""
+        if self.fewest:
+            return "diagnoses with the fewest faults"
+        return "minimal diagnoses" if self.minimal else "consistent mode assignments"
+
 
 @dataclass(frozen=True)
 class Standing:

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal, localcontext
 from itertools import chain
 
@@ -32,13 +33,12 @@ def report_on(description: SystemDescription, request: Request, standing: Standi
         estimated=bool(found) and not standing.is_settled,
         group=tally.group,
         _suspects=tally.suspects,
-        _sampled=tally.sampled(),
+        _stand_ins=tally.stand_ins(),
     )
 
 
 def _scope(request: Request, standing: Standing, count: int) -> str:
-    kind = "minimal diagnoses" if request.minimal else "consistent mode assignments"
-    kind = "diagnoses with the fewest faults" if request.fewest else kind
+    kind = request.kind
     if standing.is_exhaustive:
         return f"all {kind} ({amount(count)})"
     if standing.draws and not standing.is_settled:
@@ -83,10 +83,11 @@ class _Tally:
             return lazy if length > _MOST_EAGER else tuple(lazy)
         return tuple(self._legend.diagnosis(each, self._total) for each in standing.found[:top])
 
-    def sampled(self) -> list[tuple[Mapping[str, str], float]]:
-        """Where there is no group: the faults of each diagnosis, and the chance it stands for."""
+    def stand_ins(self) -> list[Diagnosis]:
+        """Where there is no group: each diagnosis, with the probability that it stands for."""
+        legend, divide = self._legend, arithmetic().divide
         return [
-            (self._legend.diagnosis(each).faults, float(arithmetic().divide(mass, self._total)))
+            replace(legend.diagnosis(each), probability=float(divide(mass, self._total)))
             for each, mass in ({} if self.group else self._masses).items()
         ]
 

@@ -7,11 +7,13 @@ from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from ocsp.diagnosis.model.answers import Report
 from ocsp.diagnosis.model.description import Faults, Observation
 from ocsp.diagnosis.model.factored import Factored
 from ocsp.diagnosis.model.group import Check
 from ocsp.diagnosis.model.logic import Logic
 from ocsp.diagnosis.model.standing import Request, Standing
+from ocsp.diagnosis.model.tally import report_on
 from ocsp.diagnosis.search.evidence import Evidence, Explanation
 from ocsp.diagnosis.search.factoring import Factoring
 from ocsp.diagnosis.search.ranking import Ranking
@@ -67,6 +69,13 @@ class Leading:
         totals = [sum(count for _, count in draw) for draw in drawn]
         worth = round((sum(totals) / (math.hypot(*totals) or 1)) ** 2)
         return Standing(found, samples=samples, draws=len(drawn), worth=worth)
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self._settled is not None and not self._found
+
+    def report(self) -> Report:
+        return report_on(self._evidence.description, self._request, self.standing)
 
     def find(self) -> None:
         request = self._request

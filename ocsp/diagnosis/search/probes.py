@@ -17,7 +17,7 @@ from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
 from ocsp.model.errors import InputError
 from ocsp.runtime.run import Run
 
-_MISFIT = "that diagnosis does not fit the observation"
+MISFIT = "that diagnosis does not fit the observation"
 _MOST_SIMULATED = 5000  # diagnoses
 _MOST_ASKED = 10**6  # diagnoses times signals, where the oracle must predict
 
@@ -45,7 +45,7 @@ class Predictions:
         oracle, literals = tester.oracle, self._literals
         possible = np.zeros(len(literals), dtype=bool)
         if not oracle.check(assumptions):
-            raise InputError(_MISFIT)
+            raise InputError(MISFIT)
         while True:
             possible |= oracle.model()[np.abs(literals)] == (literals > 0)
             something_new = oracle.cnf.new()
@@ -114,7 +114,7 @@ def _simulated(
     """For minimal diagnoses of a symptom, each of which decides all signals."""
     values, count = logic.simulate(symptom, diagnoses), len(diagnoses)
     if values is None:
-        raise InputError(_MISFIT)
+        raise InputError(MISFIT)
     weights, ones = np.array(chances), (1 << count) - 1
 
     @cache
@@ -138,9 +138,8 @@ def best_probe(
     weighted, is_sample = report._weighted(most)
     if len(weighted) < 2:
         return None
-    naming = Naming(description)
-    diagnoses = [naming.faults(faults) for faults, _ in weighted]
-    chances = [chance for _, chance in weighted]
+    diagnoses = list(map(Naming(description).faults, weighted))
+    chances = [diagnosis.probability or 0 for diagnosis in weighted]
     if logic:
         forecast = _simulated(logic, latest, diagnoses, chances)
     else:
