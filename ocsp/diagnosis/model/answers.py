@@ -66,7 +66,12 @@ class Report:
                 chances[component] = chances.get(component, 0) + (diagnosis.probability or 0)
         return dict(sorted(chances.items(), key=lambda item: -item[1]))
 
-    def _weighted(self, most: int) -> tuple[list[Diagnosis], bool]:
+    def _weighted(self, most: int) -> tuple[list[tuple[Mapping[str, str], float]], bool]:
+        """The `_representatives` as faults and chances."""
+        diagnoses, is_part = self._representatives(most)
+        return [(each.faults, each.probability or 0) for each in diagnoses], is_part
+
+    def _representatives(self, most: int) -> tuple[list[Diagnosis], bool]:
         """Diagnoses that stand for all that is counted, and whether they are only some of it.
 
         Their probabilities add up to 1. A group of more than `most` is sampled.

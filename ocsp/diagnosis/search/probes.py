@@ -135,7 +135,7 @@ def best_probe(
     check = report.group._check if report.group else None
     logic = Logic.of(description) if check and check.symptom == latest else None
     most = _MOST_SIMULATED if logic else max(100, _MOST_ASKED // (len(description.signals) + 1))
-    weighted, is_sample = report._weighted(most)
+    weighted, is_sample = report._representatives(most)
     if len(weighted) < 2:
         return None
     diagnoses = list(map(Naming(description).faults, weighted))

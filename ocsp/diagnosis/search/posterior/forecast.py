@@ -26,7 +26,7 @@ def weighed_probe(
     prices: Mapping[str, float],
     run: Run,
 ) -> Probe | None:
-    diagnoses, is_part = report._weighted(_MOST_DIAGNOSES)
+    diagnoses, is_part = report._representatives(_MOST_DIAGNOSES)
     if len(diagnoses) < 2:
         return None
     probe = _forecast(description, latest, diagnoses, run).best_probe(description, prices)
