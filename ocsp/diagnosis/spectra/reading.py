@@ -10,7 +10,7 @@ from ocsp.diagnosis.io.workbook import read_sheets
 from ocsp.diagnosis.model.arguments import require_path
 from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.diagnosis.spectra.spectrum import Spectrum
-from ocsp.diagnosis.spectra.tables import Table, delimited_rows, read_table
+from ocsp.diagnosis.spectra.tables import Table, delimited_rows, has_verdicts, read_table
 from ocsp.formats import foreign
 from ocsp.formats.expecting import beginning, expecting
 from ocsp.formats.source import COMPRESSED_SUFFIXES, Path, Source, load, uncompressed
@@ -55,7 +55,7 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
     with expecting(given, kinds, "spectra are read from .matrix, CSV and .xlsx files"):
         if beginning(given).startswith(b"PK\x03\x04"):
             source = Source(given, b"")
-            table = read_table(source, next(filter(None, read_sheets(source).values()), []))
+            table = _first_table(source)
         elif _MATRIX_ROW.match((source := load(given)).data):
             table = _matrix(source)
         else:
@@ -70,6 +70,12 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
         )
     except InputError as error:
         raise FormatError(source.name, None, str(error)) from None
+
+
+def _first_table(source: Source) -> Table:
+    """Sheets of notes are passed over. A fault in a sheet with verdicts is not."""
+    sheets = [rows for rows in read_sheets(source).values() if rows]
+    return read_table(source, next(filter(has_verdicts, sheets), sheets[0] if sheets else []))
 
 
 def _role(path: PurePath) -> str:

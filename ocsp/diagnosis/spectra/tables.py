@@ -30,6 +30,7 @@ _VERDICT_HEADINGS = {
     **dict.fromkeys(("passed", "pass", "passes", "passing", "success", "ok"), False),
 }
 _TEST_HEADING = re.compile(r"|#|id|name|test(?:s|[ _]?(?:case|name|id))?")
+_TOTAL = re.compile(r"(?:grand )?totals?:?")
 
 
 class Table(NamedTuple):
@@ -59,6 +60,13 @@ def delimited_rows(source: Source) -> list[SheetRow]:
         source.fail(None, f"this is not a CSV file: {error}")
 
 
+def has_verdicts(rows: Sequence[SheetRow]) -> bool:
+    """Whether several rows are as wide as a table's, and some cell speaks of a verdict."""
+    wide = [row for row in rows if len(row.filled) > 1]
+    words = {cell.lower() for row in wide[:ROWS_BEFORE_HEADER] for cell in row.filled}
+    return len(wide) > 1 and not words.isdisjoint([*_VERDICTS, *_VERDICT_HEADINGS])
+
+
 def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
     first, *body = _without_remarks(source, rows)
     header = first if _is_header(first, body) else None
@@ -69,6 +77,8 @@ def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
             source.fail(row.line, f"this row has {row.width} cells, the first {first.width}")
     headings = first.cells if header else [str(place + 1) for place in range(first.width)]
     verdict = _verdict_column(source, header, body) if header else first.width - 1
+    if body and not body[-1].cells[verdict] and _TOTAL.fullmatch(body[-1].filled[0].lower()):
+        del body[-1]
     verdicts = [_verdict(source, row, verdict, headings[verdict]) for row in body]
     body = [row for row, each in zip(body, verdicts) if each is not None]
     if not body:
@@ -94,7 +104,7 @@ def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
         np.array(coverage, dtype=bool),
         [each for each in verdicts if each is not None],
         [headings[place] for place in columns] if header else None,
-        cells[labels[-1]] if labels else None,
+        cells[labels[-1]] if labels and any(cells[labels[-1]]) else None,
     )
 
 

@@ -25,6 +25,8 @@ def expected(*components):
         "Nightly\ntest;Result;a;b\nt;FAILED;7;\nu;skipped;0;0\nv;Passed;x;1,0\nby CI\n",
         ",a,b,error\n0,1,0,1\n1,1,1,0\n",
         "id\ta\tb\tpassed\n1\t1\t0\tfalse\nid\ta\tb\tpassed\n2\t1\t1\ttrue\n",
+        "test,a,b,verdict\nt,1,0,fail\nu,1,1,pass\nTotal,2,1,\n",
+        "test,a,b,failed\nsum,1,0,1\ntotal,1,1,0\n",
         "# by hand\na b e\n1 0 1\n1 1 0\n",
     ],
 )
@@ -39,10 +41,12 @@ def test_other_columns_are_ignored_with_a_warning(write):
     assert (content(spectrum), spectrum.tests) == (expected("a", "b"), ("t", "u"))
 
 
-def test_a_workbook(tmp_path):
+def test_a_workbook_that_begins_with_notes(tmp_path):
     book = openpyxl.Workbook()
+    book.active.append(["Result", "see the next sheet"])
+    sheet = book.create_sheet()
     for row in (["case", "a", "b", "failed"], ["t", 1, None, True], ["u", 2, 1, False]):
-        book.active.append(row)
+        sheet.append(row)
     book.save(tmp_path / "a.xlsx")
     spectrum = read_spectrum(tmp_path / "a.xlsx")
     assert (content(spectrum), spectrum.tests) == (expected("a", "b"), ("t", "u"))
