@@ -1,7 +1,6 @@
 """Comparing the behaviours of faults in any system, with loops or without determinism, by SAT."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import partial
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice, pairwise
 
 import numpy as np
@@ -58,15 +57,15 @@ class RelationalComparer:
         There is at least one set, unless the sensors do all that candidates can. A group of health
         and one fault asks for that fault to be detected.
         """
-        pairs = [(group[0], group[1])]
-        if group[0]:
-            pairs = []
-            for alike in self.classes(group, sensors):
-                pairs += pairwise(each[0] for each in self.classes(alike, [*sensors, *candidates]))
-        for first, second in pairs:
-            tells = partial(self._tells, first, second)
-            if not tells(sensors) and (needed := _needed(tells, list(sensors), candidates)):
-                yield frozenset(needed)
+        everywhere = [*sensors, *candidates]
+        if not group[0]:
+            if not self.is_hidden(group[1:], everywhere):
+                yield from self._separator([(group[1], ())], sensors, candidates)
+            return
+        kinds = [each[0] for each in self.classes(group, everywhere)]
+        for alike in self.classes(kinds, sensors):
+            for pair in pairwise(alike):
+                yield from self._separator([pair, pair[::-1]], sensors, candidates)
 
     def readings(
         self, diagnoses: Sequence[Faults], vectors: Ints, sensors: Sequence[int]
@@ -89,18 +88,30 @@ class RelationalComparer:
         state = self._witness(first, second, sensors, fixed)
         return self._witness(second, first, sensors, fixed) if state is None else state
 
-    def _tells(self, first: Faults, second: Faults, sensors: Sequence[int]) -> bool:
-        if not first:
-            return not self.is_hidden([second], sensors)
-        return self._difference(first, second, sensors, {}) is not None
+    def _separator(
+        self,
+        pairs: Sequence[tuple[Faults, Faults]],
+        sensors: Sequence[int],
+        candidates: Sequence[int],
+    ) -> Iterator[frozenset[int]]:
+        """If in each pair the second mimics the first: the candidates that it changes to do so."""
+        moved: set[int] = set()
+        if all(self._witness(*pair, sensors, {}, moved) is None for pair in pairs):
+            yield frozenset(moved.intersection(candidates))
 
     def _witness(
-        self, faults: Faults, other: Faults, sensors: Sequence[int], fixed: Observation
+        self,
+        faults: Faults,
+        other: Faults,
+        sensors: Sequence[int],
+        fixed: Observation,
+        moved: set[int] | None = None,
     ) -> list[int] | None:
         """A state under `faults` whose observation `other` does not allow.
 
         If `other` can mimic a state by changing some unobserved signals, the same change serves
         every state that agrees with it around them. So all of those are passed over at once.
+        The changed signals are added to `moved`.
         """
         states, ports = self._states, self._description.ports
         observed = {*self._inputs, *sensors}
@@ -111,6 +122,8 @@ class RelationalComparer:
             if (mimic := self._nearest(state, other, observed)) is None:
                 return state
             changed = {signal for signal, value in enumerate(mimic) if value != state[signal]}
+            if moved is not None:
+                moved |= changed
             touched = unlike.union(*(self._touching[signal] for signal in changed))
             around[:] = {signal for component in touched for signal in ports[component]} - changed
         return None
@@ -149,16 +162,3 @@ class RelationalComparer:
         given = states.modes(faults) + states.encoding.readings(dict(zip(self._inputs, vector)))
         found = islice(states.each(given, lambda _: sensors), _MOST_READINGS + 1)
         return {tuple(state[signal] for signal in sensors) for state in found}
-
-
-def _needed(
-    tells: Callable[[Sequence[int]], bool], useless: list[int], candidates: Sequence[int]
-) -> list[int]:
-    """Grow `useless` as far as it goes, by halves. Any set that tells has one of those left."""
-    if not tells([*useless, *candidates]):
-        useless += candidates
-        return []
-    if len(candidates) == 1:
-        return list(candidates)
-    half = len(candidates) // 2
-    return _needed(tells, useless, candidates[:half]) + _needed(tells, useless, candidates[half:])
