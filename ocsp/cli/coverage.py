@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from ocsp.cli.render import field, listed
@@ -14,7 +15,7 @@ from ocsp.diagnosis.testability.stimuli import Stimulus
 from ocsp.model.documents import to_json
 from ocsp.model.expressions import Label
 
-_MOST_GROUPS = 10
+_SHOWN = 10  # groups, or suspects
 
 
 def csv_lines(rows: Sequence[Mapping[str, Label]]) -> list[str]:
@@ -44,10 +45,11 @@ def tell_stimulus(
     report: Report, stimulus: Stimulus | None, stopped: str | None, seconds: float, json: bool
 ) -> None:
     suspects = (f"{name} {percent(chance)}" for name, chance in report.suspects.items())
-    lines = [*listed("suspects", suspects, len(report.suspects))]
+    lines = [*listed("suspects", islice(suspects, _SHOWN), len(report.suspects))]
     lines += field("out of", report.normalised_over)
     if stimulus:
-        lines += field("apply", *(f"{name}={label}" for name, label in stimulus.inputs.items()))
+        settings = [f"{name}={label}" for name, label in stimulus.inputs.items()]
+        lines += field("apply", *settings or ["nothing: the system has no inputs"])
         lines += listed("read", stimulus.sensors, len(stimulus.sensors))
         remark = "no input gains more" if stimulus.optimal else "the best input found"
         gain = f"{'about ' * stimulus.estimated}{stimulus.gain:.2f} bits; {remark}"
@@ -108,7 +110,7 @@ def _lines(found: Detectability) -> Iterator[str]:
     yield from field("faults", f"{sum(counts.values())}: {parts}" if parts else "none")
     if found.undetectable:
         yield from listing("undetected", found.undetectable)
-    for group in found.ambiguous[:_MOST_GROUPS]:
+    for group in found.ambiguous[:_SHOWN]:
         yield from listing("ambiguous", group)
-    if others := found.ambiguous[_MOST_GROUPS:]:
+    if others := found.ambiguous[_SHOWN:]:
         yield from field("", f"... and {len(others)} more (see --json)")

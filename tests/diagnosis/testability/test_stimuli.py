@@ -36,7 +36,7 @@ def test_random_systems():
         twin = Brute(rng)
         diagnoser = Diagnoser(twin.system, twin.observations)
         report = diagnoser.diagnose(None, minimal=rng.random() < 0.5)
-        sensors = [signal for signal in list(twin.domains)[2:] if rng.random() < 0.6]
+        sensors = rng.choices(list(twin.domains)[2:], k=rng.randint(1, 3))
         fixed = {"i0": 1} if rng.random() < 0.3 else {}
         vectors = [{"i0": a, "i1": b} | fixed for a, b in product((0, 1), repeat=2)]
         most = max(information(twin, report, vector, sensors) for vector in vectors)
@@ -92,6 +92,14 @@ def test_it_is_proven_that_no_input_helps():
     assert next_input(needle(), fixed={"i7": 0}) is None
 
 
+def test_a_diagnosis_of_negligible_probability_can_still_be_told_apart():
+    system = System(inputs=["x", "enable"])
+    system.gate("likely", "buf", "x", "y")
+    system.gate("unlikely", "and", ["y", "enable"], "out", probability=1e-30)
+    diagnoser = Diagnoser(system, [{"x": 1, "enable": 1, "out": 0}])
+    assert next_input(diagnoser).inputs["enable"] == 0
+
+
 def test_following_the_advice_finds_the_fault():
     system, fault = read_system(POLYCELL), {"A1": "broken"}
     diagnoser = Diagnoser(system, [{"c": 1, "d": 1, "f": 0, "g": 1}])
@@ -100,11 +108,38 @@ def test_following_the_advice_finds_the_fault():
     assert diagnoser.diagnose().diagnoses[0].faults == fault
 
 
+def test_intermittent_faults_and_noise_are_weighed():
+    system = System(inputs=["x", "y"])
+    system.gate("often", "buf", "x", "a", intermittent=0.9)
+    system.gate("seldom", "buf", "y", "b", intermittent=0.1, probability=0.05)
+    system.gate("either", "or", ["a", "b"], "out", probability=0)
+    system.error_rate("out", 1e-9)
+    diagnoser = Diagnoser(system, [{"x": 0, "y": 0, "out": 1}])
+    report = diagnoser.diagnose()
+
+    def entropy(p):
+        return -p * math.log2(p) - (1 - p) * math.log2(1 - p) if 0 < p < 1 else 0
+
+    def gain(x, y):
+        lows = [
+            abs(1 - x - 0.9 * ("often" in d.faults)) * abs(1 - y - 0.1 * ("seldom" in d.faults))
+            for d in report.diagnoses
+        ]
+        weighed = [(d.probability, low) for d, low in zip(report.diagnoses, lows)]
+        return entropy(sum(p * low for p, low in weighed)) - sum(p * entropy(v) for p, v in weighed)
+
+    stimulus = next_input(diagnoser, report)
+    assert (stimulus.inputs, stimulus.optimal) == ({"x": 1, "y": 0}, True)
+    assert stimulus.gain == pytest.approx(max(gain(x, y) for x in (0, 1) for y in (0, 1)), abs=1e-6)
+
+
 def test_a_limit_is_not_taken_for_proof():
     with pytest.raises(LimitReached):
         next_input(Diagnoser(read_system(POLYCELL), [{"c": 1, "d": 1, "f": 0}], time_limit=0))
 
 
-def test_only_inputs_can_be_fixed():
+def test_bad_arguments():
+    with pytest.raises(InputError, match="no sensor"):
+        next_input(needle(), sensors=[])
     with pytest.raises(InputError, match="y is no input"):
         next_input(needle(), fixed={"y": 0})
