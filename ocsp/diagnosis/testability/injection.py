@@ -1,7 +1,9 @@
 """Running a system with faults injected."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -32,6 +34,8 @@ class _Injected(NamedTuple):
     mode: int
     level: int | None = None
     """For a gate that lacks stuck-at modes, the output that its unknown fault is held to."""
+    chance: float = 1
+    """That it shows in a run."""
 
 
 def simulate(
@@ -46,7 +50,8 @@ def simulate(
     """Run a system, with faults injected.
 
     A faulty component misbehaves whenever its mode lets it, so a broken gate inverts its output.
-    Where the model still leaves a choice, one possibility is drawn.
+    An intermittent fault does so with its chance, or half the time if that is unknown, and sensors
+    err at their rates. Where the model still leaves a choice, one possibility is drawn.
 
     Args:
         system: What to run.
@@ -78,20 +83,14 @@ def simulate(
     read = sensors_of(system, description.signals if sensors is None else sensors)
     signals = [*inputs_of(description), *read]
 
+    showing = [[each for each in injected if rng.random() < each.chance] for _ in vectors]
     if wiring := Wiring.of(description):
-        gates = [(*wiring.fault(component, mode), level) for component, mode, level in injected]
-        lanes = Lanes.of(wiring, np.array(vectors).reshape(len(vectors), len(wiring.inputs)))
-        values = lanes.faulty(
-            {place: own if own is not None else held for place, own, held in gates}, {}
-        )
-        found = lanes.rows([values[signal] for signal in signals]).tolist()
+        found = _by_simulation(wiring, showing, vectors, signals)
     else:
         supervisor = Supervisor(Run())
-        states = supervisor.call(
-            lambda: _states(description, injected, vectors, rng, supervisor.run)
-        )
-        found = [[state[signal] for signal in signals] for state in states]
-    return [naming.labels(dict(zip(signals, row))) for row in found]
+        work = partial(_states, description, showing, vectors, rng, supervisor.run)
+        found = [[state[signal] for signal in signals] for state in supervisor.call(work)]
+    return [naming.labels(_misread(description, dict(zip(signals, row)), rng)) for row in found]
 
 
 def parse_faults(texts: Iterable[str], system: System) -> dict[str, str]:
@@ -124,7 +123,8 @@ def _injected(description: SystemDescription, faults: Mapping[str, str]) -> list
         if mode not in type.modes:
             found[index] = _Injected(index, unknown[0], STUCK_AT[mode])
         elif mode != type.modes[0]:
-            found[index] = _Injected(index, type.modes.index(mode))
+            lapse = type._lapses.get(number := type.modes.index(mode))
+            found[index] = _Injected(index, number, chance=lapse.chance or 0.5 if lapse else 1)
     return [found[index] for index in in_order(description) or sorted(found) if index in found]
 
 
@@ -144,22 +144,50 @@ def _vectors(
     ]
 
 
+def _misread(description: SystemDescription, values: dict[int, int], rng: Random) -> Observation:
+    for signal, rate in description.error_rates.items():
+        size = len(description.domains[signal])
+        if signal in values and size > 1 and rng.random() < rate:
+            values[signal] = (values[signal] + rng.randrange(1, size)) % size
+    return values
+
+
+def _by_simulation(
+    wiring: Wiring,
+    faults: Sequence[Sequence[_Injected]],
+    vectors: Sequence[Sequence[int]],
+    signals: Sequence[int],
+) -> list[list[int]]:
+    """The signals' values in each run. Those with the same faults are simulated together."""
+    runs: dict[tuple[_Injected, ...], list[int]] = defaultdict(list)
+    for run, injected in enumerate(faults):
+        runs[tuple(injected)].append(run)
+    inputs = np.array(vectors).reshape(len(vectors), len(wiring.inputs))
+    found = np.zeros((len(vectors), len(signals)), np.uint8)
+    for injected, together in runs.items():
+        gates = [(*wiring.fault(each.component, each.mode), each.level) for each in injected]
+        lanes = Lanes.of(wiring, inputs[together])
+        values = lanes.faulty({g: held if own is None else own for g, own, held in gates}, {})
+        found[together] = lanes.rows([values[signal] for signal in signals])
+    rows: list[list[int]] = found.tolist()
+    return rows
+
+
 def _states(
     description: SystemDescription,
-    injected: Sequence[_Injected],
+    faults: Sequence[Sequence[_Injected]],
     vectors: Sequence[Sequence[int]],
     rng: Random,
     run: Run,
 ) -> list[list[int]]:
-    found, inputs = [], inputs_of(description)
-    held = {description.ports[c][-1]: level for c, _, level in injected if level is not None}
+    found, inputs, ports = [], inputs_of(description), description.ports
     with closing(States(description, run)) as states:
-        encoding = states.encoding
-        modes = states.modes(tuple((component, mode) for component, mode, _ in injected))
-        for number, vector in enumerate(vectors, 1):
-            given = modes + encoding.readings(dict(zip(inputs, vector)) | held)
-            for component, _, _ in injected:
-                given += _misbehaviour(states, description, component, given, rng)
+        for number, (vector, injected) in enumerate(zip(vectors, faults), 1):
+            held = {ports[f.component][-1]: f.level for f in injected if f.level is not None}
+            given = states.modes(tuple((each.component, each.mode) for each in injected))
+            given += states.encoding.readings(dict(zip(inputs, vector)) | held)
+            for each in injected:
+                given += _misbehaviour(states, description, each.component, given, rng)
             _shuffle(states, rng)
             if (state := states.find(given)) is None:
                 raise InputError(f"the model allows no behaviour with these faults in run {number}")

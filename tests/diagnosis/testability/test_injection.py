@@ -60,6 +60,19 @@ def test_the_seed_decides_what_is_drawn():
     assert set(first) == {0, 1}
 
 
+@pytest.mark.parametrize("by_sat", [False, True])
+def test_intermittent_faults_and_sensors_err_at_their_rates(by_sat, monkeypatch):
+    if by_sat:
+        monkeypatch.setattr(Wiring, "of", lambda description: None)
+    system = System(inputs=["x"])
+    system.gate("loose", "buf", "x", "a", intermittent=0.2)
+    system.gate("vague", "buf", "x", "b", intermittent=True)
+    system.gate("sound", "buf", "x", "c")
+    system.error_rate("c", 0.1)
+    runs = simulate(system, {"x": 0}, {"loose": "broken", "vague": "broken"}, random=300)
+    assert list(pd.DataFrame(runs).mean()) == pytest.approx([0, 0.2, 0.5, 0.1], abs=0.06)
+
+
 def test_a_log_is_replayed():
     log = pd.DataFrame({"a": 0, "b": 0, "c": 1, "d": [0, 1], "e": 0, "f": [1, 0]})
     assert [run["f"] for run in simulate(read_system(POLYCELL), log, sensors="f")] == [0, 1]
