@@ -9,10 +9,10 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import NoReturn
 
 from ocsp.model.errors import InputError
+from ocsp.model.printing import printable
 from ocsp.runtime.supervisor import WORKER
 
 BAD_INPUT = 2
@@ -20,10 +20,7 @@ BAD_INPUT = 2
 
 def plain(value: object) -> str:
     """Text from a user's file, with nothing in it that a terminal would act on."""
-    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return printable(value)
 
 
 def show(lines: Iterable[str]) -> None:

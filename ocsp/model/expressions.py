@@ -13,7 +13,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import mul
+from operator import is_, mul
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
@@ -22,7 +22,8 @@ from ocsp.model.arrays import Symbolic, flatten, is_collection
 from ocsp.model.errors import InputError, Unsupported, shown
 from ocsp.model.graph import Node, walk
 from ocsp.model.numbers import as_integer, as_label, as_truth
-from ocsp.model.printing import Words, joined, printed, signed_sum
+from ocsp.model.printing import Bare, Words, comparison, joined, printed, receiver, signed_sum
+from ocsp.model.sheets import Sheet, as_html
 from ocsp.model.sums import Interval, Sum, bounds_of
 
 Label: TypeAlias = Any
@@ -76,6 +77,11 @@ class Expression(Node, Symbolic):
 
     def __repr__(self) -> str:
         return printed(self)
+
+    def _repr_html_(self) -> str:
+        scope = self.scope
+        domains = ((variable.name, shown(variable.domain)) for variable in scope)
+        return as_html([repr(self), Sheet(("variable", "domain"), domains, len(scope))])
 
     def __add__(self, other: Term) -> Linear:
         return _combine(1, self, 1, other) if _is_scalar(other) else NotImplemented
@@ -258,9 +264,6 @@ class Variable(Expression):
         is_outside = self.is_integer and as_integer(other) is not None
         return super()._equals(other) if is_outside else self.isin([other])
 
-    def __repr__(self) -> str:
-        return self.name
-
 
 def numbered(sizes: Sequence[int], index: int) -> Variable:
     """A variable of a file that names neither variables nor values."""
@@ -303,7 +306,7 @@ class Maximum(Expression):
         return max(lows), max(highs)
 
     def words(self) -> Words:
-        return ["maximum(", *joined(", ", self.parts), ")"]
+        return ["maximum(", *joined(", ", map(Bare, self.parts)), ")"]
 
 
 class Relation(Expression):
@@ -377,6 +380,8 @@ class Member(Relation):
 
     def words(self) -> Words:
         labels = [self.variable.domain[value] for value in sorted(self.values)]
+        if len(labels) == 1 and isinstance(labels[0], bool) and len(self.variable.domain) == 2:
+            return ["" if labels[0] == self.inside else "~", self.variable]
         if len(labels) == 1:
             return ["(", self.variable, " == " if self.inside else " != ", shown(*labels), ")"]
         return ["" if self.inside else "~", self.variable, f".isin({shown(labels)})"]
@@ -431,7 +436,18 @@ class NotPositive(Relation):
         return maximum(0, self.excess)
 
     def words(self) -> Words:
-        return ["(", *self.excess.words()[1:-1], " <= 0)"]
+        return self.compared("<=")
+
+    def compared(self, sign: str) -> Words:
+        return comparison(self.excess.factors, self.excess.terms, self.excess.constant, sign)
+
+    def mirrors(self, other: Relation) -> bool:
+        """Whether they are the two halves of an equation."""
+        if not isinstance(other, NotPositive):
+            return False
+        own, its = self.excess, other.excess
+        is_opposite = [*own.factors, own.constant] == [-n for n in (*its.factors, its.constant)]
+        return is_opposite and all(map(is_, own.terms, its.terms))
 
 
 @dataclass(eq=False, repr=False)
@@ -458,7 +474,15 @@ class AllOf(Junction):
     def degree(self, violations: Sequence[Any]) -> Expression:
         return total(violations)
 
+    def equation(self, sign: str) -> Words | None:
+        """Its words with that sign, if it was written with `==`."""
+        if len(self.parts) == 2 and isinstance(half := self.parts[0], NotPositive):
+            return half.compared(sign) if half.mirrors(self.parts[1]) else None
+        return None
+
     def words(self) -> Words:
+        if words := self.equation("=="):
+            return words
         return ["(", *joined(" & ", self.parts), ")"] if self.parts else ["True"]
 
 
@@ -506,7 +530,8 @@ class Not(Relation):
         return [self._pushed_down] if isinstance(self.relation, Junction) else ()
 
     def words(self) -> Words:
-        return ["~", self.relation]
+        words = self.relation.equation("!=") if isinstance(self.relation, AllOf) else None
+        return words or ["~", self.relation]
 
 
 @dataclass(eq=False, repr=False)
@@ -540,7 +565,7 @@ class Iff(Relation):
 
     def words(self) -> Words:
         if self.alike:
-            return [self.one, ".iff(", self.other, ")"]
+            return [*receiver(self.one), ".iff(", Bare(self.other), ")"]
         return ["(", self.one, " ^ ", self.other, ")"]
 
 

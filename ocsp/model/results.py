@@ -1,9 +1,10 @@
 """What solving returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,10 +13,14 @@ from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
 from ocsp.model.expressions import Expression, Label, Relation, Variable, evaluate
 from ocsp.model.graph import walk
+from ocsp.model.printing import printable
 from ocsp.model.problem import Problem
+from ocsp.model.sheets import Page, Printable, Sheet
 from ocsp.model.valuations import Cost
 
 Key: TypeAlias = Expression | str | Iterable[Any]
+
+_NAMED = 8  # variables on one line
 
 
 class Status(StrEnum):
@@ -27,8 +32,8 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Printable):
     """A full assignment with its cost on the original problem."""
 
     problem: Problem = field(repr=False, compare=False)
@@ -41,7 +46,7 @@ class Solution:
     @cached_property
     def assignment(self) -> dict[str, Label]:
         """Each variable's label, by name."""
-        return {v.name: v.domain[value] for v, value in zip(self.problem.variables, self.values)}
+        return dict(self._labels())
 
     def __getitem__(self, key: Key) -> Label:
         """The label of a variable, the value of an expression, or a list or array of those.
@@ -64,6 +69,26 @@ class Solution:
         if is_collection(key):
             return [self[each] for each in key]
         raise InputError(f"expected a variable, its name or an expression, not {shown(key)}")
+
+    def __repr__(self) -> str:
+        return f"<Solution of cost {printable(self.cost)}: {self._in_brief()}>"
+
+    def _labels(self) -> Iterator[tuple[str, Label]]:
+        """Lazily, since a file may have millions of variables."""
+        return ((v.name, v.domain[value]) for v, value in zip(self.problem.variables, self.values))
+
+    def _in_brief(self) -> str:
+        pairs = [f"{name}={shown(label)}" for name, label in islice(self._labels(), _NAMED)]
+        return printable(", ".join(pairs + ["..."] * (len(self.values) > _NAMED)))
+
+    def _sheets(self) -> Page:
+        return [
+            Sheet(("variable", "value"), self._labels(), len(self.values)),
+            Sheet(("violated", "cost"), self.violated.items(), len(self.violated)),
+        ]
+
+    def _page(self) -> Page:
+        return [f"cost {printable(self.cost)}", *self._sheets()]
 
     def _evaluated(self, expression: Expression) -> Any:
         nodes = walk([expression], skipping=self._known)
@@ -93,8 +118,8 @@ class Progress:
     seconds: float
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Printable):
     """The outcome of `solve`. What there is none of is None."""
 
     status: Status
@@ -139,3 +164,29 @@ class Result:
         if self.best is None:
             raise UnknownKey(f"there is no solution to look in: the status is {self.status}")
         return self.best[key]
+
+    def __repr__(self) -> str:
+        return f"<Result {self._headline()}{f': {self.best._in_brief()}' if self.best else ''}>"
+
+    def _headline(self) -> str:
+        facts = [str(self.status)]
+        if self.best:
+            facts.append(f"cost {printable(self.cost)}")
+        if self.bound is not None and self.status is not Status.OPTIMAL:
+            facts.append(f"bound {printable(self.bound)}")
+        if self.solutions is not None:
+            facts.append(f"{len(self.solutions)} listed{'' if self.complete else ' so far'}")
+        if self.stopped:
+            facts.append(f"stopped by {self.stopped}")
+        return ", ".join(facts)
+
+    def _page(self) -> Page:
+        conflict, solutions = self.conflict or (), self.solutions or ()
+        title = "conflict" if self.conflict_minimal else "conflict (not shown to be minimal)"
+        ranked = ((n, each.cost, each._in_brief()) for n, each in enumerate(solutions, 1))
+        return [
+            self._headline(),
+            Sheet((title,), zip(conflict), len(conflict)),
+            Sheet(("#", "cost", "assignment"), ranked, len(solutions)),
+            *(self.best._sheets() if self.best and not solutions else ()),
+        ]

@@ -142,9 +142,11 @@ def test_running_totals_are_not_multiplied_out_in_each_use():
 def test_expressions_print_as_they_are_written():
     problem = ocsp.Problem()
     x, y, on = problem.integer("x", 0, 5), problem.integer("y", 0, 5), problem.boolean("on")
-    assert repr(2 * x - y + 1) == "((2*x - y) + 1)"
-    assert repr((x <= y) | ~on) == "((x - y <= 0) | (on != True))"
+    assert repr(2 * x - y + 1) == "2*x - y + 1"
+    assert repr((x <= y) | ~on) == "(x <= y) | ~on"
+    for text in ("x + 2*y <= 3", "x < y", "x >= 2", "x + y == 4", "x + y != 3", "x - (y - x)"):
+        assert repr(eval(text)) == text
     assert repr(ocsp.maximum(x, 3)) == "maximum(x, 3)"
     assert repr(~ocsp.all_different(x, y) ^ x.isin([1, 2])) == (
-        "(~all_different(x, y) ^ x.isin([1, 2]))"
+        "~all_different(x, y) ^ x.isin([1, 2])"
     )
