@@ -12,7 +12,7 @@ from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
-from ocsp.diagnosis.model.answers import Diagnosis, Probe, percent
+from ocsp.diagnosis.model.answers import Diagnosis, percent
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.outline import amount
 from ocsp.diagnosis.model.system import System
@@ -21,6 +21,7 @@ from ocsp.model.errors import InputError
 from ocsp.model.valuations import INFINITY
 
 _EXAMPLES = 3
+_NO_PROBE = "nothing: no measurement tells the leading diagnoses apart"
 
 
 def once(diagnoser: Diagnoser, question: Question, start: float, json: bool) -> Findings:
@@ -103,9 +104,7 @@ def _lines(findings: Findings) -> Iterator[str]:
                 yield from listed("", (f"{s}={v}" for s, v in values.items()), len(values), gap=" ")
         if report.group and (report.count > len(rows) or report.group.size > LEADING):
             yield from _outline(report.group, report.count)
-        about = "about " * report.estimated
-        suspects = (f"{name} {about}{percent(p)}" for name, p in report.suspects.items())
-        yield from listed("suspects", suspects, len(report.suspects))
+        yield from listed("suspects", map(" ".join, report._blame()), len(report.suspects))
         yield from field("out of", *report.normalised_over.split())
         if not report.complete and not report.stopped:
             yield from field("list", "cut short: they are too many to write; see --top")
@@ -114,7 +113,7 @@ def _lines(findings: Findings) -> Iterator[str]:
     if findings.conflicts is not None and not findings.conflicts_exhaustive:
         yield from field("conflict", "there may be more")
     if findings.probed:
-        yield from field("measure", _advice(findings.probe))
+        yield from field("measure", findings.probe or _NO_PROBE)
     if report.stopped:
         yield from field("stopped", f"{report.stopped}: this is not all that was asked for")
     yield from field("time", f"{report.seconds:.3f} s")
@@ -135,10 +134,3 @@ def _outline(group: Group, count: int) -> Iterator[str]:
     phrases[-1] += f"; {amount(group.size)} in all"
     for place, phrase in enumerate(phrases):
         yield from field("" if place else f"#{count - group.size + 1} onward", *phrase.split(" "))
-
-
-def _advice(probe: Probe | None) -> str:
-    if probe is None:
-        return "nothing: no measurement tells the leading diagnoses apart"
-    outcomes = ", ".join(f"{value}: {chance:.0%}" for value, chance in probe.outcomes.items())
-    return f"{probe.signal}, for {'about ' * probe.estimated}{probe.gain:.2f} bits ({outcomes})"

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.group import Group
 from ocsp.model.expressions import Label
+from ocsp.model.printing import printable
 from ocsp.model.results import Status
+from ocsp.model.sheets import Page, Printable, Sheet
 
 __all__ = ["Diagnosis", "Probe", "Reading", "Report", "percent", "report_document"]
 
 
-@dataclass(frozen=True)
-class Report:
+@dataclass(frozen=True, repr=False)
+class Report(Printable):
     """The outcome of `Diagnoser.diagnose`.
 
     Attributes:
@@ -66,6 +69,32 @@ class Report:
                 chances[component] = chances.get(component, 0) + (diagnosis.probability or 0)
         return dict(sorted(chances.items(), key=lambda item: -item[1]))
 
+    def __repr__(self) -> str:
+        suspects = self._blame()
+        leading = [" ".join(each) for each in islice(suspects, 3)] + ["..."] * (len(suspects) > 3)
+        return printable(f"<Report {self._headline()}: {', '.join(leading) or 'no suspects'}>")
+
+    def _headline(self) -> str:
+        facts = [str(self.status), *["healthy"] * self.healthy]
+        return ", ".join(facts + [f"stopped by {self.stopped}"] * bool(self.stopped))
+
+    def _blame(self) -> list[tuple[str, str]]:
+        return [(name, "about " * self.estimated + percent(p)) for name, p in self.suspects.items()]
+
+    def _page(self) -> Page:
+        ranked = ((n, percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1))
+        is_tuple = isinstance(self.diagnoses, tuple)  # the length of any other may overflow
+        listed = len(self.diagnoses) if is_tuple else self.count
+        clash = [(r.signal, r.value, r.observation + 1) for r in self.clash or ()]
+        suspects, group = self._blame(), self.group
+        return [
+            self._headline() + f"; out of {self.normalised_over}" * bool(self.diagnoses),
+            Sheet(("#", "probability", "faults"), ranked, listed),
+            f"From #{self.count - group.size + 1}: {group}" if group and group.size > 3 else "",
+            Sheet(("suspect", "probability"), suspects, len(suspects)),
+            Sheet(("clashing signal", "reading", "observation"), clash, len(clash)),
+        ]
+
     def _weighted(self, most: int) -> tuple[list[tuple[Mapping[str, str], float]], bool]:
         """The `_representatives` as faults and chances."""
         diagnoses, is_part = self._representatives(most)
@@ -109,6 +138,11 @@ class Probe:
     cost: float
     outcomes: Mapping[Label, float]
     estimated: bool = False
+
+    def __str__(self) -> str:
+        outcomes = ", ".join(f"{value}: {chance:.0%}" for value, chance in self.outcomes.items())
+        gain = f"{'about ' * self.estimated}{self.gain:.2f} bits"
+        return printable(f"{self.signal}, for {gain} ({outcomes})")
 
 
 def percent(chance: float) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ocsp.diagnosis.model.description import Fault, Faults, SystemDescription
 from ocsp.diagnosis.model.factored import arithmetic
 from ocsp.model.expressions import Label
+from ocsp.model.printing import printable
 
 
 class Reading(NamedTuple):
@@ -47,7 +48,7 @@ class Diagnosis:
     intermittent: Mapping[str, float] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
-        return ", ".join(self._phrases())
+        return printable(", ".join(self._phrases()))
 
     def _phrases(self) -> list[str]:
         often = {name: f" ({_rate(p)} of the time)" for name, p in self.intermittent.items()}

@@ -13,6 +13,8 @@ from ocsp.diagnosis.model.diagnoses import Diagnosis, Legend
 from ocsp.diagnosis.model.factored import Factored, arithmetic
 from ocsp.diagnosis.model.outline import amount, outline
 from ocsp.model.numbers import require_count
+from ocsp.model.printing import printable
+from ocsp.model.sheets import Sheet, as_html
 
 _BATCH = 1024  # members that are checked together
 _PAGE = 32  # the same, when one is asked for by its index
@@ -65,7 +67,11 @@ class Group:
         return f"<Group of {amount(self.size)}>"
 
     def __str__(self) -> str:
-        return f"{' and '.join(self._phrases())}; {amount(self.size)} in all"
+        return printable(f"{' and '.join(self._phrases())}; {amount(self.size)} in all")
+
+    def _repr_html_(self) -> str:
+        shares = ((name, f"{share:.3g}") for name, share in self.shares.items())
+        return as_html([str(self), Sheet(("component", "share"), shares, len(self.shares))])
 
     def sample(self, count: int, seed: int = 0) -> list[Diagnosis]:
         """Draw members independently, each as likely as any other.
