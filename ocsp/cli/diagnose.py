@@ -12,13 +12,16 @@ from ocsp.model.errors import InputError
 
 def diagnose(
     model: Annotated[
-        str, typer.Argument(metavar="MODEL", help="A .bench netlist or a .toml model.")
+        str,
+        typer.Argument(
+            metavar="MODEL", help="A netlist, a .toml model, a DXC .xml or a test spectrum."
+        ),
     ],
     observations: Annotated[
         str | None,
         typer.Argument(
             metavar="[OBSERVATIONS]",
-            help="CSV or .xlsx: a column for each signal, a row for each time.",
+            help="CSV or .xlsx, with a column for each signal and a row for each time; or .scn.",
         ),
     ] = None,
     observe: Annotated[
@@ -79,13 +82,27 @@ def diagnose(
     """Find the faults that explain what was observed, the likeliest first."""
     from ocsp import diagnosis
     from ocsp.cli import consultation
+    from ocsp.cli.spectra import diagnose_spectrum
     from ocsp.diagnosis import cases
     from ocsp.diagnosis.diagnoser import LEADING
+    from ocsp.diagnosis.spectra.reading import is_spectrum
     from ocsp.figures import picture_format
 
     if all and top is not None:
         raise InputError("give either --top or --all")
-    if not (observations or observe or interactive):
+    is_brief = top is None and not (all or fewest)
+    top = LEADING if is_brief else top
+    is_alone = not (observations or observe or interactive)
+    if is_spectrum(model, is_alone):
+        diagnose_spectrum(
+            *(model, observations, top, fault_probability, time_limit, json),
+            observe=observe, fewest=fewest, full=not minimal, by=by != "probability",
+            conflicts=conflicts, values=values, probe=probe, interactive=interactive,
+            each=each, plot=plot, stuck_at=stuck_at is not None, strict=strict,
+            workers=workers, scheduler=scheduler, output=output,
+        )  # fmt: skip
+        return
+    if is_alone:
         raise InputError("there is nothing to explain: give OBSERVATIONS or --observe NAME=VALUE")
     if (each and (interactive or plot)) or (interactive and json):
         raise InputError(
@@ -96,8 +113,6 @@ def diagnose(
     if plot:
         picture_format(plot)
     start = time.perf_counter()
-    is_brief = top is None and not (all or fewest)
-    top = LEADING if is_brief else top
     question = cases.Question(
         top, by, minimal, fewest, conflicts, values, probe or interactive, time_limit, is_brief
     )

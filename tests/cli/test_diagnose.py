@@ -72,3 +72,10 @@ def test_a_large_group_is_outlined_and_never_written_out(cli, write):
     assert (report["count"], report["group"]["size"], report["estimated"]) == (4**9, 4**9, False)
     assert len(report["diagnoses"]) == 10
     assert (report["complete"], report["exhaustive"]) == (False, False)
+
+
+def test_a_table_that_comes_alone_is_a_spectrum(cli, write):
+    table = write("tests.csv", "test,parse,emit,verdict\na,1,1,fail\nb,0,1,pass\n")
+    report = json.loads(cli("diagnose", table, "--json").stdout)
+    assert report["diagnoses"][0]["faults"] == {"parse": "broken"}
+    assert "takes no --probe" in cli("diagnose", table, "--probe", status=2).stderr
