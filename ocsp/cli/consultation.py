@@ -9,7 +9,7 @@ from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import note, plain, show, stop_on_signals
 from ocsp.cluster.batches import diagnose_cases
 from ocsp.cluster.placement import Placement
-from ocsp.diagnosis.cases import Findings, Observations, Question
+from ocsp.diagnosis.cases import Dialogue, Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
 from ocsp.diagnosis.model.answers import Diagnosis, percent
@@ -18,7 +18,6 @@ from ocsp.diagnosis.model.outline import amount
 from ocsp.diagnosis.model.system import System
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
-from ocsp.model.valuations import INFINITY
 
 _EXAMPLES = 3
 _NO_PROBE = "nothing: no measurement tells the leading diagnoses apart"
@@ -55,35 +54,54 @@ def each(
         stream(cases, run, Findings.document, None if json else text, output)
 
 
-def converse(diagnoser: Diagnoser, question: Question, findings: Findings) -> Findings:
-    """Take readings until the user quits or no measurement is left that would help."""
-    show(
-        ["", "Type the reading, NAME=VALUE for other signals, skip if it cannot be taken, or quit."]
-    )
-    while findings.probe or not diagnoser.observations:
+def converse(dialogue: Dialogue, findings: Findings) -> Findings:
+    """Take readings until the user quits. After the last useful one there may still be an undo."""
+    show(["", "Type the reading, NAME=VALUE for other signals, skip, undo, help or quit."])
+    while findings.probe or dialogue.steps or not dialogue.diagnoser.observations:
         signal = findings.probe.signal if findings.probe else None
+        is_over = not signal and bool(dialogue.diagnoser.observations)
         try:
-            answer = input(f"{plain(signal or 'readings')}? ").strip()
+            answer = input(f"{plain(signal or ('undo or quit' if is_over else 'readings'))}? ")
         except (EOFError, KeyboardInterrupt):
             print()
             break
-        if answer == "quit":
+        word = answer.strip().lower()
+        if word == "quit" or (is_over and not word):
             break
-        if not answer:
-            continue
-        try:
-            if answer == "skip" and signal:
-                diagnoser.system.probe_cost(signal, INFINITY)
-            elif signal and "=" not in answer:
-                diagnoser.measure({signal: answer})
-            else:
-                diagnoser.measure(parse_readings([answer], diagnoser.system))
-        except InputError as error:
-            note(error)
-            continue
-        print()
-        findings = once(diagnoser, question, time.perf_counter(), json=False)
+        if word in ("help", "?"):
+            show(_help(dialogue, signal))
+        elif word and _heed(dialogue, answer.strip(), signal):
+            print()
+            findings = once(dialogue.diagnoser, dialogue.question, time.perf_counter(), json=False)
     return findings
+
+
+def _heed(dialogue: Dialogue, answer: str, signal: str | None) -> bool:
+    """Whether the answer was taken."""
+    try:
+        if answer.lower() == "undo":
+            show(field("taken back", dialogue.undo()))
+        elif answer.lower() == "skip" and signal:
+            dialogue.skip(signal)
+        elif signal and "=" not in answer:
+            dialogue.measure({signal: answer})
+        else:
+            dialogue.measure(parse_readings([answer], dialogue.diagnoser.system))
+    except InputError as error:
+        note(error)
+        return False
+    return True
+
+
+def _help(dialogue: Dialogue, signal: str | None) -> Iterator[str]:
+    if signal:
+        labels = dialogue.diagnoser.system.signals[signal]
+        yield from listed("a reading", labels, len(labels))
+        yield from field("skip", f"{signal} cannot be measured; suggest another")
+    yield from field("NAME=VALUE", "readings of any signals, with commas between them")
+    yield from field("undo", "take back the last answer")
+    yield from field("quit", "end here")
+    yield from listed("so far", dialogue.steps, len(dialogue.steps), gap="; ")
 
 
 def _lines(findings: Findings) -> Iterator[str]:

@@ -139,6 +139,8 @@ def diagnose(
         return
     findings = consultation.once(diagnoser, question, start, json)
     if interactive:
-        findings = consultation.converse(diagnoser, question, findings)
+        dialogue = cases.Dialogue(diagnoser, question)
+        findings = consultation.converse(dialogue, findings)
+        diagnoser = dialogue.diagnoser
     if plot:
         diagnosis.plot(diagnoser, findings.report, plot)

@@ -1,5 +1,6 @@
 """Turning files and typed readings into things to diagnose."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -94,6 +95,8 @@ class Question:
     time_limit: float | None = None
     is_brief: bool = False
     """Whether nobody asked for this many, so that an outline may stand for those that tie."""
+    skipped: tuple[str, ...] = ()
+    """Signals that cannot be measured."""
 
     def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
         """What `read` makes, or else the findings of a question whose time ran out on that."""
@@ -127,7 +130,8 @@ class Question:
         try:
             if self.probe and report.diagnoses and not report.stopped:
                 enough = report.exhaustive or report.count >= LEADING
-                probe = limited().next_probe(report if enough else LEADING)
+                costs = dict.fromkeys(self.skipped, math.inf)
+                probe = limited().next_probe(report if enough else LEADING, costs=costs)
                 findings = replace(findings, probed=True, probe=probe)
             if self.values:
                 findings = replace(findings, values=values)
@@ -168,3 +172,34 @@ class Question:
             return None
         spent = time.perf_counter() - since
         return max(0, require_amount("the time limit", self.time_limit) - spent)
+
+
+class Dialogue:
+    """Readings that come one at a time, and can be taken back."""
+
+    def __init__(self, diagnoser: Diagnoser, question: Question) -> None:
+        self.diagnoser, self.question = diagnoser, question
+        self._earlier: list[tuple[str, Diagnoser, Question]] = []
+
+    @property
+    def steps(self) -> list[str]:
+        return [step for step, _, _ in self._earlier]
+
+    def measure(self, readings: Mapping[str, Label]) -> None:
+        step = ", ".join(f"{signal}={label}" for signal, label in readings.items())
+        self._go(step, self.diagnoser.what_if(readings), self.question)
+
+    def skip(self, signal: str) -> None:
+        question = replace(self.question, skipped=(*self.question.skipped, signal))
+        self._go(f"skip {signal}", self.diagnoser, question)
+
+    def undo(self) -> str:
+        """Take back the last step, and return it."""
+        if not self._earlier:
+            raise InputError("there is nothing to undo")
+        step, self.diagnoser, self.question = self._earlier.pop()
+        return step
+
+    def _go(self, step: str, diagnoser: Diagnoser, question: Question) -> None:
+        self._earlier.append((step, self.diagnoser, self.question))
+        self.diagnoser, self.question = diagnoser, question

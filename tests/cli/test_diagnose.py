@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import pytest
 from support import EXAMPLES
@@ -43,6 +44,16 @@ def test_interactive(cli):
     assert "y? " in done.stdout
     assert "100.0%  A1 broken" in done.stdout.split("y? ")[-1]
     assert "y? " in cli(*arguments, stdin=b"skip\n").stdout
+
+
+def test_undo_and_help(cli):
+    arguments = ["diagnose", POLYCELL, EXAMPLES / "polycell.csv", "--interactive"]
+    done = cli(*arguments, stdin=b"undo\nskip\nundo\n0\nhelp\nundo\n1\nhelp\n")
+    prompts = re.findall(r"(?m)^([\w ]+)\? ", done.stdout)
+    assert prompts == ["x", "y", "x", "undo or quit", "undo or quit", "x", "y", "y"]
+    assert "nothing to undo" in done.stderr
+    assert "taken back  x=0" in done.stdout
+    assert "so far      x=1\n" in done.stdout
 
 
 @pytest.mark.parametrize("each", [[], ["--each"]])
