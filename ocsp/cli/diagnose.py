@@ -113,8 +113,9 @@ def diagnose(
     if plot:
         picture_format(plot)
     start = time.perf_counter()
+    probe = probe or interactive or bool(plot)
     question = cases.Question(
-        top, by, minimal, fewest, conflicts, values, probe or interactive, time_limit, is_brief
+        top, by, minimal, fewest, conflicts, values, probe, time_limit, is_brief
     )
     read_system = partial(
         diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at
@@ -143,4 +144,4 @@ def diagnose(
         findings = consultation.converse(dialogue, findings)
         diagnoser = dialogue.diagnoser
     if plot:
-        diagnosis.plot(diagnoser, findings.report, plot)
+        diagnosis.plot(diagnoser, findings.report, plot, probe=findings.probe or False)

@@ -20,7 +20,7 @@ from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.standing import Request
 from ocsp.diagnosis.model.system import System
-from ocsp.diagnosis.search.conflicts import clash, minimal_conflicts
+from ocsp.diagnosis.search.conflicts import clash, discrepancies, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
 from ocsp.diagnosis.search.leading import Checks, Leading
 from ocsp.diagnosis.search.posterior.forecast import weighed_probe
@@ -286,6 +286,13 @@ class Diagnoser:
             seconds=perf_counter() - start,
             stats=dict(run.stats),
         )
+
+    def _discrepancies(self) -> tuple[int, dict[str, list[Label]]]:
+        """An observation's index, and what health expects, if anything, where it misfits."""
+        evidence, supervisor = Evidence(self._description, self._stated or [{}]), self._supervisor()
+        index, misfits = supervisor.call(lambda: discrepancies(evidence, supervisor.run))
+        names, domains = list(self._description.signals), self._description.domains
+        return index, {names[s]: [] if v is None else [domains[s][v]] for s, v in misfits.items()}
 
     def _weighing(self, request: Request, run: Run) -> Weighing:
         evidence = Evidence(self._description, distinct(self._evidence.observations))

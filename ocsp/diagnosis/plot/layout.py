@@ -13,17 +13,28 @@ Point: TypeAlias = tuple[float, float]
 _SWEEPS = 8
 
 
-def neighbourhood(system: System, suspects: Sequence[str], most: int) -> list[Component]:
-    """All components if there are few, else the first suspects and those wired to them."""
+def neighbourhood(
+    system: System, suspects: Sequence[str], signals: Sequence[str], most: int
+) -> list[Component]:
+    """All components if there are few, else the first suspects and those wired to them.
+
+    The first of the `signals` are shown too.
+    """
     components = system.components
     if len(components) <= most:
         return list(components.values())
-    chosen = dict.fromkeys(suspects[: most // 3] or list(components)[:1])
-    for name in list(chosen):
+    chosen = dict.fromkeys(suspects[: most // 2] or list(components)[:1])
+    leading = list(chosen)
+    touching = {s: c.name for c in components.values() for s in c.inputs}
+    touching |= {s: c.name for c in components.values() for s in c.outputs}
+    chosen |= dict.fromkeys(touching[s] for s in signals[: most // 4] if s in touching)
+    room = most - len(chosen)  # in inputs, each of which may take a row of the picture
+    for name in leading:
         inputs, outputs = set(components[name].inputs), set(components[name].outputs)
         for other in components.values():
-            if len(chosen) < most and (inputs & set(other.outputs) or outputs & set(other.inputs)):
-                chosen[other.name] = None
+            is_wired = inputs & set(other.outputs) or outputs & set(other.inputs)
+            if is_wired and other.name not in chosen and (needs := len(other.inputs) or 1) <= room:
+                chosen[other.name], room = None, room - needs
     return [component for name, component in components.items() if name in chosen]
 
 
@@ -36,6 +47,7 @@ class Layout:
         for component in shown:
             self._place(component, drivers)
         paths: list[list[Hashable]] = []
+        carried: list[str] = []
         read = {signal for component in shown for signal in component.inputs}
         for component in shown:
             for signal in dict.fromkeys(component.inputs):
@@ -43,13 +55,15 @@ class Layout:
                     nearest = min(self._column[c] for c in shown if signal in c.inputs)
                     self._column[signal] = nearest - 1
                 paths.append(self._path(signal, drivers.get(signal, signal), component))
+                carried.append(signal)
             for signal in component.outputs:
                 if signal not in read:
                     self._column[signal] = self._column[component] + 1
                     paths.append([component, signal])
+                    carried.append(signal)
         points = self._arrange(paths)
         self.components = [(component, points[component]) for component in shown]
-        self.wires = [[points[node] for node in path] for path in paths]
+        self.wires = [(s, [points[node] for node in path]) for s, path in zip(carried, paths)]
         self.captions: list[tuple[str, Point, bool]] = [
             (node, point, True) for node, point in points.items() if isinstance(node, str)
         ]

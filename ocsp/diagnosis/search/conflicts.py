@@ -68,3 +68,29 @@ def clash(evidence: Evidence, run: Run) -> list[tuple[int, int]]:
             literals = encoding.readings(observation, encoding.add_copy(oracle.cnf))
             readings.update(zip(literals, ((index, signal) for signal in observation)))
         return sorted(readings[literal] for literal in minimize(oracle, oracle.conflict()))
+
+
+def discrepancies(evidence: Evidence, run: Run) -> tuple[int, dict[int, int | None]]:
+    """The latest observation that health does not explain, or else the latest, and its misfits.
+
+    Going with the flow of signals, a reading misfits if health and the readings that fit so far
+    rule it out. With each comes the value that they imply instead, if they imply one.
+    """
+    description, tester = evidence.description, ConsistencyTester(evidence, run)
+    places = {component: place for place, component in enumerate(description.order)}
+    depths = {signal: places[driver] for signal, driver in description.drivers.items()}
+    encoding, indices = tester.encoding, range(len(evidence.observations))[::-1]
+    with tester.oracle as oracle:
+        index = next((index for index in indices if tester.witness((), index) is None), None)
+        if index is None or not oracle.check(encoding.healthy):
+            return indices[0], {}
+        oracle.cnf.constraints.extend([(literal,) for literal in encoding.healthy])
+        observation, misfits = evidence.observations[index], dict[int, int | None]()
+        for signal in sorted(observation, key=lambda s: depths.get(s, -1)):
+            literals = encoding.value_literals[signal]
+            if oracle.check([literals[observation[signal]]]):
+                oracle.cnf.constraints.add((literals[observation[signal]],))
+            else:
+                possible = [value for value, n in enumerate(literals) if oracle.check([n])]
+                misfits[signal] = possible[0] if len(possible) == 1 else None
+        return index, misfits
