@@ -1,6 +1,7 @@
 """Diagnosis beside tuned RC2 on the plain encoding: `python bench/diagnose.py dxc mobs`.
 
 Each side runs in a process of its own, and is timed from opening the files to the last answer.
+On dxc, RC2 and "ocsp" find one diagnosis with the fewest faults. "ties" also counts all of them.
 """
 
 import csv
@@ -13,6 +14,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -20,14 +22,17 @@ Timed = Callable[[Path, bool], list[int]]
 """Given a CSV file: the fewest faults of each row, or the number of minimal diagnoses of all."""
 
 
-def ours() -> Timed:
-    from ocsp.diagnosis import Diagnoser, read_observations, read_system
+def ours(with_ties: bool = False) -> Timed:
+    from ocsp.diagnosis import Diagnoser, Diagnosis, read_observations, read_system
+
+    def best(diagnoser: Diagnoser) -> Diagnosis:
+        return diagnoser.diagnose(1).diagnoses[0] if with_ties else next(diagnoser.diagnoses())
 
     def run(path: Path, each: bool) -> list[int]:
         system = read_system(path.with_suffix(".bench"))
         rows = read_observations(path, system)
         if each:
-            return [len(Diagnoser(system, [row]).diagnose(1).diagnoses[0].faults) for row in rows]
+            return [len(best(Diagnoser(system, [row])).faults) for row in rows]
         return [len(Diagnoser(system, rows).diagnose(None).diagnoses)]
 
     return run
@@ -79,7 +84,7 @@ def rc2() -> Timed:
     return run
 
 
-SIDES = {"ocsp": ours, "rc2": rc2}
+SIDES = {"ocsp": ours, "ties": partial(ours, True), "rc2": rc2}
 
 
 def measure(side: str, path: str) -> None:
@@ -95,10 +100,11 @@ def compare(family: str) -> bool:
     data = Path(os.environ["OCSP_DATA"])
     with (data / "diagnoses.tsv").open() as lines:
         rows = [r for r in csv.DictReader(lines, delimiter="\t") if r["file"].startswith(family)]
-    totals, peaks, right = dict.fromkeys(SIDES, 0.0), dict.fromkeys(SIDES, 0.0), True
+    names = [side for side in SIDES if side != "ties" or family == "dxc"]
+    totals, peaks, right = dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0), True
     for row in rows:
         print(f"{row['file']:<26}", end="")
-        for side in SIDES:
+        for side in names:
             command = [sys.executable, __file__, "--measure", side, data / row["file"]]
             answers, seconds, megabytes = json.loads(subprocess.check_output(command))
             totals[side] += seconds
@@ -107,7 +113,7 @@ def compare(family: str) -> bool:
             right &= agrees
             print(f"  {side} {seconds:7.3f}{'' if agrees else ' WRONG'}", end="", flush=True)
         print()
-    sides = (f"{side} {totals[side]:.2f} s, {peaks[side]:.0f} MB" for side in SIDES)
+    sides = (f"{side} {totals[side]:.2f} s, {peaks[side]:.0f} MB" for side in names)
     print(f"{family}:", *sides, f"ratio {totals['ocsp'] / totals['rc2']:.3f}", sep="  ")
     return right
 
