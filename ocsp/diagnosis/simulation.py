@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.gates import STUCK_AT, Gate
+from ocsp.diagnosis.model.logic import Logic
 from ocsp.model.tables import Ints
 
 _MOST_BITS = 1 << 29  # in all signals together
@@ -102,26 +103,6 @@ class Simulation:
         return wrong
 
 
-def in_order(description: SystemDescription) -> list[int] | None:
-    """Each component after those that feed it, by Kahn's method. None if there is a loop."""
-    components = description.components
-    readers: dict[str, list[int]] = {signal: [] for each in components for signal in each.outputs}
-    waiting = [0] * len(components)
-    for index, component in enumerate(components):
-        for signal in component.inputs:
-            if signal in readers:
-                readers[signal].append(index)
-                waiting[index] += 1
-    order = [index for index, count in enumerate(waiting) if not count]
-    for index in order:  # which grows meanwhile
-        for signal in components[index].outputs:
-            for reader in readers[signal]:
-                waiting[reader] -= 1
-                if not waiting[reader]:
-                    order.append(reader)
-    return order if len(order) == len(components) else None
-
-
 def _steps(description: SystemDescription) -> list[_Step]:
     """Nothing unless the system is an acyclic circuit of the library's gates."""
     steps = []
@@ -130,4 +111,5 @@ def _steps(description: SystemDescription) -> list[_Step]:
             return []
         operator, is_inverted = component.type._operator, component.type._inverted
         steps.append(_Step(index, operator, is_inverted, ports[0], ports[1:-1], ports[-1]))
-    return [steps[index] for index in in_order(description) or ()]
+    logic = Logic.of(description)
+    return [steps[index] for index in logic._order] if logic else []

@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "search": {"model", "compile"},
     "diagnoser": {"model", "checker", "io", "search"},
     "cases": {"model", "io", "diagnoser"},
-    "testability": {"model", "simulation", "io", "limits", "compile", "search", "diagnoser"},
+    "testability": {"model", "io", "limits", "compile", "search", "diagnoser"},
     "plot": {"model", "diagnoser"},
 }
 

@@ -14,8 +14,7 @@ from ocsp.model.expressions import Label
 
 
 def inputs_of(description: SystemDescription) -> list[int]:
-    driven = {signal for component in description.components for signal in component.outputs}
-    return [index for name, index in description.signals.items() if name not in driven]
+    return [signal for signal in description.signals.values() if signal not in description.drivers]
 
 
 def usual_sensors(system: System) -> list[str]:

@@ -18,7 +18,6 @@ from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.system import System
-from ocsp.diagnosis.simulation import in_order
 from ocsp.diagnosis.testability.access import input_values, inputs_of, sensors_of
 from ocsp.diagnosis.testability.lanes import Lanes, Wiring
 from ocsp.diagnosis.testability.states import States
@@ -110,7 +109,6 @@ def parse_faults(texts: Iterable[str], system: System) -> dict[str, str]:
 
 
 def _injected(description: SystemDescription, faults: Mapping[str, str]) -> list[_Injected]:
-    """In the order in which signals flow, as far as there is one."""
     indices = {component.name: index for index, component in enumerate(description.components)}
     found = {}
     for name, given in as_pairs("the faults", faults):
@@ -125,7 +123,7 @@ def _injected(description: SystemDescription, faults: Mapping[str, str]) -> list
         elif mode != type.modes[0]:
             lapse = type._lapses.get(number := type.modes.index(mode))
             found[index] = _Injected(index, number, chance=lapse.chance or 0.5 if lapse else 1)
-    return [found[index] for index in in_order(description) or sorted(found) if index in found]
+    return sorted(found.values())
 
 
 def _vectors(
@@ -181,12 +179,13 @@ def _states(
     run: Run,
 ) -> list[list[int]]:
     found, inputs, ports = [], inputs_of(description), description.ports
+    places = {component: place for place, component in enumerate(description.order)}
     with closing(States(description, run)) as states:
         for number, (vector, injected) in enumerate(zip(vectors, faults), 1):
             held = {ports[f.component][-1]: f.level for f in injected if f.level is not None}
             given = states.modes(tuple((each.component, each.mode) for each in injected))
             given += states.encoding.readings(dict(zip(inputs, vector)) | held)
-            for each in injected:
+            for each in sorted(injected, key=lambda each: places[each.component]):
                 given += _misbehaviour(states, description, each.component, given, rng)
             _shuffle(states, rng)
             if (state := states.find(given)) is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ocsp.diagnosis.model.description import SystemDescription
 from ocsp.diagnosis.model.gates import STUCK_AT, LogicType
-from ocsp.diagnosis.simulation import in_order
+from ocsp.diagnosis.model.logic import Logic
 from ocsp.diagnosis.testability.access import inputs_of
 from ocsp.model.tables import Ints
 
@@ -25,27 +25,23 @@ class Step(NamedTuple):
 class Wiring:
     """Gates are known here by their *place* in an order in which signals flow forward."""
 
-    def __init__(self, description: SystemDescription, order: Sequence[int]) -> None:
+    def __init__(self, description: SystemDescription, logic: Logic) -> None:
         self.inputs = inputs_of(description)
-        self.places = {component: place for place, component in enumerate(order)}
+        self.places = {component: place for place, component in enumerate(logic._order)}
         self.steps: list[Step] = []
         self.readers: list[list[int]] = [[] for _ in description.signals]
-        for place, component in enumerate(order):
-            type = description.components[component].type
+        for place, component in enumerate(logic._order):
             *inputs, output = description.ports[component]
-            assert isinstance(type, LogicType)
-            self.steps.append(Step(type, inputs, output))
+            self.steps.append(Step(logic.types[component], inputs, output))
             for signal in set(inputs):
                 self.readers[signal].append(place)
 
     @staticmethod
     def of(description: SystemDescription) -> "Wiring | None":
         """None unless the system is an acyclic circuit whose faults are stuck-at or unknown."""
-        known = {"ok", "broken", *STUCK_AT}
-        if not all(isinstance(t, LogicType) and known >= {*t.modes} for t in description.members):
-            return None
-        order = in_order(description)
-        return None if order is None else Wiring(description, order)
+        logic, known = Logic.of(description), {"ok", "broken", *STUCK_AT}
+        is_known = all(known.issuperset(type.modes) for type in description.members)
+        return Wiring(description, logic) if logic and is_known else None
 
     def fault(self, component: int, mode: int) -> tuple[int, int | None]:
         """The gate's place, and the value that it is stuck at, if any."""
