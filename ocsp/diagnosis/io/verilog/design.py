@@ -73,6 +73,9 @@ class Design:
             self._tree = syntax.SyntaxTree.fromText(text, self._manager, name, name)
         except RuntimeError:  # all that the parser says at its own limit on depth
             self.source.fail(None, TOO_DEEP)
+        # Macros and included files can be deeper than the text that was checked.
+        if "`" in text and _is_deeper(self._tree.root, _MOST_OPERATORS):
+            self.source.fail(None, TOO_DEEP)
         self._compilation = ast.Compilation(pyslang.Bag([options]))
         self._compilation.addSyntaxTree(self._tree)
         return self._first_error(self._tree.diagnostics) or self._first_error(
@@ -95,6 +98,13 @@ def _require_shallow(source: Source) -> None:
         operators = 0 if mark[0] == b";" else operators + (mark.lastgroup is None)
         if depth > DEEPEST or operators > _MOST_OPERATORS:
             source.fail(code.count(b"\n", 0, mark.start()) + 1, TOO_DEEP)
+
+
+def _is_deeper(root: Any, most: int) -> bool:
+    level = [root]
+    for _ in range(most):
+        level = [each for node in level for each in node if isinstance(each, syntax.SyntaxNode)]
+    return bool(level)
 
 
 def _instances(scope: Any) -> list[Any]:
