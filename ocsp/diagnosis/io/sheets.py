@@ -16,12 +16,12 @@ class SheetRow(NamedTuple):
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+        return list(filter(None, self.cells))
 
     @property
     def width(self) -> int:
         """Up to the last cell that is not empty."""
-        return max((place for place, cell in enumerate(self.cells, 1) if cell), default=0)
+        return next((place for place in range(len(self.cells), 0, -1) if self.cells[place - 1]), 0)
 
 
 def trimmed(cell: str) -> str:

@@ -5,7 +5,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from functools import cache
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -37,16 +38,17 @@ class Table(NamedTuple):
     coverage: Bools
     failed: list[bool]
     components: list[str] | None = None
-    tests: list[str] | None = None
+    tests: Sequence[str] | None = None
 
 
 def delimited_rows(source: Source) -> list[SheetRow]:
     """Split by the delimiter that makes most rows equally wide, and of those the widest."""
     text = re.sub(r"(?m)^# .*", "", source.text())
+    trim = cache(trimmed)  # there are millions of cells, and few kinds
 
     def split(delimiter: str, most: int | None) -> list[SheetRow]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        rows = (SheetRow(reader.line_num, list(map(trimmed, row))) for row in reader)
+        rows = (SheetRow(reader.line_num, list(map(trim, row))) for row in reader)
         return list(islice((row for row in rows if any(row.cells)), most))
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -86,15 +88,16 @@ def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
 
     columns = [place for place in range(first.width) if place != verdict]
     marks = {cell: _mark(cell) for cell in set().union(*(row.cells for row in body))}
-    cells = {place: [row.cells[place] for row in body] for place in columns}
-    texts = [n for n in columns if {marks[cell] for cell in cells[n] if cell} == {None}]
+    cells = list(zip(*(row.cells for row in body)))
+    texts = [n for n in columns if {marks[cell] for cell in set(cells[n]) if cell} == {None}]
     labels = [n for n in columns if _names_tests(headings[n], cells[n], n in texts)]
     labels = labels or [place for place in texts if place == columns[0]]
     if remarks := [shown(headings[place]) for place in texts if place not in labels]:
         some = ", ".join(remarks[:10]) + ", ..." * (len(remarks) > 10)
         source.warn(first.line, f"ignoring the columns without counts: {some}")
     columns = sorted(set(columns).difference(texts, labels))
-    coverage = [[marks[row.cells[place]] for place in columns] for row in body]
+    is_kept = np.isin(range(first.width), columns).tolist()
+    coverage = [[marks[cell] for cell in compress(row.cells, is_kept)] for row in body]
     for row, its_marks in zip(body, coverage):
         if None in its_marks:
             place = columns[its_marks.index(None)]
