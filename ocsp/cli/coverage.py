@@ -97,20 +97,10 @@ def _sensors(found: Detectability) -> Iterator[str]:
 
 
 def _lines(found: Detectability) -> Iterator[str]:
-    def listing(label: str, faults: Sequence[Fault]) -> Iterator[str]:
-        return listed(label, (f"{name} {mode}" for name, mode in faults), len(faults))
-
-    counts = {
-        "distinct": len(found.distinct),
-        "ambiguous": sum(map(len, found.ambiguous)),
-        "undetectable": len(found.undetectable),
-        "undecided": len(found.undecided),
-    }
-    parts = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
-    yield from field("faults", f"{sum(counts.values())}: {parts}" if parts else "none")
+    yield from field("faults", found._summary())
     if found.undetectable:
-        yield from listing("undetected", found.undetectable)
+        yield from listed("undetected", found.undetectable, len(found.undetectable))
     for group in found.ambiguous[:_SHOWN]:
-        yield from listing("ambiguous", group)
+        yield from listed("ambiguous", group, len(group))
     if others := found.ambiguous[_SHOWN:]:
         yield from field("", f"... and {len(others)} more (see --json)")

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import Any
 
-from ocsp.diagnosis.model.answers import Diagnosis
+from ocsp.diagnosis.model.answers import Diagnosis, percent
+from ocsp.model.printing import printable
 from ocsp.model.results import Status
+from ocsp.model.sheets import Page, Printable, Sheet
 
 FAULTY = "broken"
 
@@ -40,7 +42,7 @@ class SpectrumGroup:
 
 
 @dataclass(frozen=True)
-class SpectrumReport:
+class SpectrumReport(Printable):
     """The outcome of `Spectrum.diagnose`.
 
     Attributes:
@@ -82,8 +84,18 @@ class SpectrumReport:
         return dict(sorted(chances.items(), key=lambda item: -round(item[1], 12)))
 
     def __repr__(self) -> str:
-        leading = ", ".join(f"{n} {p:.1%}" for n, p in islice(self.suspects.items(), 3))
-        return f"<SpectrumReport {self.status}: {leading or 'no suspects'}>"
+        leading = ", ".join(f"{n} {percent(p)}" for n, p in islice(self.suspects.items(), 3))
+        return printable(f"<SpectrumReport {self.status}: {leading or 'no suspects'}>")
+
+    def _page(self) -> Page:
+        ranked = ((n, percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1))
+        suspects = [(name, percent(chance)) for name, chance in self.suspects.items()]
+        stopped = f", stopped by {self.stopped}" * bool(self.stopped)
+        return [
+            f"{self.status}{stopped}; out of {self.normalised_over}",
+            Sheet(("#", "probability", "faults"), ranked, len(self.diagnoses)),
+            Sheet(("suspect", "probability"), suspects, len(suspects)),
+        ]
 
 
 def spectrum_document(report: SpectrumReport) -> dict[str, Any]:

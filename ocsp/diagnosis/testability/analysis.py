@@ -12,18 +12,19 @@ from ocsp.diagnosis.model.description import Faults, SystemDescription
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.testability.access import sensors_of
 from ocsp.diagnosis.testability.comparers import Comparer, comparer_for
+from ocsp.model.sheets import Page, Printable, Sheet
 
 
 class Fault(NamedTuple):
     component: str
     mode: str
 
-    def __repr__(self) -> str:
-        return f"{self.component}={self.mode}"
+    def __str__(self) -> str:
+        return f"{self.component} {self.mode}"
 
 
 @dataclass(frozen=True)
-class Detectability:
+class Detectability(Printable):
     """Every single fault is in exactly one of the four lists.
 
     Attributes:
@@ -42,10 +43,23 @@ class Detectability:
     undecided: tuple[Fault, ...] = ()
     stopped: str | None = None
 
-    @property
-    def detectable(self) -> tuple[Fault, ...]:
-        """The distinct and the ambiguous."""
-        return (*self.distinct, *(fault for group in self.ambiguous for fault in group))
+    def __repr__(self) -> str:
+        return f"<Detectability of {self._summary()}>"
+
+    def _summary(self) -> str:
+        counts = {
+            "distinct": len(self.distinct),
+            "ambiguous": sum(map(len, self.ambiguous)),
+            "undetectable": len(self.undetectable),
+            "undecided": len(self.undecided),
+        }
+        parts = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+        return f"{sum(counts.values())}: {parts}" if parts else "none"
+
+    def _page(self) -> Page:
+        groups = [("undetectable", self.undetectable), *(("ambiguous", g) for g in self.ambiguous)]
+        rows = [(kind, ", ".join(map(str, faults))) for kind, faults in groups if faults]
+        return [f"faults {self._summary()}", Sheet(("group", "faults"), rows, len(rows))]
 
 
 class FaultClass(NamedTuple):

@@ -116,3 +116,9 @@ def test_published_spectra(data):
     reports = [read_spectrum(path).diagnose() for path in sorted(data.glob("spectra/*.matrix*"))]
     assert {report.status for report in reports} == {"optimal"}
     assert next(iter(reports[0].suspects)).endswith("ProcessCommonJSModules#121")
+
+
+def test_a_report_prints_as_a_table_with_names_escaped():
+    report = Spectrum([[1, 0], [0, 1]], [True, False], components=["<init>", "run"]).diagnose()
+    assert "1  100.0%       <init> broken" in str(report)
+    assert "&lt;init&gt;" in report._repr_html_()

@@ -39,6 +39,16 @@ def test_a_netlist_is_read_at_its_outputs_even_if_they_feed_gates(write):
     assert (found.sensors, found.undetectable) == (("x",), (("y", "broken"),))
 
 
+def test_it_prints_as_a_table_with_names_escaped():
+    system = System(inputs=["x"])
+    system.gate("<b>", "not", "x", "y")
+    system.gate("next", "not", "y", "z")
+    found = detectability(system)
+    assert repr(found) == "<Detectability of 2: 2 ambiguous>"
+    assert "ambiguous  <b> broken, next broken" in str(found)
+    assert "&lt;b&gt; broken" in found._repr_html_()
+
+
 def test_a_limit_leaves_faults_undecided():
     found = detectability(read_system(POLYCELL), time_limit=0)
     assert (len(found.undecided), found.undetectable, found.stopped) == (5, (), "time limit")
