@@ -60,8 +60,8 @@ def _lines(report: SpectrumReport, top: int | None) -> Iterator[str]:
             ties = f"({group.size} diagnoses, {percent(group.probability)} in all)"
             faults = map(_fault, group.choices, group.goodness)
             yield from field(f"#{rank}", f"{share:>6}", *[ties] * (group.size > 1), gap="  ")
-            for fault in faults:
-                yield from field("", *fault)
+            for place, fault in enumerate(faults):
+                yield from field("  and" if place else "", *fault)
         shares = (f"{name} {percent(chance)}" for name, chance in suspects.items())
         yield from field("suspects", *islice(shares, _SHOWN), count=len(suspects), gap=", ")
         yield from field("out of", report.normalised_over)
