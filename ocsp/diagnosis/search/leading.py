@@ -25,7 +25,8 @@ _FACTOR_AFTER = 20
 _SAMPLE_AFTER = 400
 _GIVE_UP_AFTER = 4000
 
-_BUDGET = 20 * 10**9  # for the ties beyond those asked for
+_BUDGET = 10 * 10**9  # for factoring, and again for the ties beyond those asked for
+_RESERVE = 0.7  # of that, which is kept for samples
 _DRAWS = 300
 _CROWD = 8  # ties, from which on it pays to sample when time is short
 _SPOT_CHECKS = 16
@@ -130,7 +131,7 @@ class Leading:
         ahead = self._found[: self._ahead]
         note = self._note if ranking is self._ranking else bool
         ties = None
-        with self._run.limited(_BUDGET / 2 if self._request.top else math.inf) as run:
+        with self._run.limited(_BUDGET if self._request.top else math.inf) as run:
             ties = Factoring(self._evidence, *case, ranking, ahead, run, note).ties()
         if not ties:
             return None
@@ -181,11 +182,15 @@ class Leading:
             if self._settled:
                 return False
         is_crowded = len(self._found) - self._ahead >= _CROWD
-        if not self._draws and (surplus == _SAMPLE_AFTER or (is_crowded and self._is_late())):
+        is_short = self._is_late() or (surplus > 0 and self._left() < _RESERVE * _BUDGET)
+        if not self._draws and (surplus == _SAMPLE_AFTER or (is_crowded and is_short)):
             self._sample()
             if surplus > 0 and surplus + sum(self.standing.samples.values()) > _GIVE_UP_AFTER:
                 return False
         return surplus < _GIVE_UP_AFTER
+
+    def _left(self) -> float:
+        return self._run.budget - self._run.work
 
     def _sample(self) -> None:
         arguments = (self._found, self._request.minimal, self._run, self._checks.single)

@@ -193,6 +193,12 @@ def test_when_time_is_short_ties_are_sampled_before_more_are_listed(monkeypatch)
     assert list(report.suspects.values()) == pytest.approx([0.25] * 16, abs=0.1)
 
 
+def test_part_of_the_budget_is_kept_for_samples(monkeypatch):
+    monkeypatch.setattr(leading, "_BUDGET", 10**7)
+    report = chains(*[4] * 7, unread=True).diagnose(1)
+    assert "samples" in report.normalised_over
+
+
 def test_a_spent_budget_does_not_look_like_certainty(monkeypatch):
     monkeypatch.setattr(leading, "_BUDGET", 1)
     report = chains(4, 4, unread=True).diagnose(1)
