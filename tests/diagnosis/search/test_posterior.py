@@ -199,6 +199,17 @@ def test_a_beam_does_not_look_like_a_proof(monkeypatch):
         list(diagnoser.diagnoses())
 
 
+def test_a_limit_leaves_a_diagnosis_of_all_regions(monkeypatch):
+    def stop(_):
+        raise ocsp.LimitReached("time limit")
+
+    monkeypatch.setattr(lattice.Lattice, "search", stop)
+    rows = [{"s0": "up", "s1": "up", "s2": "down"}]
+    report = Diagnoser(services(2, 0.3), rows).diagnose()
+    assert (report.status, report.complete, report.estimated) == ("feasible", False, True)
+    assert report.suspects == pytest.approx({"S2": 1})
+
+
 def test_too_many_hidden_states_do_not_look_like_infeasibility(monkeypatch):
     monkeypatch.setattr(states, "_MOST_CELLS", 10)
     report = Diagnoser(services(3, 0.3), log("s3", 1, 1)).diagnose()

@@ -57,25 +57,30 @@ class Lattice:
         self._ceiling = region.ceiling()
         self._hope = self._ceiling + sum(max(logs) - logs[0] for logs in priors.values())
         self._may_prune = bool(request.top) and request.by == "probability" and not request.fewest
-        self._best = -math.inf
+        self._best, self._most = -math.inf, len(region.components)
+        self._seeds: list[Faults] = []
         self._fits: dict[Faults, Fit] = {}
         self._reach: dict[Faults, float] = {}
         """The highest log-likelihood of a set or any of its subsets."""
 
-    def search(self, seeds: Collection[Faults]) -> None:
-        """The `seeds` are consistent and have no subset that is, so a beam has somewhere to start.
+    def start(self, seeds: Collection[Faults]) -> None:
+        """The `seeds` are consistent and have no subset that is, so a beam has somewhere to go.
 
-        If the fewest faults are asked for, one of them has.
+        If the fewest faults are asked for, one of them has that few.
         """
-        last = min(map(len, seeds)) if self._request.fewest else len(self._region.components)
-        seeds, level = self._weigh(seed for seed in seeds if len(seed) <= last), self._weigh([()])
-        for size in range(1, last + 1):
+        if self._request.fewest:
+            self._most = min(map(len, seeds))
+        self._seeds = self._weigh(seed for seed in seeds if len(seed) <= self._most)
+
+    def search(self) -> None:
+        level = self._weigh([()])
+        for size in range(1, self._most + 1):
             level = self._next_level(level)
             if not self.is_proven:
                 scores = [self.found[faults].score for faults in level if faults in self.found]
                 if all(map(self._is_negligible, scores)):
                     level = []
-                level += [seed for seed in seeds if len(seed) == size and seed not in level]
+                level += [seed for seed in self._seeds if len(seed) == size and seed not in level]
 
     def _next_level(self, level: Sequence[Faults]) -> list[Faults]:
         run, minimal = self._region.run, self._request.minimal

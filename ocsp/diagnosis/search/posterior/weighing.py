@@ -109,7 +109,9 @@ class Weighing:
             regions = [Region(description, part, self._observations, run) for part in parts]
             self._lattices = [Lattice(region, self._request) for region in regions]
             for lattice, own in zip(self._lattices, map(set, parts)):
-                lattice.search(sorted({tuple(f for f in seed if f[0] in own) for seed in seeds}))
+                lattice.start(sorted({tuple(f for f in seed if f[0] in own) for seed in seeds}))
+            for lattice in self._lattices:  # from here on a limit leaves something to report
+                lattice.search()
                 assert lattice.found or not lattice.is_proven, "the oracle has found a diagnosis"
         self._is_searched = True
 
