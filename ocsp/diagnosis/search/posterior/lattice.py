@@ -19,7 +19,8 @@ NEGLIGIBLE = 1e-4
 """Of the best posterior."""
 
 _BETTER = 1e-6  # nats, by which a fault must raise the likelihood to be needed
-_BATCH = 256
+_BATCH = 256  # sets
+_MOST_LANES = 1 << 16  # sets times observations
 _LEAST_BEAM = 2
 
 # In the units of `Run.spend`.
@@ -88,7 +89,8 @@ class Lattice:
         parents.sort(key=lambda faults: (self._fits[faults].misses, -self._score(faults)))
         children, weighed = self._children(parents), list[Faults]()
         end, least = run.work + _PER_LEVEL, _LEAST_BEAM * len(self._odds)
-        while batch := list(islice(children, _BATCH)):
+        size = min(_BATCH, _MOST_LANES // len(self._region.counts) + 1)
+        while batch := list(islice(children, size)):
             if run.work > end and len(weighed) >= least:
                 self.is_proven = False
                 break

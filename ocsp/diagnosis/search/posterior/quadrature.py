@@ -6,6 +6,7 @@ closes in on where the mass is.
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ocsp.runtime.run import Run
 MOST_CHANCES = 5
 
 _NODES = (1, 64, 64, 24, 12, 8)  # on each axis, by the number of axes
+_MOST_VALUES = 1 << 17  # at a time
 _TAIL = 14  # nats below the peak, beyond which the box may be cut
 _ZOOM = 0.7  # another round is worth it if a side shrinks to this
 
@@ -80,11 +82,7 @@ class Quadrature:
         box = [(0.0, 1.0)] * axes
         while True:
             points = [low + (high - low) * nodes for low, high in box]
-            values = rows
-            for each in points:
-                values = np.tensordot(values, np.array([1 - each, each]), (1, 0))
-            self._run.spend(_PER_ROUND + _PER_POINT * values.size)
-            logs = np.tensordot(counts, np.log(values), 1)
+            logs = self._on_grid(rows, counts, points)
             peak = float(logs.max())
             masses = np.exp(logs - peak)
             for _ in box:
@@ -102,6 +100,18 @@ class Quadrature:
                 ]
                 return peak + math.log(total * volume), means
             box = closer
+
+    def _on_grid(self, rows: Floats, counts: Ints, points: Sequence[Floats]) -> Floats:
+        """The log-likelihood at each combination of these chances."""
+        logs = np.zeros(list(map(len, points)))
+        step = _MOST_VALUES // logs.size
+        for start in range(0, len(rows), step):
+            values = rows[start : start + step]
+            for each in points:
+                values = np.tensordot(values, np.array([1 - each, each]), (1, 0))
+            self._run.spend(_PER_ROUND + _PER_POINT * values.size)
+            logs += np.tensordot(counts[start : start + step], np.log(values), 1)
+        return logs
 
 
 @lru_cache(maxsize=max(_NODES))
