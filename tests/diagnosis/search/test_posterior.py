@@ -145,7 +145,6 @@ def test_posteriors_and_probes_in_any_system(rng):
     assert expected[best] == pytest.approx(chances[0])
     sizes = [len(d.faults) for d in diagnoser.diagnoses(by="cardinality", minimal=minimal)]
     assert sizes == sorted(map(len, expected))
-    assert diagnoser.diagnose(None, fewest=True).count == sizes.count(sizes[0])
 
     def gain(signal):
         latest, joint = noisy.rows[-1], {}
@@ -165,6 +164,8 @@ def test_a_few_wrong_readings_need_no_fault_and_many_do():
     few, many = (Diagnoser(system, log("s1", n, 200 - n)) for n in (5, 40))
     assert (few.diagnose().diagnoses[0].faults, list(few.conflicts())) == ({}, [])
     assert (few.diagnose().healthy, many.diagnose().healthy) == (True, False)
+    fewest = many.diagnose(None, fewest=True)
+    assert [d.faults for d in fewest.diagnoses] == [{"S1": "flaky"}]
     assert many.diagnose().suspects["S1"] > 0.999
 
 

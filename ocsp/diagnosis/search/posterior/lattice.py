@@ -37,15 +37,15 @@ class Hypothesis(NamedTuple):
 
 
 class Lattice:
-    """What it has `found` can be read at any time, from any thread.
+    """Its `hypotheses` can be read at any time, from any thread.
 
     Attributes:
         is_proven: Whether all that is missing from it is negligible, once the search has ended.
-        is_pruned: Whether anything negligible is missing.
+        is_pruned: Whether anything that was asked for is missing because it is negligible.
     """
 
     def __init__(self, region: Region, request: Request) -> None:
-        self.found: dict[Faults, Hypothesis] = {}
+        self._found: dict[Faults, Hypothesis] = {}
         self.is_proven, self.is_pruned = True, False
         self._region, self._request = region, request
         self._quadrature = Quadrature(region.counts, region.run)
@@ -57,28 +57,33 @@ class Lattice:
         }
         self._ceiling = region.ceiling()
         self._hope = self._ceiling + sum(max(logs) - logs[0] for logs in priors.values())
-        self._may_prune = bool(request.top) and request.by == "probability" and not request.fewest
-        self._best, self._most = -math.inf, len(region.components)
+        self._may_prune = request.fewest or (bool(request.top) and request.by == "probability")
+        self._best = -math.inf
         self._seeds: list[Faults] = []
         self._fits: dict[Faults, Fit] = {}
         self._reach: dict[Faults, float] = {}
         """The highest log-likelihood of a set or any of its subsets."""
 
     def start(self, seeds: Collection[Faults]) -> None:
-        """The `seeds` are consistent and have no subset that is, so a beam has somewhere to go.
+        """The `seeds` are consistent and have no subset that is. A beam cannot miss them."""
+        self._seeds = self._weigh(seeds)
 
-        If the fewest faults are asked for, one of them has that few.
-        """
-        if self._request.fewest:
-            self._most = min(map(len, seeds))
-        self._seeds = self._weigh(seed for seed in seeds if len(seed) <= self._most)
+    def hypotheses(self) -> list[Hypothesis]:
+        """Those so far. The fewest faults are of the credible: wrong readings explain anything."""
+        found = list(self._found.copy().values())
+        if not (self._request.fewest and found):
+            return found
+        least = max(each.score for each in found) + math.log(NEGLIGIBLE)
+        credible = [each for each in found if each.score >= least]
+        fewest = min(len(each.faults) for each in credible)
+        return [each for each in credible if len(each.faults) == fewest]
 
     def search(self) -> None:
         level = self._weigh([()])
-        for size in range(1, self._most + 1):
+        for size in range(1, len(self._region.components) + 1):
             level = self._next_level(level)
             if not self.is_proven:
-                scores = [self.found[faults].score for faults in level if faults in self.found]
+                scores = [self._found[faults].score for faults in level if faults in self._found]
                 if all(map(self._is_negligible, scores)):
                     level = []
                 level += [seed for seed in self._seeds if len(seed) == size and seed not in level]
@@ -108,7 +113,7 @@ class Lattice:
                     continue
                 seen.add(child)
                 if self._may_prune and self._is_negligible(prior + odds + self._hope):
-                    self.is_pruned = True
+                    self.is_pruned = not self._request.fewest
                 elif not is_whole or extensible.issuperset(_subsets(child)):
                     yield child
 
@@ -124,7 +129,7 @@ class Lattice:
             reaches[faults] = max(own, below)
             if not fit.misses and (own > below + _BETTER or not self._request.minimal):
                 chances = dict(zip(self._region.estimated(faults), fit.chances))
-                self.found[faults] = Hypothesis(faults, self._score(faults), chances)
+                self._found[faults] = Hypothesis(faults, self._score(faults), chances)
                 self._best = max(self._best, self._score(faults))
         return weighed
 

@@ -88,7 +88,7 @@ class Weighing:
             listed,
             complete=is_listed and (is_proven or len(listed) == request.top),
             exhaustive=is_whole and len(listed) == posterior.count,
-            healthy=not likeliest[0].faults,
+            healthy=self._is_searched and not likeliest[0].faults,
             normalised_over=scope,
             count=posterior.count,
             estimated=not is_proven,
@@ -98,7 +98,7 @@ class Weighing:
 
     def _search(self) -> None:
         description, run, seeds = self._description, self._run, []
-        ranking = Ranking.of(description, "cardinality" if self._request.fewest else "probability")
+        ranking = Ranking.of(description, "probability")
         with closing(ranking.diagnoses(self._evidence, run, True)) as consistent:
             for explanation in islice(consistent, _SEEDS):
                 self._check(explanation)
@@ -112,14 +112,14 @@ class Weighing:
                 lattice.start(sorted({tuple(f for f in seed if f[0] in own) for seed in seeds}))
             for lattice in self._lattices:  # from here on a limit leaves something to report
                 lattice.search()
-                assert lattice.found or not lattice.is_proven, "the oracle has found a diagnosis"
+                assert lattice.hypotheses() or not lattice.is_proven, "the oracle found one"
         self._is_searched = True
 
     def _is_proven(self) -> bool:
         return self._is_searched and all(lattice.is_proven for lattice in self._lattices or ())
 
     def _posterior(self) -> "_Posterior | None":
-        found = [list(lattice.found.copy().values()) for lattice in self._lattices or ()]
+        found = [lattice.hypotheses() for lattice in self._lattices or ()]
         is_known = self._lattices is not None and all(found)
         return _Posterior(self._description, found) if is_known else None
 
