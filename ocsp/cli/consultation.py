@@ -20,6 +20,7 @@ from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
 
 _EXAMPLES = 3
+_SUSPECTS = 20  # unless a list was asked for
 _NO_PROBE = "nothing: no measurement tells the leading diagnoses apart"
 
 
@@ -122,7 +123,9 @@ def _lines(findings: Findings) -> Iterator[str]:
                 yield from listed("", (f"{s}={v}" for s, v in values.items()), len(values), gap=" ")
         if report.group and (report.count > len(rows) or report.group.size > LEADING):
             yield from _outline(report.group, report.count)
-        yield from listed("suspects", map(" ".join, report._blame()), len(report.suspects))
+        suspects = report._blame()
+        named = suspects[: _SUSPECTS if findings.is_brief else None]
+        yield from listed("suspects", map(" ".join, named), len(suspects))
         yield from field("out of", *report.normalised_over.split())
         if not report.complete and not report.stopped:
             yield from field("list", "cut short: they are too many to write; see --top")

@@ -77,7 +77,8 @@ def test_a_large_group_is_outlined_and_never_written_out(cli, write):
     readings = ["--observe", ",".join(["a=0", *(f"g{row}_3=1" for row in range(9))])]
     text = cli("diagnose", model, *readings).stdout
     assert "and one of {g8_0, g8_1, g8_2, g8_3}; 262,144 in all" in text
-    assert "g0_0 25.0%" in text
+    assert re.search(r"suspects +g\d_\d 25.0%", text)
+    assert "and 16 more" in text
     assert "#4" not in text
     report = json.loads(cli("diagnose", model, *readings, "--fewest", "--json").stdout)
     assert (report["count"], report["group"]["size"], report["estimated"]) == (4**9, 4**9, False)
