@@ -9,12 +9,13 @@ namespace ocsp {
 
 constexpr int MOST_DIGITS = 18;  // any such number fits in 63 bits
 
+inline constexpr auto is_space = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
+
 // Appends a number for each whitespace-separated token. A token that is not an integer of up to
 // `MOST_DIGITS` gives `marked` if it is `mark`, and otherwise gives `odd` and is appended to
 // `words`.
 inline void scan(std::string_view text, std::string_view mark, int64_t marked, int64_t odd,
                  std::vector<int64_t>& numbers, std::vector<std::string_view>& words) {
-    const auto is_space = [](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
     const char* at = text.data();
     const char* const end = at + text.size();
     while (at < end) {

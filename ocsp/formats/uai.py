@@ -9,14 +9,18 @@ from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Context, Decimal
 from functools import partial
+from typing import NoReturn
 
+import numpy as np
+
+from _ocsp_kernel import Lexicon, Palette
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import Text, Tokens
 from ocsp.model.constraints import Constraint, CostTables
 from ocsp.model.errors import shown
 from ocsp.model.expressions import numbered
 from ocsp.model.problem import Problem
-from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, dense_table
+from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable
 from ocsp.model.valuations import INFINITY, Energy
 
 _COMMENT = re.compile(rb"(?:#|%|//|^[ \t]*c(?!\S))[^\n]*+", re.MULTILINE)
@@ -27,6 +31,8 @@ LG_SIGNATURE = SIGNATURE + rb"(?:[^-#%/c]++|[#%/c][^\n]*+|(?<!\s)-)*+-"
 
 _ROW_TOLERANCE = 0.005  # files round their probabilities, often to three digits
 _NORMAL = 1e-300  # smaller and larger factors are read as decimals, as floats would lose them
+_LARGEST = 1e200  # of costs, so that no sum of them overflows
+_BATCH = 500
 
 
 def read_uai(source: Source) -> Problem:
@@ -49,10 +55,19 @@ class _Reader:
         self.source, self.logarithmic = source, logarithmic
         data = uncommented(source.data)
         self.text = Text(source, data)
-        self.words = [word for chunk in self.text.chunks() for word in chunk.split()]
+        lexicon = Lexicon()
+        self.tokens = np.concatenate([lexicon.scan(each) for each in (b"", *self.text.chunks())])
+        self.words = lexicon.words()
+        """The distinct ones. A token is an index into these."""
         self.position = 1
         self.tables: dict[tuple[tuple[int, ...], bytes], DenseTable] = {}
-        self.is_plain = not logarithmic and b"_" not in data
+        costs, codes = np.unique(self._costs(), return_inverse=True)
+        self.costs: list[float] = costs.tolist()
+        """Ascending. After them all comes NaN, if some word is no factor."""
+        if (place := int(np.searchsorted(costs, math.inf))) < len(costs) and costs[place] > 0:
+            self.costs[place] = INFINITY
+        self.codes = codes.astype(np.int32)[self.tokens]
+        self.palette = Palette(len(costs))
         self.checks_rows = bool(self.words) and self.words[0].upper() == b"BAYES"
 
     def read(self) -> Problem:
@@ -70,20 +85,23 @@ class _Reader:
             factors.append(
                 f"f{number}", scope, self._table(number, tuple([sizes[i] for i in scope]))
             )
-        if self.position < len(self.words):
+        if self.position < len(self.tokens):
             self.text.fail(self.position, f"there is more after the {len(scopes)} tables")
         problem.store.add(factors)
         return problem
 
-    def _take(self, count: int, what: str) -> list[bytes]:
-        self.source.run.check()
+    def _skip(self, count: int, what: str) -> None:
         self.position += count
-        if self.position > len(self.words):
-            self.text.fail(len(self.words) - 1, f"the file ends too early: expected {what}")
-        return self.words[self.position - count : self.position]
+        if self.position > len(self.tokens):
+            self.text.fail(len(self.tokens) - 1, f"the file ends too early: expected {what}")
+
+    def _word(self, position: int) -> bytes:
+        return self.words[self.tokens.item(position)]
 
     def _integer(self, what: str, limit: str | None = None) -> int:
-        (word,) = self._take(1, what)
+        self.source.run.check()
+        self._skip(1, what)
+        word = self._word(self.position - 1)
         if not word.isdigit() or len(word) > 30:
             self.text.fail(self.position - 1, f"expected {what}, found {shown(decode(word))}")
         if limit and (cause := self.source.excess(limit, int(word), what)):
@@ -106,39 +124,58 @@ class _Reader:
             self.text.fail(
                 self.position - 1, f"a table on domain sizes {shape} cannot have {count} entries"
             )
-        entries = self._take(count, f"the {count} entries of a table")
-        key = (shape, b" ".join(entries))
+        self._skip(count, f"the {count} entries of a table")
+        entries = self.codes[self.position - count : self.position]
+        key = (shape, entries.tobytes())
         if key not in self.tables:
-            costs = self._costs(entries)
-            self.tables[key] = dense_table(shape, costs)
+            distinct, codes = self.palette.of(entries)
+            if math.isnan(self.costs[worst := max(distinct)]):
+                self._refuse(self.position - count + entries.tolist().index(worst))
+            levels = tuple(map(self.costs.__getitem__, distinct))
+            self.tables[key] = table = DenseTable(levels, codes.reshape(shape))
             if self.checks_rows and shape:
-                self._check_rows(number, costs, shape[-1])
+                self._check_rows(number, table)
         return self.tables[key]
 
-    def _check_rows(self, number: int, costs: list[float], width: int) -> None:
+    def _refuse(self, position: int) -> NoReturn:
+        expected = "a logarithm" if self.logarithmic else "a number from 0 upward"
+        self.text.fail(
+            position, f"expected {expected}, found {shown(decode(self._word(position)))}"
+        )
+
+    def _check_rows(self, number: int, table: DenseTable) -> None:
         """Warn, once in a file, of a table that is no distribution of its last variable."""
-        factors = [math.exp(min(-cost, 700)) for cost in costs]
-        rows = [sum(factors[start : start + width]) for start in range(0, len(costs), width)]
-        if (wrong := _first_not_one(rows)) is None:
+        factors = np.array([math.exp(min(-cost, 600)) for cost in table.levels])[table.codes]
+        if (wrong := _first_not_one(factors.sum(axis=-1).ravel().tolist())) is None:
             return
         self.checks_rows = False
         cause = f"the rows of a BAYES table should sum to 1, but one of f{number} sums to {wrong:g}"
-        if _first_not_one(sum(factors[row :: len(rows)]) for row in range(len(rows))) is None:
+        if _first_not_one(factors.reshape(table.shape[-1], -1).sum(axis=0).tolist()) is None:
             cause += "; it seems to list the child slowest, where the format has it fastest"
-        line = self.text.line(self.position - len(costs))
+        line = self.text.line(self.position - factors.size)
         self.source.warn(line, f"{cause}; the numbers are used as they stand")
 
-    def _costs(self, entries: list[bytes]) -> list[float]:
-        """Most tables hold nothing but plain factors, which need none of the care of `_cost`."""
-        if self.is_plain:
-            with suppress(ValueError):
-                factors = list(map(float, entries))
-                if min(factors) > _NORMAL and sum(factors) < math.inf:
-                    return [0.0 - log for log in map(math.log, factors)]
-        known = {word: self._cost(word, entries) for word in dict.fromkeys(entries)}
-        return list(map(known.__getitem__, entries))
+    def _costs(self) -> list[float]:
+        """Of all the words, a batch at a time. Most batches need none of the care of `_cost`."""
+        costs: list[float] = []
+        for start in range(0, len(self.words), _BATCH):
+            self.source.run.check()
+            words = self.words[start : start + _BATCH]
+            costs += self._plain_costs(words) or map(self._cost, words)
+        return costs
 
-    def _cost(self, word: bytes, entries: list[bytes]) -> float:
+    def _plain_costs(self, words: list[bytes]) -> list[float] | None:
+        with suppress(ValueError):
+            numbers = list(map(float, words))
+            if sum(map(abs, numbers)) < _LARGEST and b"_" not in b"".join(words):
+                if self.logarithmic:
+                    return [0.0 - number for number in numbers]
+                if min(numbers) > _NORMAL:
+                    return [0.0 - log for log in map(math.log, numbers)]
+        return None
+
+    def _cost(self, word: bytes) -> float:
+        """NaN for a word that is no factor."""
         try:
             number = math.nan if b"_" in word else float(word)
             if self.logarithmic:
@@ -150,14 +187,8 @@ class _Reader:
             else:
                 cost = -float(Decimal(word.decode()).ln(Context())) if number >= 0 else math.nan
         except (ValueError, ArithmeticError):
-            cost = math.nan
-        if cost == math.inf:
-            return INFINITY
-        if not abs(cost) < 1e200:
-            expected = "a logarithm" if self.logarithmic else "a number from 0 upward"
-            place = self.position - len(entries) + entries.index(word)
-            self.text.fail(place, f"expected {expected}, found {shown(decode(word))}")
-        return cost + 0.0  # no negative zero
+            return math.nan
+        return cost + 0.0 if abs(cost) < _LARGEST or cost == math.inf else math.nan  # never -0.0
 
 
 def _first_not_one(sums: Iterable[float]) -> float | None:
