@@ -7,7 +7,7 @@ from typing import Any
 from ocsp.model.constraints import Bulk, Penalty, basic_parts
 from ocsp.model.problem import Problem
 from ocsp.model.sums import bounds_of
-from ocsp.model.valuations import INFINITY, Additive, Cost, Lexicographic, Scale, Valuation
+from ocsp.model.valuations import INFINITY, Additive, Cost, Energy, Lexicographic, Scale, Valuation
 
 
 def scale_of(problem: Problem) -> Scale:
@@ -15,6 +15,8 @@ def scale_of(problem: Problem) -> Scale:
     valuation = problem.valuation
     if not isinstance(valuation, Additive):
         return Scale(partial(Rank, valuation), attrgetter("cost"))
+    if isinstance(valuation, Energy):  # its scale is the same for all costs
+        return valuation.scale((), 1)
     parts = list(basic_parts(problem.store.unpacked()))
     costs = {problem.upper_bound}.union(*(part.levels for part in parts))
     terms = sum(len(part) if isinstance(part, Bulk) else 1 for part in parts)

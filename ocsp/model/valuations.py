@@ -4,11 +4,14 @@ import decimal
 import math
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Set
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, shown
@@ -27,6 +30,7 @@ INFINITY: Final[float] = _Infinity("inf")
 """The cost of what is forbidden. Models store this very object, so `is` can test for it."""
 
 _PER_NAT = 10**9
+_LARGEST_IN_ARRAYS = 2**62
 
 
 def _context(digits: int = decimal.MAX_PREC) -> decimal.Context:
@@ -42,6 +46,18 @@ class Scale:
     cost: Callable[[Any], Cost]
     unit: Fraction | None = None
     """What weight 1 costs, if costs are proportional to weights."""
+    per_float: int | None = None
+    """If costs are floats: the factor by which they become weights, before rounding."""
+
+    def weights(self, costs: Sequence[Cost]) -> NDArray[Any]:
+        """Of finite, additive costs. They have 64 bits if their differences fit in those."""
+        if self.per_float:
+            floats = np.rint(np.array(costs, np.float64) * self.per_float)
+            if abs(floats).max(initial=0) < _LARGEST_IN_ARRAYS:
+                return floats.astype(np.int64)
+        weights = list(map(self.weight, costs))
+        fits = max(map(abs, weights), default=0) < _LARGEST_IN_ARRAYS
+        return np.array(weights, np.int64 if fits else object)
 
 
 class Valuation(ABC):
@@ -186,7 +202,9 @@ class Energy(Additive):
 
     def scale(self, costs: Collection[Cost], terms: int) -> Scale:
         unit = Fraction(1, _PER_NAT)
-        return Scale(lambda cost: round(cost * _PER_NAT), lambda weight: weight / _PER_NAT, unit)
+        return Scale(
+            lambda cost: round(cost * _PER_NAT), lambda weight: weight / _PER_NAT, unit, _PER_NAT
+        )
 
 
 @dataclass(frozen=True)

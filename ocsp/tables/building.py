@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, chain, compress, pairwise, repeat
+from operator import is_not, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 import _ocsp_kernel as kernel
 from ocsp.model.constraints import Clauses, CostTable, CostTables
 from ocsp.model.problem import Problem
-from ocsp.model.tables import SparseTable, Table
+from ocsp.model.tables import Ints, SparseTable, Table
 from ocsp.model.valuations import INFINITY, Cost, Scale
 from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.engine import Declined
@@ -49,40 +51,59 @@ def build(scaled: ScaledProblem, limit: Weight, settings: Settings, run: Run) ->
     if size > settings.capacity:
         raise Declined("its tables are too large")
 
-    offset, highest = 0, 0
-    shifted: dict[Table, list[Weight]] = {}
-    for table, scopes in uses.items():
-        run.check()
-        weights = _weights(table.levels, scale)
-        finite = [weight for weight in weights if weight is not INFINITY] or [0]
-        least = min(finite)
-        offset += least * len(scopes)
-        highest += (max(finite) - least) * len(scopes)
-        shifted[table] = [w if w is INFINITY else w - least for w in weights] if least else weights
+    weights, starts, offset, highest = _shifted(uses, scale, run)
     for block in clauses:
         counts = np.bincount(block.codes, minlength=len(block.costs)).tolist()
-        weights = _weights(block.costs, scale)
-        if min(weights) < 0:
+        prices = _weights(block.costs, scale)
+        if min(prices) < 0:
             raise Declined("a clause has a negative weight")
-        highest += sum(n * weight for n, weight in zip(counts, weights) if weight is not INFINITY)
+        highest += sum(n * weight for n, weight in zip(counts, prices) if weight is not INFINITY)
     ceiling = max(0, highest + 1 if limit == math.inf else min(highest + 1, limit - offset))
     if ceiling > kernel.LARGEST:
         raise Declined("its costs are too large for 64 bits")
 
-    def capped(weights: Sequence[Weight]) -> list[int]:
-        return [weight if weight < ceiling else kernel.TOP for weight in weights]
-
+    levels = np.where((weights >= 0) & (weights < ceiling), weights, kernel.TOP).tolist()
     network = kernel.Network(problem.store.sizes)
-    for table, scopes in uses.items():
+    for (table, scopes), (start, end) in zip(uses.items(), pairwise(starts)):
         run.check()
         if isinstance(table, SparseTable):
-            network.add_sparse(capped(shifted[table]), table.codes, table.rows, scopes)
+            network.add_sparse(levels[start:end], table.codes, table.rows, scopes)
         else:
-            network.add_dense(capped(shifted[table]), table.codes, scopes)
+            network.add_dense(levels[start:end], table.codes, scopes)
     for block in clauses:
-        levels = capped(_weights(block.costs, scale))
-        network.add_clauses(levels, block.codes, block.literals, block.offsets)
+        prices = [w if w < ceiling else kernel.TOP for w in _weights(block.costs, scale)]
+        with run.native:
+            network.add_clauses(prices, block.codes, block.literals, block.offsets)
     return ScaledNetwork(network, offset, ceiling)
+
+
+class _Shifted(NamedTuple):
+    weights: Ints
+    """The levels of all tables, each less its table's least, or -1 if it forbids."""
+    starts: list[int]
+    offset: int
+    """What all the uses of the tables weigh at least."""
+    spread: int
+    """And how much more they may weigh."""
+
+
+def _shifted(uses: dict[Table, list[Sequence[int]]], scale: Scale, run: Run) -> _Shifted:
+    lengths = [len(table.levels) for table in uses]
+    starts = list(accumulate(lengths, initial=0))
+    levels = list(chain.from_iterable(table.levels for table in uses))
+    if not levels:
+        return _Shifted(np.zeros(0, np.int64), starts, 0, 0)
+    is_finite = np.fromiter(map(is_not, levels, repeat(INFINITY)), bool, len(levels))
+    run.check()
+    finite = scale.weights(list(compress(levels, is_finite.tolist())))
+    weights = np.full(len(levels), finite.max(initial=0), finite.dtype)
+    weights[is_finite] = finite
+    least = np.minimum.reduceat(weights, starts[:-1])
+    weights = np.where(is_finite, weights - np.repeat(least, lengths), -1)
+    most = np.maximum(np.maximum.reduceat(weights, starts[:-1]), 0)
+    counts = [len(scopes) for scopes in uses.values()]
+    offset, spread = (sum(map(mul, counts, each.tolist())) for each in (least, most))
+    return _Shifted(weights, starts, offset, spread)
 
 
 def _weights(costs: Sequence[Cost], scale: Scale) -> list[Weight]:
