@@ -35,6 +35,7 @@ from ocsp.sat.oracle import Model, Oracle
 # A hard question is broken off now and then, to take in what other engines have found.
 _FIRST_PATIENCE = 1000
 _FIRST_ANSWER_BUDGET = 100
+_SHALLOW = 2  # CDCL conflicts, up to which a refutation is mere propagation
 _EXHAUSTION_BUDGET = 1000
 
 
@@ -119,7 +120,9 @@ class ConflictDirectedSearch:
             self._harden(subspace)  # another engine has lowered the ceiling
         if self._is_cheaper_to_split(subspace):
             return self._splitting(subspace, self._queue.least if self._queue else None)
+        before = self._oracle.conflicts
         verdict = self._oracle.check((*subspace.fixed, *subspace.active), self._patience)
+        is_shallow = self._oracle.conflicts - before <= _SHALLOW
         if verdict is None:
             self._patience += self._patience // 2
             return [subspace]
@@ -133,7 +136,7 @@ class ConflictDirectedSearch:
         if self._uses("candidates"):
             conflict = self._candidates(subspace, conflict)
         if self._uses("minimization") and not self._settles(subspace, conflict):
-            conflict = self._minimization(subspace, conflict)
+            conflict = self._minimization(subspace, conflict, is_shallow)
         if not conflict:
             return []
         self._charge(subspace, conflict)

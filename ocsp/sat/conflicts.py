@@ -45,3 +45,19 @@ def shrinking(
         else:
             needed.append(member)
     yield needed + untried
+
+
+def minimize_by_propagation(
+    oracle: Oracle, conflict: Sequence[int], fixed: Sequence[int], go_on: Callable[[], bool]
+) -> list[int]:
+    """Like `minimize`, but a member stays unless unit propagation refutes the others.
+
+    That spares the oracle a whole model for each member that is needed.
+    """
+    needed: list[int] = []
+    untried = list(conflict)
+    while untried and go_on():
+        member = untried.pop()
+        if oracle.implied((*fixed, *needed, *untried)) is not None:
+            needed.append(member)
+    return needed + untried

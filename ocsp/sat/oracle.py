@@ -122,6 +122,10 @@ class Oracle:
         """Propagations so far: the clock that budgets run on, so that runs repeat."""
         return int(self._solver.accum_stats()["propagations"])
 
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
     def _report_work(self, assumptions: int) -> None:
         counts = self._solver.accum_stats()
         total = _PER_PROPAGATION * counts["propagations"] + _PER_CONFLICT * counts["conflicts"]
