@@ -1,6 +1,6 @@
 """Finding groups of assumptions of which at most one can hold, by propagation alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ocsp.astar.subspace import Subspace
 from ocsp.sat.oracle import Oracle
@@ -58,10 +58,19 @@ def _rivals(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> dict[i
 
 def _clique(first: int, rivals: dict[int, set[int]], subspace: Subspace) -> list[int]:
     """Greedily, a group of mutual rivals around `first` that all have weight left."""
-    group = [first]
-    common = set(filter(subspace.weight, rivals[first]))
-    for assumption in sorted(common, key=lambda a: (-subspace.weight(a), len(rivals[a]), a)):
+    weight = subspace.weight
+    others = list(filter(weight, rivals[first]))
+    orders = (
+        sorted(others, key=lambda a: (-weight(a), len(rivals[a]), a)),
+        sorted(others, key=lambda a: (-weight(a), abs(abs(a) - abs(first)), a)),  # as written
+    )
+    groups = [[first, *_mutual(order, rivals)] for order in orders]
+    return max(groups, key=lambda group: sum(map(weight, group)))
+
+
+def _mutual(order: list[int], rivals: dict[int, set[int]]) -> Iterator[int]:
+    common = set(order)
+    for assumption in order:
         if assumption in common:
-            group.append(assumption)
+            yield assumption
             common &= rivals[assumption]
-    return group

@@ -86,7 +86,8 @@ class Reformulation:
 
     def count(self, subspace: Subspace, conflict: Sequence[int], weight: int) -> int:
         """Turn a charged conflict into the assumption that only one member is false."""
-        assumption = self._at_most(Totalizer(self._cnf, conflict), 1)
+        members = sorted(conflict, key=abs)  # neighbours in the model then share subtrees
+        assumption = self._at_most(Totalizer(self._cnf, members), 1)
         subspace.add(assumption, weight)
         return assumption
 
