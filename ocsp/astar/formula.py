@@ -39,7 +39,10 @@ class Formula:
         decode, objective = self.encoding.codebook.decode, self.objective
         if not isinstance(objective, Weights):
             return Monotone(self.oracle, objective, self.settings, decode, fixed)
-        probes = (-literal for literal in self.encoding.worth_probing(objective.weights))
+
+        def probes() -> Iterator[int]:
+            return (-literal for literal in self.encoding.worth_probing(objective.weights))
+
         sharing = Sharing(self.encoding, exchange, self.oracle.run) if exchange else None
         return ConflictDirectedSearch(
             self.oracle, objective, self.settings, decode, probes, fixed, sharing

@@ -51,7 +51,7 @@ class ConflictDirectedSearch:
         objective: Weights,
         settings: Settings,
         decode: Callable[[Model], NDArray[Any]] = lambda model: model,
-        probes: Iterable[int] = (),
+        probes: Callable[[], Iterable[int]] = tuple,
         fixed: Iterable[int] = (),
         sharing: Sharing | None = None,
     ) -> None:
@@ -71,7 +71,7 @@ class ConflictDirectedSearch:
         self._minimization = Minimization(oracle)
         self._splitting = Splitting(oracle, self._plateau)
         self._may_split = settings.uses("splitting") and len(set(self._weights)) > 1
-        self._answers = 0
+        self._answers, self._has_charged = 0, False
         self._patience = _FIRST_PATIENCE
         self._hardened_at: Weight = math.inf
         self._exhausting = Backoff(patience=1)
@@ -107,10 +107,13 @@ class ConflictDirectedSearch:
             return
         if verdict:
             self._record()
-        if self._uses("at_most_one") and not self._bounds.closed:
-            charge_at_most_ones(oracle, subspace, self._probes)
+        self._find_rivals(subspace)
         self._descend(subspace, subspace.waiting.values())
         self._push(subspace)
+
+    def _find_rivals(self, subspace: Subspace) -> None:
+        if self._uses("at_most_one") and not self._bounds.closed:
+            charge_at_most_ones(self._oracle, subspace, filter(subspace.weight, self._probes()))
 
     def _step(self, subspace: Subspace) -> list[Subspace]:
         """Ask the oracle once, and return what takes the subspace's place."""
@@ -199,11 +202,15 @@ class ConflictDirectedSearch:
         """What is too heavy to give up under the ceiling must hold."""
         self._hardened_at = self._bounds.ceiling
         slack = self._hardened_at - subspace.bound
+        before = len(subspace.active) + len(subspace.waiting)
         for group in (subspace.active, subspace.waiting):
             for assumption in [a for a, weight in group.items() if weight >= slack]:
                 self._stats["hardening"] += 1
                 del group[assumption]
                 self._fix(subspace, assumption)
+        # Where heavy clauses stand for hard ones, only now does propagation see them.
+        if not self._has_charged and 2 * (len(subspace.active) + len(subspace.waiting)) < before:
+            self._find_rivals(subspace)
 
     def _fix(self, subspace: Subspace, literal: int) -> None:
         """A subspace with nothing fixed is the only one, so what holds there holds for good."""
@@ -213,6 +220,7 @@ class ConflictDirectedSearch:
             self._oracle.cnf.exclusions.add((literal,))
 
     def _charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
+        self._has_charged = True
         self._reformulation.charge(subspace, conflict)
         if self._sharing and not subspace.fixed:
             self._sharing.note(conflict)
