@@ -13,7 +13,7 @@ from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Engine, Subproblem
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.scaled import ScaledProblem, Size
 from ocsp.runtime.settings import Settings
 
 
@@ -56,6 +56,7 @@ class ClauseEngine(Engine):
 
 class ConflictDirected(ClauseEngine):
     name = "cda"
+    setup = Size(entries=50, costs=1000)
     splits = True
 
     def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:

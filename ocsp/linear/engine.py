@@ -32,7 +32,7 @@ class LinearProgramming(RowEngine):
 
     def search(self, bounds: Bounds, run: Run) -> None:
         settings = self.settings
-        if self.least_entries > _MOST_ENTRIES and not settings.is_alone:
+        if self.scaled.size.entries > _MOST_ENTRIES and not settings.is_alone:
             raise Declined("it has too many rows")
         program = self.program(run)
         if len(program.rows.rows) > _MOST_ENTRIES and not settings.is_alone:

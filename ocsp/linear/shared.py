@@ -1,14 +1,13 @@
 """The linear view of one problem, made once for all the engines that work on it."""
 
-from ocsp.encodings.rows.encoder import least_entries, linearize
+from ocsp.encodings.rows.encoder import linearize
 from ocsp.encodings.rows.program import Program
 from ocsp.runtime.engine import Declined, Engine
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.scaled import ScaledProblem, Size
 from ocsp.runtime.settings import Settings
 
 _BYTES_PER_ENTRY = 500
-_DELAY_PER_ENTRY = 3000  # some times what it takes to set up
 _MOST_ENTRIES = 1_500_000  # in company
 
 
@@ -21,11 +20,11 @@ class _Draft:
 class RowEngine(Engine):
     """The first of them to start writes the rows, while the others wait."""
 
+    setup = Size(entries=750, costs=0)
+
     def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:
         super().__init__(scaled, settings)
         self._draft = scaled.shared(_Draft)
-        self.least_entries = least_entries(scaled.problem)
-        self.delay = _DELAY_PER_ENTRY * self.least_entries
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:

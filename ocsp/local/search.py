@@ -9,7 +9,7 @@ from ocsp.local.building import build
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Engine
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.scaled import ScaledProblem, Size
 
 # The work between looks at the bounds. It doubles, since each look has to wait for the GIL.
 _FIRST_SLICE = 500_000
@@ -19,6 +19,7 @@ _LONGEST_SLICE = 16_000_000
 class LocalSearch(Engine):
     name = technique = "local_search"
     proves = False
+    setup = Size(entries=200, costs=600)
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
+from operator import itemgetter, mul
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
-from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.scaled import ScaledProblem, Size
 from ocsp.runtime.settings import Settings
 
 
@@ -54,8 +54,8 @@ class Engine(ABC):
     """Whether it needs a solution to start from."""
     lists: ClassVar[bool] = False
     """Whether it has `ranked`."""
-    delay: int = 0
-    """The work of others before it starts, so that easy problems never pay for it."""
+    setup: ClassVar[Size] = Size(0, 0)
+    """About the work of setting it up, for each unit of a problem's size."""
     splits: bool = False
     """Whether it has `split`, and that suits the method by which it is working now."""
 
@@ -70,6 +70,10 @@ class Engine(ABC):
     @abstractmethod
     def search(self, bounds: Bounds, run: Run) -> None:
         """Improve the bounds until they are closed, or until it has no more to give."""
+
+    @property
+    def setup_work(self) -> int:
+        return sum(map(mul, self.setup, self.scaled.size))
 
     @property
     def is_ready(self) -> bool:

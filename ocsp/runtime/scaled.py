@@ -1,9 +1,11 @@
 """A problem as engines take it: with the scale from its costs to the weights that they compare."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from ocsp.model.checker import Checker
+from ocsp.model.constraints import Clauses, CostTable, CostTables
 from ocsp.model.expressions import Values
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
@@ -20,6 +22,15 @@ class Checked(NamedTuple):
     weight: Weight
 
 
+class Size(NamedTuple):
+    """What the work of setting up an engine grows with."""
+
+    entries: int
+    """Constraints, literals of clauses and cells of tables."""
+    costs: int
+    """The distinct costs of each table, added up."""
+
+
 class ScaledProblem:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -34,6 +45,15 @@ class ScaledProblem:
 
     def __reduce__(self) -> tuple[type, tuple[Problem]]:
         return ScaledProblem, (self.problem,)
+
+    @cached_property
+    def size(self) -> Size:
+        parts = self.problem.store.parts
+        literals = sum(len(part.literals) for part in parts if isinstance(part, Clauses))
+        tables = [table for part in parts if isinstance(part, CostTables) for table in part.tables]
+        tables += [part.table for part in parts if isinstance(part, CostTable)]
+        cells = sum(table.codes.size for table in tables)
+        return Size(len(parts) + literals + cells, sum(len(table.levels) for table in tables))
 
     def shared(self, kind: type[T]) -> T:
         """The one object of a kind, in which engines keep what they have in common."""

@@ -21,6 +21,9 @@ _HEAD_START = 12_000_000  # most easy problems are done by then, with no second 
 _LONGEST_HEAD_START = 100_000_000  # in time, for an engine whose setting up counts as no work
 _TURN = 20_000_000
 _SETTING_UP = 60_000_000
+_LEAST_SETUP = 15_000_000
+_DELAY = 4  # times the work of setting up the engines before
+_PATIENCE = 250_000_000  # for a first solution, before any finder joins
 _MEMORY = 1_000_000_000  # the effort over which past usage fades
 _FAVOUR = 1.2
 _ASSISTANCE = 50_000_000  # work at a time
@@ -38,6 +41,7 @@ class Scheduler:
             task.on_work = self._spend if task.engine else self._look
             task.is_metered = run.is_metered or (cores == 1 and len(engines) > 1)
         self._effort = 0  # of all engines
+        self._setups = 0  # as estimated, of those that have joined the first
         self._threads: dict[Task, threading.Thread] = {}
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
@@ -124,10 +128,21 @@ class Scheduler:
         if any(t.habit.holds and t.record.work < _SETTING_UP for t in joined):
             return
         for task, engine in live.items():
-            is_due = engine.delay <= self._effort or not joined
-            if not task.has_joined and is_due and self._can_run(engine):
+            can_join = not task.has_joined and self._can_run(engine)
+            if can_join and (self._is_due(engine) or not joined):
                 task.has_joined = True
+                self._setups += _LEAST_SETUP + engine.setup_work
+                shares = self._shares()
+                # It goes next, but does not make up for the time before it joined.
+                pace = min((each.usage / (shares[each] or 1e-9) for each in joined), default=0)
+                task.usage = pace * shares[task] - _TURN / 2
                 return
+
+    def _is_due(self, engine: Engine) -> bool:
+        """No problem pays more than a fraction of its time for engines that it does not need."""
+        is_needed = not engine.proves and self._bounds.best is None
+        work = _DELAY * self._setups + 2 * engine.setup_work
+        return self._effort >= (min(work, _PATIENCE) if is_needed else work)
 
     def _can_run(self, engine: Engine) -> bool:
         return engine.is_ready and not (engine.improves_only and self._bounds.best is None)

@@ -14,8 +14,9 @@ from ocsp.runtime.engine import Engine, Record
 _TRIAL = 300_000_000  # the work that a prover gets before it is judged
 _PATIENCE = 60_000_000  # the work after which a finder that has found nothing begins to fade
 _LEAST_FOR_A_PROVER = 0.3  # of its prior, since some proofs come all at once
-_LEAST_FOR_A_FINDER = 0.03
+_LEAST_FOR_A_FINDER = 0.08
 _FOR_SOLUTIONS = 0.6  # they end no search by themselves
+_PROMISING = 0.3  # of the gap. If no prover closes so much, they leave more to the finders.
 _HOPE = 0.02  # of the widest gap: the progress that a stalled prover is credited with
 
 
@@ -47,5 +48,5 @@ def _paces(records: Mapping[Engine, Record], ceiling: int) -> dict[Engine, float
     gaps = {e: max(ceiling - r.floors[-1][1], 1) for e, r in records.items() if r.floors}
     widest = max(gaps.values(), default=1)
     paces = {e: records[e].recent_gain / gap + _HOPE * (widest / gap) for e, gap in gaps.items()}
-    best = max(paces.values(), default=1)
+    best = max([_PROMISING, *paces.values()])
     return {engine: pace / best for engine, pace in paces.items()}

@@ -7,13 +7,17 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
+
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
 from ocsp.linear.engine import LinearProgramming
 from ocsp.linear.learning import LazyClauseGeneration, NeighbourhoodSearch
 from ocsp.local.search import LocalSearch
-from ocsp.model.constraints import CostTable, CostTables, Penalty
+from ocsp.model.constraints import Clauses, CostTable, CostTables, Part, Penalty
+from ocsp.model.expressions import Linear
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
+from ocsp.model.valuations import INFINITY
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Engine
 from ocsp.runtime.run import Run
@@ -23,6 +27,8 @@ from ocsp.runtime.settings import Settings
 from ocsp.tables import engines as tables
 from ocsp.tables.adaptive import Adaptive
 from ocsp.transform.tightening import has_wide_variables
+
+_DIVERSE = 10  # distinct weights
 
 ENGINES: dict[str, Sequence[type[Engine]]] = {
     "auto": (
@@ -102,13 +108,32 @@ class Portfolio:
 def _favourites(problem: Problem) -> Sequence[type[Engine]]:
     """The engines that go before the others, by the form in which the problem is stated."""
     parts = problem.store.parts
+    if any(isinstance(p, CostTables) for p in parts) and len(parts) <= len(problem.variables) + 1:
+        return (Adaptive,)
     if all(isinstance(part, CostTable | CostTables) for part in parts):
         return (Adaptive,)
-    if has_wide_variables(problem):
-        return LazyClauseGeneration, LinearProgramming, LocalSearch, NeighbourhoodSearch
-    if any(isinstance(part, Penalty) for part in parts):
+    if any(isinstance(part, Clauses) and _is_linear(part) for part in parts):
+        return ConflictDirected, LinearProgramming
+    if (terms := sum(map(_terms, parts))) > 1:
         return LinearProgramming, LazyClauseGeneration, LocalSearch
+    if terms or has_wide_variables(problem):
+        return LazyClauseGeneration, LinearProgramming, LocalSearch, NeighbourhoodSearch
     return ()
+
+
+def _is_linear(block: Clauses) -> bool:
+    """Whether its costs are diverse weights on single literals, which conflicts bound slowly."""
+    if len(block.costs) < _DIVERSE:
+        return False
+    is_soft = np.array([cost is not INFINITY for cost in block.costs])[block.codes]
+    return bool((np.diff(block.offsets)[is_soft] == 1).all())
+
+
+def _terms(part: Part) -> int:
+    """About how many it adds to a linear objective."""
+    if not isinstance(part, Penalty):
+        return isinstance(part, CostTable)
+    return sum(len(each.terms) if isinstance(each, Linear) else 1 for each in part.amount.terms)
 
 
 class _Listing(Engine):

@@ -6,6 +6,7 @@ from contextlib import suppress
 import _ocsp_kernel as kernel
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
+from ocsp.runtime.scaled import Size
 from ocsp.tables import trees
 from ocsp.tables.branch_and_bound import branch_and_bound
 from ocsp.tables.building import ScaledNetwork
@@ -27,6 +28,7 @@ class Adaptive(TableEngine):
     """It `splits` for as long as branch and bound is what raises its bound."""
 
     name = "tables"
+    setup = Size(entries=600, costs=0)
 
     def _search(self, built: ScaledNetwork, bounds: Bounds, run: Run) -> None:
         is_suited = self.settings.uses("packing") and _suits_packing(built.network)

@@ -11,7 +11,6 @@ from ocsp.encodings.rows.relations import RelationEncoder
 from ocsp.encodings.rows.tables import TableEncoder
 from ocsp.encodings.rows.variables import Variables
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Penalty, Single
-from ocsp.model.problem import Problem
 from ocsp.model.store import Store
 from ocsp.model.tables import Ints, Table
 from ocsp.model.valuations import INFINITY, Scale
@@ -23,17 +22,8 @@ from ocsp.transform.passes import for_rows
 def linearize(scaled: ScaledProblem, most_entries: int, run: Run) -> Program:
     """The linear view of an additive problem. Raises Declined if it would be too large."""
     builder = Builder(most_entries, run)
-    builder.require_room(least_entries(scaled.problem))
+    builder.require_room(scaled.size.entries)
     return _Encoding(for_rows(scaled.problem).store, scaled.scale, builder).program()
-
-
-def least_entries(problem: Problem) -> int:
-    """About how large the program is at least, as far as a glance tells."""
-    parts = problem.store.parts
-    literals = sum(len(part.literals) for part in parts if isinstance(part, Clauses))
-    tables = [table for part in parts if isinstance(part, CostTables) for table in part.tables]
-    tables += [part.table for part in parts if isinstance(part, CostTable)]
-    return len(parts) + literals + sum(table.codes.size for table in tables)
 
 
 class _Encoding:
