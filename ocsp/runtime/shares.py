@@ -14,7 +14,8 @@ from ocsp.runtime.engine import Engine, Record
 _TRIAL = 300_000_000  # the work that a prover gets before it is judged
 _PATIENCE = 60_000_000  # the work after which a finder that has found nothing begins to fade
 _LEAST_FOR_A_PROVER = 0.3  # of its prior, since some proofs come all at once
-_LEAST_FOR_A_FINDER = 0.08
+_LEAST_FOR_A_FINDER = 0.05
+_FOR_WANT_OF_A_PROOF = 0.25  # more for a finder, where no bound is closing in
 _FOR_SOLUTIONS = 0.6  # they end no search by themselves
 _PROMISING = 0.3  # of the gap. If no prover closes so much, they leave more to the finders.
 _HOPE = 0.02  # of the widest gap: the progress that a stalled prover is credited with
@@ -26,12 +27,12 @@ def shares_of(records: Mapping[Engine, Record], ceiling: Weight) -> dict[Engine,
     if len(records) == 1 or ceiling == math.inf:
         return {engine: engine.share(record) * priors[engine] for engine, record in records.items()}
     paces = _paces({e: record for e, record in records.items() if e.proves}, ceiling)
+    least = _LEAST_FOR_A_FINDER + _FOR_WANT_OF_A_PROOF * (1 - max(paces.values(), default=1))
 
     def earned(engine: Engine, record: Record) -> float:
-        trust = max(min(_TRIAL / (record.work + 1), 1) ** 2, _LEAST_FOR_A_PROVER) * engine.proves
-        return max(
-            priors[engine] * trust, paces.get(engine, 0), _for_solutions(record, priors[engine])
-        )
+        trust = max(min(_TRIAL / (record.work + 1), 1) ** 2, _LEAST_FOR_A_PROVER)
+        assured = priors[engine] * trust if engine.proves else least
+        return max(assured, paces.get(engine, 0), _for_solutions(record, priors[engine]))
 
     return {e: e.share(record) * earned(e, record) for e, record in records.items()}
 
@@ -40,7 +41,7 @@ def _for_solutions(record: Record, prior: float) -> float:
     """An engine may go without success for as long as its last success took to come."""
     patience, idle = _PATIENCE + record.solved_at, record.work - record.solved_at
     most = _FOR_SOLUTIONS if record.solved_at else min(prior, _FOR_SOLUTIONS)
-    return max(most * min(patience / (idle + 1), 1) ** 2, _LEAST_FOR_A_FINDER)
+    return most * min(patience / (idle + 1), 1) ** 2
 
 
 def _paces(records: Mapping[Engine, Record], ceiling: int) -> dict[Engine, float]:
