@@ -47,9 +47,9 @@ def cli(tmp_path):
 @pytest.fixture
 def short_turns(monkeypatch):
     """All the engines of `auto` take part, even in a problem that is soon solved."""
-    for name in ("_HEAD_START", "_TURN", "_SETTING_UP"):
+    for name in ("_HEAD_START", "_TURN"):
         monkeypatch.setattr(f"ocsp.runtime.scheduler.{name}", 20_000)
-    monkeypatch.setattr("ocsp.linear.shared._DELAY_PER_ENTRY", 0)
+    monkeypatch.setattr("ocsp.runtime.scheduler.Scheduler._delay", lambda *_: 0)
 
 
 @pytest.fixture(scope="session")

@@ -120,8 +120,7 @@ class Highs:
         self._running.append((solver, interrupt))
         try:
             self.run.check()
-            with self.run.native:
-                solver.run()
+            solver.run()
         finally:
             self._running.pop()
             solver.setCallback(None, None)

@@ -112,7 +112,7 @@ class _Link:
 def _linked(engine: RowEngine, bounds: Bounds, run: Run) -> Iterator[_Link]:
     link = _Link(engine, bounds, run)
     try:
-        with run.interrupting(link.monitor.halt), suppress(kernel.Halted), run.native:
+        with run.interrupting(link.monitor.halt), suppress(kernel.Halted):
             run.check()
             yield link
     except OverflowError as error:

@@ -39,7 +39,7 @@ class LocalSearch(Engine):
             return kernel.TOP
 
         monitor, work = kernel.Monitor(kernel.TOP, exchange), _FIRST_SLICE
-        with run.interrupting(monitor.halt), suppress(kernel.Halted), run.native:
+        with run.interrupting(monitor.halt), suppress(kernel.Halted):
             run.check()
             while not bounds.closed:
                 _, ceiling, best = bounds.snapshot()

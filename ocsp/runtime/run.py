@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Final
 
 from ocsp.model.errors import LimitReached
-from ocsp.runtime.gil import NativeTime
 
 TIME_LIMIT: Final = "time limit"
 MEMORY_LIMIT: Final = "memory limit"
@@ -30,7 +29,6 @@ class Run:
         """Hears of all work. It may block, to give the processor to another engine."""
         self.is_metered = is_metered
         """Whether work must be reported often, even at a price: something waits for it."""
-        self.native = NativeTime()
         self.work = 0
         self.budget = math.inf
         """Going over it stops the run."""
@@ -73,7 +71,7 @@ class Run:
     def limited(self, budget: float) -> Iterator["Run"]:
         """A run within this one. Going over `budget` stops it, which just ends the block."""
         inner = Run(self.stats, self.spend, is_metered=True)
-        inner.budget, inner.native = budget, self.native
+        inner.budget = budget
         try:
             with self.interrupting(lambda: inner.stop(self.stopped or INTERRUPT)):
                 self.check()

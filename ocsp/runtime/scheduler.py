@@ -20,9 +20,9 @@ from ocsp.runtime.task import Task
 _HEAD_START = 12_000_000  # most easy problems are done by then, with no second engine to set up
 _LONGEST_HEAD_START = 100_000_000  # in time, for an engine whose setting up counts as no work
 _TURN = 20_000_000
-_SETTING_UP = 60_000_000
 _LEAST_SETUP = 15_000_000
 _DELAY = 4  # times the work of setting up the engines before
+_LULL = 500_000_000  # for the first two engines to themselves
 _PATIENCE = 250_000_000  # for a first solution, before any finder joins
 _MEMORY = 1_000_000_000  # the effort over which past usage fades
 _FAVOUR = 1.2
@@ -122,14 +122,12 @@ class Scheduler:
         self._await_core(task)
 
     def _admit(self) -> None:
-        """One engine sets up at a time, which takes the interpreter, unless it is long about it."""
+        """One at a time, and each in its order unless it is not due."""
         live = {t: t.engine for t in self._tasks if t.engine and not t.is_done}
         joined = [task for task, engine in live.items() if task.has_joined and engine.is_ready]
-        if any(t.habit.holds and t.record.work < _SETTING_UP for t in joined):
-            return
         for task, engine in live.items():
             can_join = not task.has_joined and self._can_run(engine)
-            if can_join and (self._is_due(engine) or not joined):
+            if can_join and (not joined or self._effort >= self._delay(engine, len(joined))):
                 task.has_joined = True
                 self._setups += _LEAST_SETUP + engine.setup_work
                 shares = self._shares()
@@ -138,11 +136,11 @@ class Scheduler:
                 task.usage = pace * shares[task] - _TURN / 2
                 return
 
-    def _is_due(self, engine: Engine) -> bool:
-        """No problem pays more than a fraction of its time for engines that it does not need."""
+    def _delay(self, engine: Engine, company: int) -> int:
+        """Setting up takes the interpreter from the others, so it gets a fraction of the effort."""
+        delay = _DELAY * self._setups + 2 * engine.setup_work + _LULL * (company > 1)
         is_needed = not engine.proves and self._bounds.best is None
-        work = _DELAY * self._setups + 2 * engine.setup_work
-        return self._effort >= (min(work, _PATIENCE) if is_needed else work)
+        return min(delay, _PATIENCE) if is_needed else delay
 
     def _can_run(self, engine: Engine) -> bool:
         return engine.is_ready and not (engine.improves_only and self._bounds.best is None)
@@ -165,18 +163,13 @@ class Scheduler:
         return shares
 
     def _give_out_cores(self) -> None:
-        """To those that had least for their share. None is passed over for one it clashes with."""
+        """To those that have had least for their share."""
         self._admit()
         shares = self._shares()
-        ahead = [task for task in self._tasks if task.has_core]
-        free = self._cores - len(ahead)
         waiting = [task for task in shares if not task.has_core]
         waiting.sort(key=lambda task: (task.usage + _TURN / 2) / (shares[task] or 1e-9))
-        for task in waiting:
-            if free and all(task.habit.suits(other.habit) for other in ahead):
-                task.begin_turn(_TURN, _TURN if self._cores > 1 else math.inf)
-                free -= 1
-            ahead.append(task)
+        for task in waiting[: self._cores - sum(task.has_core for task in self._tasks)]:
+            task.begin_turn(_TURN, _TURN if self._cores > 1 else math.inf)
         for task in self._tasks[1:]:
             if task.has_core and task not in self._threads:
                 self._threads[task] = threading.Thread(

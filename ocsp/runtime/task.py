@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from ocsp.runtime.bounds import Weight
 from ocsp.runtime.engine import Engine, Record
-from ocsp.runtime.gil import Habit
 from ocsp.runtime.run import Run
 
 
@@ -19,7 +18,6 @@ class Task(Run):
         super().__init__(outer.stats)
         self.engine, self._on_turn_end = engine, on_turn_end
         self.record = Record()
-        self.habit = Habit() if engine else Habit(holds=False, is_hardy=True)
         self.usage = 0.0
         """Its recent effort."""
         self.has_joined = self.has_core = self.is_done = False
@@ -34,8 +32,6 @@ class Task(Run):
     def end_turn(self, is_timed: bool) -> int:
         """Returns the effort."""
         effort = time.perf_counter_ns() - self._began[1] if is_timed else self.work - self._began[0]
-        if is_timed and self.engine:
-            self.habit = self.native.habit(effort)
         self.has_core = False
         self.record.work += effort
         self.usage += effort

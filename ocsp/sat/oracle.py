@@ -1,7 +1,7 @@
 """The consistency oracle. Use it off the main thread, where PySAT leaves Ctrl-C alone."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from types import TracebackType
 from typing import Self, TypeAlias
 
@@ -44,7 +44,6 @@ class Oracle:
     def __init__(self, cnf: Cnf, run: Run, sat_solver: str) -> None:
         self.cnf, self.run = cnf, run
         self._sliced = sat_solver.startswith("cadical")
-        self._native = nullcontext() if self._sliced or not run.on_work else run.native
         self._clauses = 0
         self._reported = 0
         self._resources = ExitStack()
@@ -79,8 +78,7 @@ class Oracle:
                 most = max(50, min(_SLICE, _SLICE_TIMES_CLAUSES // (self._clauses + 1)))
                 allowance = min(budget or most, most)
             self._solver.conf_budget(allowance)
-            with self._native:
-                verdict: bool | None = self._solver.solve_limited(literals, not self._sliced)
+            verdict: bool | None = self._solver.solve_limited(literals, not self._sliced)
             if self.run.on_work:
                 self._report_work(len(literals))
             if verdict is not None:

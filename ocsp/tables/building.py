@@ -72,8 +72,7 @@ def build(scaled: ScaledProblem, limit: Weight, settings: Settings, run: Run) ->
             network.add_dense(levels[start:end], table.codes, scopes)
     for block in clauses:
         prices = [w if w < ceiling else kernel.TOP for w in _weights(block.costs, scale)]
-        with run.native:
-            network.add_clauses(prices, block.codes, block.literals, block.offsets)
+        network.add_clauses(prices, block.codes, block.literals, block.offsets)
     return ScaledNetwork(network, offset, ceiling)
 
 

@@ -121,7 +121,7 @@ def monitor(view: View, run: Run, by: str, budget: int | None = None) -> Iterato
     if budget is not None:
         link.budget = budget
     try:
-        with run.interrupting(link.halt), suppress(kernel.Halted, kernel.OverBudget), run.native:
+        with run.interrupting(link.halt), suppress(kernel.Halted, kernel.OverBudget):
             run.check()
             yield link
     finally:
