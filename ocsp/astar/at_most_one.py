@@ -60,12 +60,12 @@ def _clique(first: int, rivals: dict[int, set[int]], subspace: Subspace) -> list
     """Greedily, a group of mutual rivals around `first` that all have weight left."""
     weight = subspace.weight
     others = list(filter(weight, rivals[first]))
-    orders = (
-        sorted(others, key=lambda a: (-weight(a), len(rivals[a]), a)),
-        sorted(others, key=lambda a: (-weight(a), abs(abs(a) - abs(first)), a)),  # as written
-    )
-    groups = [[first, *_mutual(order, rivals)] for order in orders]
-    return max(groups, key=lambda group: sum(map(weight, group)))
+    group = [first, *_mutual(sorted(others, key=lambda a: (-weight(a), len(rivals[a]), a)), rivals)]
+    if not 2 < len(group) <= len(others) or weight(group[-1]) != weight(first):
+        return group
+    # Where weights give no lead, the order of the model may: people write such groups in one run.
+    as_written = sorted(others, key=lambda a: (-weight(a), abs(abs(a) - abs(first)), a))
+    return max(group, [first, *_mutual(as_written, rivals)], key=lambda g: sum(map(weight, g)))
 
 
 def _mutual(order: list[int], rivals: dict[int, set[int]]) -> Iterator[int]:
