@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
+from itertools import repeat
 from fractions import Fraction
 from typing import NoReturn, TypeVar
 
@@ -29,6 +30,7 @@ T = TypeVar("T")
 SIGNATURE = rb"(?:\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
+_PLAIN_COSTS = r"(?:-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?")
 _ONLY_IN_WCSP = ("knapsackp", "knapsackc")
 
@@ -159,6 +161,9 @@ class _Reader:
 
     def _costs(self, texts: list[str], start: int, stride: int) -> tuple[list[Cost], np.ndarray]:
         distinct, codes = palette(texts)
+        if self.digits and re.fullmatch(_PLAIN_COSTS % self.digits, " ".join(distinct) + " "):
+            context, unit = Context(MAX_PREC), repeat(Decimal(f"1e-{self.digits}"))
+            return list(map(context.quantize, map(Decimal, distinct), unit)), codes
         try:
             return [self.cost(text, None) for text in distinct], codes
         except _Unusual:
