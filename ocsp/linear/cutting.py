@@ -21,6 +21,7 @@ _LARGEST_SPAN = 250_000_000  # for a tolerance of 1e-9; floats do not keep to a 
 _USUAL_TOLERANCE = 1e-6
 _WORK_PER_CALLBACK = 100_000
 _WORK_PER_ENTRY = 500
+_ROOT_FACTOR = 8  # there a round of cuts or a heuristic lies between callbacks
 _SMALL = 1000  # entries, up to which setting up a heuristic takes longer than the search
 
 
@@ -90,13 +91,16 @@ class BranchAndCut:
         self._highs.run.stats["branch_and_cut"] += 1
         heard = [api.cb.kCallbackMipImprovingSolution, api.cb.kCallbackMipUserSolution]
         interrupt = api.cb.kCallbackMipInterrupt
-        status = self._highs.solve(solver, interrupt, lambda _: self._work, listen, heard)
+        status = self._highs.solve(solver, interrupt, self._work_since, listen, heard)
         if (solution := solver.getSolution()).value_valid:
             self._offer(solution.col_value)
         if status == api.HighsModelStatus.kOptimal:
             self._report(solver.getInfo().mip_dual_bound)
         elif status == api.HighsModelStatus.kInfeasible and self._proves:
             self._view.raise_floor(self._most + 1, "mip")
+
+    def _work_since(self, progress: Any) -> int:
+        return self._work * (1 if progress.mip_node_count else _ROOT_FACTOR)
 
     def _hand_over(self, reply: Any) -> None:
         point = self._news()
