@@ -18,7 +18,6 @@ from ocsp.runtime.shares import shares_of
 from ocsp.runtime.task import Task
 
 _HEAD_START = 12_000_000  # most easy problems are done by then, with no second engine to set up
-_LONGEST_HEAD_START = 100_000_000  # in time, for an engine whose setting up counts as no work
 _TURN = 20_000_000
 _LEAST_SETUP = 15_000_000
 _DELAY = 4  # times the work of setting up the engines before
@@ -56,7 +55,7 @@ class Scheduler:
         """Return when the bounds are closed, or when no engine has more to give."""
         first = self._tasks[0]
         first.has_joined = True
-        first.begin_turn(_HEAD_START, _LONGEST_HEAD_START if self._cores > 1 else math.inf)
+        first.begin_turn(_HEAD_START, _HEAD_START if self._cores > 1 else math.inf)
         with self._run.interrupting(self._stop):
             self._run.check()
             self._perform(first)
@@ -125,9 +124,9 @@ class Scheduler:
         """One at a time, and each in its order unless it is not due."""
         live = {t: t.engine for t in self._tasks if t.engine and not t.is_done}
         joined = [task for task, engine in live.items() if task.has_joined and engine.is_ready]
-        for task, engine in live.items():
+        for place, (task, engine) in enumerate(live.items()):
             can_join = not task.has_joined and self._can_run(engine)
-            if can_join and (not joined or self._effort >= self._delay(engine, len(joined))):
+            if can_join and (not joined or self._effort >= self._delay(engine, place)):
                 task.has_joined = True
                 self._setups += _LEAST_SETUP + engine.setup_work
                 shares = self._shares()
@@ -136,9 +135,9 @@ class Scheduler:
                 task.usage = pace * shares[task] - _TURN / 2
                 return
 
-    def _delay(self, engine: Engine, company: int) -> int:
+    def _delay(self, engine: Engine, place: int) -> int:
         """Setting up takes the interpreter from the others, so it gets a fraction of the effort."""
-        delay = _DELAY * self._setups + 2 * engine.setup_work + _LULL * (company > 1)
+        delay = _DELAY * self._setups + 2 * engine.setup_work + _LULL * (place > 1)
         is_needed = not engine.proves and self._bounds.best is None
         return min(delay, _PATIENCE) if is_needed else delay
 
@@ -151,7 +150,7 @@ class Scheduler:
         engines = {t.engine: t for t in live if t.engine and t.has_joined}
         earned = shares_of({e: task.record for e, task in engines.items()}, self._bounds.ceiling)
         shares = {engines[engine]: share for engine, share in earned.items()}
-        spare = self._cores - sum(shares.values())
+        spare = self._cores - (len(shares) if self._effort < _LULL else sum(shares.values()))
         wanted = max((share for engine, share in earned.items() if engine.assistance), default=0)
         for task in live:
             if not task.engine:

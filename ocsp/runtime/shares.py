@@ -17,7 +17,7 @@ _LEAST_FOR_A_PROVER = 0.3  # of its prior, since some proofs come all at once
 _LEAST_FOR_A_FINDER = 0.05
 _FOR_WANT_OF_A_PROOF = 0.25  # more for a finder, where no bound is closing in
 _FOR_SOLUTIONS = 0.6  # they end no search by themselves
-_PROMISING = 0.3  # of the gap. If no prover closes so much, they leave more to the finders.
+_PROMISING = 0.12  # of the gap. If no prover closes so much, they leave more to the finders.
 _HOPE = 0.02  # of the widest gap: the progress that a stalled prover is credited with
 
 

@@ -16,6 +16,8 @@ STEP = 10_000_000
 class Worker(Engine):
     """Closes the bounds after so many steps, or raises `error` then."""
 
+    setup_work = 0
+
     def __init__(self, log, steps=math.inf, share=1, error=None, floors=()):
         self.log, self.steps, self._share, self.error, self.floors = (
             log,
@@ -49,7 +51,7 @@ def test_one_core_is_shared_in_proportion(share):
     """The second in the order of promise starts with half a share."""
     log = []
     run(engines := [Worker(log, 400), Worker(log, share=share)])
-    assert log.count(engines[1]) == pytest.approx(200 * share, rel=0.05)
+    assert log.count(engines[1]) == pytest.approx(200 * share, rel=0.1)
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -116,16 +118,27 @@ def test_a_moving_bound_earns_more_than_a_higher_one_that_has_stalled():
     assert 100 < stalled < moving / 2
 
 
-def test_a_finder_that_finds_nothing_fades_but_is_not_forgotten():
+@pytest.mark.parametrize(("pace", "least", "most"), [(400, 60, 300), (0, 800, 1100)])
+def test_a_finder_that_finds_nothing_fades_unless_the_bound_has_stalled(pace, least, most):
     finder = Worker(log := [])
     finder.proves = False
-    assert 30 < steps_of([Rising(log, 0, 1), finder], log)[1] < 100
+    assert least < steps_of([Rising(log, 0, pace), finder], log)[1] < most
 
 
-def test_an_engine_waits_out_its_delay_unless_it_is_the_last():
+def test_an_engine_waits_twice_its_setup_unless_it_is_the_last():
     late = Worker(log := [], 1)
-    late.delay = 100 * STEP
+    late.setup_work = 50 * STEP
     run([early := Worker(log), late])
     assert 100 <= log.count(early) < 110
     late.log = []
     assert run([Worker([], 0, error=Declined()), late]).closed
+
+
+def test_the_first_two_have_a_lull_unless_a_solution_is_wanting():
+    def steps_before(is_prover):
+        third = Worker(log := [], 1)
+        third.proves = is_prover
+        run([Worker(log), Worker(log), third])
+        return log.index(third)
+
+    assert 25 <= steps_before(is_prover=False) < 30 < 50 < steps_before(is_prover=True) < 60

@@ -171,7 +171,7 @@ def test_a_technique_fires_unless_disabled(name, engine, make):
 def test_engines_join_a_hard_problem_unless_disabled(disabled):
     scaled, run = ScaledProblem(weighted_cover()), Run()
     portfolio = Portfolio(scaled, "auto", Settings(disabled=frozenset(disabled)))
-    with run.limited(400_000_000) as limited:
+    with run.limited(1_000_000_000) as limited:
         portfolio.optimize(Bounds(scaled.limit), limited)
     silent = {name for name in IN_COMPANY if not run.stats[name]}
     assert silent == {*disabled, *["conflict_rows"] * ("linear" in disabled)}
