@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from decimal import MAX_PREC, Context, Decimal
-from itertools import repeat
 from fractions import Fraction
+from itertools import repeat
 from typing import NoReturn, TypeVar
 
 import numpy as np
