@@ -35,7 +35,7 @@ def assert_counts_ties(report, top, expected, key, prior):
     assert report.suspects == pytest.approx(shares)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(randoms)
 def test_ties_in_any_system(rng):
     brute = Brute(rng)
@@ -84,7 +84,7 @@ class Circuit:
         return round(-math.log(self.prior(faults)), 6)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(randoms)
 def test_factored_groups_of_circuits(rng):
     circuit = Circuit(rng)

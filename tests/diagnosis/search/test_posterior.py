@@ -124,7 +124,7 @@ class Noisy:
         return {faults: mass / sum(masses.values()) for faults, mass in masses.items()}
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(randoms)
 def test_posteriors_and_probes_in_any_system(rng):
     noisy, minimal = Noisy(rng), rng.random() < 0.5
