@@ -12,7 +12,8 @@ from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Dialogue, Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
-from ocsp.diagnosis.model.answers import Diagnosis, percent
+from ocsp.diagnosis.model.answers import percent
+from ocsp.diagnosis.model.diagnoses import Diagnosis
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.outline import amount
 from ocsp.diagnosis.model.system import System

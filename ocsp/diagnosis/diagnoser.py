@@ -12,10 +12,10 @@ from time import perf_counter
 from ocsp.diagnosis.checker import DiagnosisChecker, GroupChecker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
-from ocsp.diagnosis.model.answers import Diagnosis, Probe, Report
+from ocsp.diagnosis.model.answers import Probe, Report
 from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
 from ocsp.diagnosis.model.description import Observation, SystemDescription, distinct
-from ocsp.diagnosis.model.diagnoses import Legend
+from ocsp.diagnosis.model.diagnoses import Diagnosis, Legend
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.standing import Request
