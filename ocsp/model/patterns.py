@@ -13,6 +13,7 @@ from ocsp.model.expressions import (
     Expression,
     Known,
     Label,
+    Linear,
     Relation,
     Term,
     Values,
@@ -25,6 +26,9 @@ from ocsp.model.expressions import (
 from ocsp.model.numbers import as_integer, as_label
 from ocsp.model.printing import Words, joined
 from ocsp.model.sums import Interval
+
+_FEW_TERMS = 8  # whose pairs are few too
+_VALUES_PER_TERM = 2
 
 
 @dataclass(eq=False, repr=False)
@@ -71,8 +75,25 @@ class AllDifferent(_Distinct):
 class DistinctSums(_Distinct):
     """Of integer expressions."""
 
+    terms: tuple[Linear, ...]
+
     def decomposed(self) -> Relation:
-        return all_of(self._pairs)
+        """Value by value if that is no larger than pair by pair, since it is far tighter."""
+        if len(self.terms) <= _FEW_TERMS or not all(map(self._has_few_values, self.terms)):
+            return all_of(self._pairs)
+        takers: dict[int, list[Relation]] = {}
+        for factors, constant in (term.flat for term in self.terms):
+            ((variable, factor),) = factors.items()
+            for label in variable.domain:
+                takers.setdefault(factor * int(label) + constant, []).append(variable.isin([label]))
+        shared = (group for value, group in takers.items() if value not in self.excepted)
+        return all_of(total(group) <= 1 for group in shared if len(group) > 1)
+
+    def _has_few_values(self, term: Linear) -> bool:
+        match list(term.flat.factors):
+            case [Variable() as variable]:
+                return len(variable.domain) <= _VALUES_PER_TERM * len(self.terms)
+        return False
 
     def degree(self, violations: Sequence[Any]) -> Expression:
         """The number of pairs that are equal."""

@@ -1,6 +1,7 @@
 """Arithmetic, global constraints and graded costs."""
 
 import operator
+import random
 from itertools import combinations, islice, product
 
 import numpy as np
@@ -143,3 +144,19 @@ def test_mistakes():
     ]:
         with pytest.raises(ocsp.InputError, match=message):
             mistake()
+
+
+@pytest.mark.parametrize("engine", ["cda", "linear", "lcg"])
+@pytest.mark.parametrize("seed", range(4))
+def test_many_shifted_variables_all_differ(seed, engine):
+    rng, problem = random.Random(seed), ocsp.Problem()
+    xs = problem.array("x", 9, [-1, 0, 2])
+    shapes = [(rng.choice([-2, 0, 1, 1, 3]), rng.randint(-4, 4)) for _ in xs]
+    terms = [factor * x + constant for x, (factor, constant) in zip(xs, shapes)]
+    problem.hard(ocsp.all_different(terms, excepted=[0]))
+    problem.penalty(xs @ (prices := [rng.randint(-9, 9) for _ in xs]))
+    points = np.array([-1, 0, 2])[np.indices([3] * 9).reshape(9, -1).T]
+    values = np.sort(points * [f for f, _ in shapes] + [c for _, c in shapes])
+    valid = points[((np.diff(values) != 0) | (values[:, 1:] == 0)).all(axis=1)]
+    result = ocsp.solve(problem, engine=engine, explain=False)
+    assert result.cost == min(valid @ prices, default=None)
