@@ -22,7 +22,8 @@ _TURN = 20_000_000
 _LEAST_SETUP = 15_000_000
 _DELAY = 4  # times the work of setting up the engines before
 _LULL = 500_000_000  # for the first two engines to themselves
-_PATIENCE = 250_000_000  # for a first solution, before any finder joins
+_PATIENCE = 200_000_000  # for a first solution, before any finder joins
+_FIRST_TRY = 600_000_000
 _MEMORY = 1_000_000_000  # the effort over which past usage fades
 _FAVOUR = 1.2
 _ASSISTANCE = 50_000_000  # work at a time
@@ -124,6 +125,8 @@ class Scheduler:
         """One at a time, and each in its order unless it is not due."""
         live = {t: t.engine for t in self._tasks if t.engine and not t.is_done}
         joined = [task for task, engine in live.items() if task.has_joined and engine.is_ready]
+        if any(self._is_urgent(task) for task in joined):
+            return
         for place, (task, engine) in enumerate(live.items()):
             can_join = not task.has_joined and self._can_run(engine)
             if can_join and (not joined or self._effort >= self._delay(engine, place)):
@@ -141,6 +144,11 @@ class Scheduler:
         is_needed = not engine.proves and self._bounds.best is None
         return min(delay, _PATIENCE) if is_needed else delay
 
+    def _is_urgent(self, task: Task) -> bool:
+        """Whether it is a finder on its first try for a first solution."""
+        is_finder = task.engine is not None and not task.engine.proves
+        return is_finder and self._bounds.best is None and task.record.work < _FIRST_TRY
+
     def _can_run(self, engine: Engine) -> bool:
         return engine.is_ready and not (engine.improves_only and self._bounds.best is None)
 
@@ -150,6 +158,7 @@ class Scheduler:
         engines = {t.engine: t for t in live if t.engine and t.has_joined}
         earned = shares_of({e: task.record for e, task in engines.items()}, self._bounds.ceiling)
         shares = {engines[engine]: share for engine, share in earned.items()}
+        shares |= {task: 1 for task in shares if self._is_urgent(task)}
         spare = self._cores - (len(shares) if self._effort < _LULL else sum(shares.values()))
         wanted = max((share for engine, share in earned.items() if engine.assistance), default=0)
         for task in live:
