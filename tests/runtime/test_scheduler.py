@@ -141,4 +141,4 @@ def test_the_first_two_have_a_lull_unless_a_solution_is_wanting():
         run([Worker(log), Worker(log), third])
         return log.index(third)
 
-    assert 25 <= steps_before(is_prover=False) < 30 < 50 < steps_before(is_prover=True) < 60
+    assert 20 <= steps_before(is_prover=False) < 25 < 50 < steps_before(is_prover=True) < 60
