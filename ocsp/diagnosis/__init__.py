@@ -7,10 +7,12 @@ from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.io.files import read_system
 from ocsp.diagnosis.io.graphs import component_graph, from_dependencies
 from ocsp.diagnosis.io.observations import read_observations
-from ocsp.diagnosis.model.answers import Diagnosis, Probe, Reading, Report
+from ocsp.diagnosis.model.answers import Probe, Report
 from ocsp.diagnosis.model.behaviours import ANY
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
+from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.gates import gate
+from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.plot.drawing import plot
@@ -27,6 +29,7 @@ __all__ = [
     "ComponentType",
     "Diagnoser",
     "Diagnosis",
+    "Group",
     "Mode",
     "Probe",
     "Reading",

@@ -12,6 +12,7 @@ from time import perf_counter
 from ocsp.diagnosis.checker import DiagnosisChecker, GroupChecker
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
+from ocsp.diagnosis.limits import checked_limits
 from ocsp.diagnosis.model.answers import Probe, Report
 from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
 from ocsp.diagnosis.model.description import Observation, SystemDescription, distinct
@@ -29,7 +30,7 @@ from ocsp.diagnosis.search.probes import Predictions, best_probe
 from ocsp.diagnosis.search.ranking import ORDERS, Ranking
 from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
-from ocsp.model.numbers import as_integer, optional_count, require_amount
+from ocsp.model.numbers import as_integer, optional_count
 from ocsp.runtime.run import INTERRUPT, Run
 from ocsp.runtime.supervisor import Supervisor
 
@@ -320,10 +321,7 @@ class Diagnoser:
         return other
 
     def _set_limits(self, time_limit: float | None, stop: threading.Event | None) -> None:
-        if stop is not None and not callable(getattr(stop, "is_set", None)):
-            raise InputError(f"stop must be a threading.Event, not {shown(stop)}")
-        seconds = None if time_limit is None else require_amount("the time limit", time_limit)
-        self._time_limit, self._stop = seconds, stop
+        self._time_limit, self._stop = checked_limits(time_limit, stop)
 
     def _supervisor(self) -> Supervisor:
         """One for each question, all of whose steps share the time limit."""

@@ -9,12 +9,17 @@ from ocsp.runtime.run import INTERRUPT, Run
 from ocsp.runtime.supervisor import Supervisor
 
 
-def supervisor_for(time_limit: float | None, stop: threading.Event | None) -> Supervisor:
-    """That of a new run, once the arguments are checked."""
+def checked_limits(
+    time_limit: float | None, stop: threading.Event | None
+) -> tuple[float | None, threading.Event | None]:
     if stop is not None and not callable(getattr(stop, "is_set", None)):
         raise InputError(f"stop must be a threading.Event, not {shown(stop)}")
-    seconds = None if time_limit is None else require_amount("the time limit", time_limit)
-    return Supervisor(Run(), seconds, stop)
+    return None if time_limit is None else require_amount("the time limit", time_limit), stop
+
+
+def supervisor_for(time_limit: float | None, stop: threading.Event | None) -> Supervisor:
+    """That of a new run."""
+    return Supervisor(Run(), *checked_limits(time_limit, stop))
 
 
 def until_stopped(supervisor: Supervisor, work: Callable[[], object]) -> str | None:

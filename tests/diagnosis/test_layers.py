@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "spectra": {"model", "io", "limits"},
     "compile": {"model"},
     "search": {"model", "compile"},
-    "diagnoser": {"model", "checker", "io", "search"},
+    "diagnoser": {"model", "checker", "io", "limits", "search"},
     "cases": {"model", "io", "diagnoser"},
     "testability": {"model", "io", "limits", "compile", "search", "diagnoser"},
     "plot": {"model", "diagnoser"},

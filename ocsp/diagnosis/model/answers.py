@@ -12,8 +12,6 @@ from ocsp.model.printing import printable
 from ocsp.model.results import Status
 from ocsp.model.sheets import Page, Printable, Sheet
 
-__all__ = ["Diagnosis", "Probe", "Reading", "Report", "percent", "report_document"]
-
 
 @dataclass(frozen=True, repr=False)
 class Report(Printable):
@@ -94,11 +92,6 @@ class Report(Printable):
             Sheet(("suspect", "probability"), suspects, len(suspects)),
             Sheet(("clashing signal", "reading", "observation"), clash, len(clash)),
         ]
-
-    def _weighted(self, most: int) -> tuple[list[tuple[Mapping[str, str], float]], bool]:
-        """The `_representatives` as faults and chances."""
-        diagnoses, is_part = self._representatives(most)
-        return [(each.faults, each.probability or 0) for each in diagnoses], is_part
 
     def _representatives(self, most: int) -> tuple[list[Diagnosis], bool]:
         """Diagnoses that stand for all that is counted, and whether they are only some of it.

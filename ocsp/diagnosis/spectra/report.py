@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import Any
 
-from ocsp.diagnosis.model.answers import Diagnosis, percent
+from ocsp.diagnosis.model.answers import percent
+from ocsp.diagnosis.model.diagnoses import Diagnosis
 from ocsp.model.printing import printable
 from ocsp.model.results import Status
 from ocsp.model.sheets import Page, Printable, Sheet

@@ -10,7 +10,7 @@ import numpy as np
 from ocsp.diagnosis.model.description import SystemDescription
 from ocsp.diagnosis.model.diagnoses import Diagnosis
 from ocsp.diagnosis.model.naming import Naming
-from ocsp.diagnosis.search.posterior.forecast import _log_likelihoods
+from ocsp.diagnosis.search.posterior.forecast import log_likelihoods
 from ocsp.diagnosis.search.posterior.regions import Region
 from ocsp.diagnosis.search.posterior.states import Floats
 from ocsp.diagnosis.testability.access import inputs_of
@@ -71,7 +71,7 @@ class Gains:
         readings = list(product(*map(range, self._sizes)))
         rows = [dict(zip(signals, (*v, *each))) for v in vectors.tolist() for each in readings]
         region = Region(description, description.order, rows, self._run)
-        logs = _log_likelihoods(region, self.faults, self._diagnoses)
+        logs = log_likelihoods(region, self.faults, self._diagnoses)
         odds = np.exp(logs).reshape(len(chances), len(vectors), len(readings))
         odds = np.dstack([odds, ~odds.any(axis=2)])
         odds /= odds.sum(axis=2, keepdims=True)

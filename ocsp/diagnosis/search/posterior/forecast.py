@@ -46,7 +46,7 @@ def _forecast(
         rows = [{**latest, signal: value} for signal in unread for value in range(sizes[signal])]
         region, own = Region(description, part, [latest, *rows], run), set(part)
         local = [tuple(fault for fault in faults if fault[0] in own) for faults in assignments]
-        logs = _log_likelihoods(region, local, diagnoses)
+        logs = log_likelihoods(region, local, diagnoses)
         if (logs[:, 0] == -np.inf).any():
             raise InputError(MISFIT)
         start = 1
@@ -62,7 +62,7 @@ def _forecast(
     return Forecast(readings, noise, np.logical_or.reduceat(differ, cuts[:-1]))
 
 
-def _log_likelihoods(
+def log_likelihoods(
     region: Region, local: Sequence[Faults], diagnoses: Sequence[Diagnosis]
 ) -> Floats:
     """By diagnosis and observation, at the chances that each diagnosis has estimated."""
