@@ -18,6 +18,7 @@ from ocsp.runtime.shares import shares_of
 from ocsp.runtime.task import Task
 
 _HEAD_START = 12_000_000  # most easy problems are done by then, with no second engine to set up
+_TIMED_HEAD_START = 25_000_000  # since setting up counts as little work
 _TURN = 20_000_000
 _LEAST_SETUP = 15_000_000
 _DELAY = 4  # times the work of setting up the engines before
@@ -56,7 +57,7 @@ class Scheduler:
         """Return when the bounds are closed, or when no engine has more to give."""
         first = self._tasks[0]
         first.has_joined = True
-        first.begin_turn(_HEAD_START, _HEAD_START if self._cores > 1 else math.inf)
+        first.begin_turn(_HEAD_START, _TIMED_HEAD_START if self._cores > 1 else math.inf)
         with self._run.interrupting(self._stop):
             self._run.check()
             self._perform(first)
