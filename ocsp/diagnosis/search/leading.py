@@ -30,6 +30,7 @@ _RESERVE = 0.7  # of that, which is kept for samples
 _DRAWS = 300
 _CROWD = 8  # ties, from which on it pays to sample when time is short
 _SPOT_CHECKS = 16
+_TINY = 6  # components, whose ties are listed sooner than factored
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ class Leading:
         ranking = Ranking.of(self._evidence.description, request.by)
         self._ranking = ranking.after_cardinality if request.fewest else ranking
         with self._run.limited(math.inf) if request.top else nullcontext(self._run) as self._run:
-            if request.top or request.fewest:
+            is_tiny = len(self._evidence.description.components) <= _TINY
+            if request.is_one_group or (request.top and not is_tiny):
                 self._factor_best()
             if not self._settled:
                 self._list()
