@@ -161,7 +161,9 @@ class _Reader:
 
     def _costs(self, texts: list[str], start: int, stride: int) -> tuple[list[Cost], np.ndarray]:
         distinct, codes = palette(texts)
-        if self.digits and re.fullmatch(_PLAIN_COSTS % self.digits, " ".join(distinct) + " "):
+        joined = " ".join(distinct) + " "
+        are_words = joined.count(" ") == len(distinct)  # a quoted text may hold spaces
+        if self.digits and are_words and re.fullmatch(_PLAIN_COSTS % self.digits, joined):
             context, unit = Context(MAX_PREC), repeat(Decimal(f"1e-{self.digits}"))
             return list(map(context.quantize, map(Decimal, distinct), unit)), codes
         try:

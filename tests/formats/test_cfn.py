@@ -173,3 +173,9 @@ def test_labels_that_look_like_indices_survive_writing(tmp_path, labels):
     ocsp.write(problem, tmp_path / "a.cfn")
     assert costs(tmp_path / "a.cfn") == [5, 7, 0, 5, 5, 1]
     assert list(ocsp.read(tmp_path / "a.cfn")["_1"].domain) == [f"_{label}" for label in labels]
+
+
+def test_a_quoted_cost_with_a_space_is_refused(write):
+    cfn = '{problem {name p mustbe <9.0} variables {x 2} functions {f {scope [x] costs [1 "2 3"]}}}'
+    with pytest.raises(ocsp.FormatError, match="expected a decimal cost"):
+        ocsp.read(write("space.cfn", cfn))
