@@ -106,7 +106,6 @@ class BranchAndCut:
         point = self._news()
         point, self._start = self._start if point is None else point, None
         if point is not None:
-            self._highs.run.stats["mip_starts"] += 1
             reply.setSolution((point - self._box.lower).astype(np.float64))
             reply.user_has_solution = True
 

@@ -17,7 +17,7 @@ from ocsp.model.constraints import Clauses, CostTable, CostTables, Part, Penalty
 from ocsp.model.expressions import Linear
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
-from ocsp.model.valuations import INFINITY
+from ocsp.model.valuations import Valuation
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Engine
 from ocsp.runtime.run import Run
@@ -112,7 +112,7 @@ def _favourites(problem: Problem) -> Sequence[type[Engine]]:
         return (Adaptive,)
     if all(isinstance(part, CostTable | CostTables) for part in parts):
         return (Adaptive,)
-    if any(isinstance(part, Clauses) and _is_linear(part) for part in parts):
+    if any(isinstance(part, Clauses) and _is_linear(part, problem.valuation) for part in parts):
         return ConflictDirected, LinearProgramming
     if (terms := sum(map(_terms, parts))) > 1:
         return LinearProgramming, LazyClauseGeneration, LocalSearch
@@ -121,12 +121,11 @@ def _favourites(problem: Problem) -> Sequence[type[Engine]]:
     return ()
 
 
-def _is_linear(block: Clauses) -> bool:
+def _is_linear(block: Clauses, valuation: Valuation) -> bool:
     """Whether its costs are diverse weights on single literals, which conflicts bound slowly."""
     if len(block.costs) < _DIVERSE:
         return False
-    is_soft = np.array([cost is not INFINITY for cost in block.costs])[block.codes]
-    return bool((np.diff(block.offsets)[is_soft] == 1).all())
+    return bool((np.diff(block.offsets)[block.soft(valuation)] == 1).all())
 
 
 def _terms(part: Part) -> int:
