@@ -102,8 +102,12 @@ import ocsp
 from linear.test_engine import market_split
 from ocsp.linear.cutting import BranchAndCut
 
-report = BranchAndCut._report
-BranchAndCut._report = lambda *arguments: (print(flush=True), report(*arguments))
+def report(self, bound, original=BranchAndCut._report):
+    if self._view.bounds.best is not None:
+        print(flush=True)
+    original(self, bound)
+
+BranchAndCut._report = report
 print(ocsp.solve(market_split(), engine="linear").status)
 """
 
