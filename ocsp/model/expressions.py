@@ -3,26 +3,42 @@
 Users speak of a value by its *label*. Inside, a value is the index of its label in the domain,
 and an assignment is the sequence of all variables' values.
 
+Decimal factors are multiplied out as soon as they are met: only the root of an expression is ever
+`Fractional`, and a relation holds integers alone.
+
 Building a node takes no look below its children, and a node's methods say only what it adds to
 them. The walks over the whole graph are in `evaluate`, `scope_of`, `violation` and `sums`.
 """
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from operator import is_, mul
-from typing import Any, NoReturn, TypeAlias
+from operator import floordiv, is_, mod, mul
+from typing import Any, ClassVar, NoReturn, TypeAlias
 
 import numpy as np
 
 from ocsp.model.arrays import Symbolic, flatten, is_collection
 from ocsp.model.errors import InputError, Unsupported, shown
 from ocsp.model.graph import Node, walk
-from ocsp.model.numbers import as_integer, as_label, as_truth
-from ocsp.model.printing import Bare, Words, comparison, joined, printed, receiver, signed_sum
+from ocsp.model.intervals import product_limits, quotient_limits, remainder_limits
+from ocsp.model.numbers import as_integer, as_label, as_number, as_truth, exact_ratio
+from ocsp.model.printing import (
+    Bare,
+    Words,
+    comparison,
+    joined,
+    operand,
+    printed,
+    receiver,
+    signed_sum,
+)
 from ocsp.model.sheets import Sheet, as_html
 from ocsp.model.sums import Interval, Sum, bounds_of
 
@@ -35,7 +51,7 @@ _MERGED = 64  # parts; a longer junction is nested, or a chain of `|` would take
 
 
 class Expression(Node, Symbolic):
-    """Something with an integer value in each assignment. A relation counts as 1 if it holds."""
+    """Something with a numeric value in each assignment. A relation counts as 1 if it holds."""
 
     __slots__ = ()
 
@@ -68,7 +84,7 @@ class Expression(Node, Symbolic):
 
     @property
     def bounds(self) -> Interval:
-        """Limits that the value lies within."""
+        """Whole limits that the value lies within."""
         return bounds_of([self])[self]
 
     def value(self, values: Values) -> int:
@@ -83,32 +99,57 @@ class Expression(Node, Symbolic):
         domains = ((variable.name, shown(variable.domain)) for variable in scope)
         return as_html([repr(self), Sheet(("variable", "domain"), domains, len(scope))])
 
-    def __add__(self, other: Term) -> Linear:
+    def __add__(self, other: Numeric) -> Linear:
         return _combine(1, self, 1, other) if _is_scalar(other) else NotImplemented
 
     __radd__ = __add__
 
-    def __sub__(self, other: Term) -> Linear:
+    def __sub__(self, other: Numeric) -> Linear:
         return _combine(1, self, -1, other) if _is_scalar(other) else NotImplemented
 
-    def __rsub__(self, other: Term) -> Linear:
+    def __rsub__(self, other: Numeric) -> Linear:
         return _combine(-1, self, 1, other) if _is_scalar(other) else NotImplemented
 
-    def __mul__(self, factor: int) -> Linear:
-        if not _is_scalar(factor):
-            return NotImplemented
-        if (whole := as_integer(factor)) is None:
-            cause = f"expressions are linear with integer factors, and {shown(factor)} is none"
-            raise InputError(cause)
-        return _combine(whole, self, 0, 0)
+    def __mul__(self, other: Numeric) -> Linear:
+        return _product(self, other) if _is_scalar(other) else NotImplemented
 
     __rmul__ = __mul__
 
-    def _nonlinear(self, other: object) -> NoReturn:
-        raise Unsupported("expressions are linear: they have + and -, and * by an integer")
+    def __truediv__(self, other: Numeric) -> Linear:
+        if not _is_scalar(other):
+            return NotImplemented
+        divisor, denominator = as_ratio(other)
+        if not isinstance(divisor, int):
+            self.__rtruediv__(other)
+        return self * Fraction(denominator, _nonzero(divisor))
 
-    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _nonlinear
-    __mod__ = __rmod__ = __pow__ = __rpow__ = _nonlinear
+    def __rtruediv__(self, other: object) -> NoReturn:
+        raise Unsupported("/ divides by a number; to divide by an expression, round down with //")
+
+    def __floordiv__(self, other: Numeric) -> Expression:
+        return _divide(Quotient, self, other) if _is_scalar(other) else NotImplemented
+
+    def __rfloordiv__(self, other: Numeric) -> Expression:
+        return _divide(Quotient, other, self) if _is_scalar(other) else NotImplemented
+
+    def __mod__(self, other: Numeric) -> Expression:
+        return _divide(Remainder, self, other) if _is_scalar(other) else NotImplemented
+
+    def __rmod__(self, other: Numeric) -> Expression:
+        return _divide(Remainder, other, self) if _is_scalar(other) else NotImplemented
+
+    def __pow__(self, exponent: int) -> Linear:
+        if not _is_scalar(exponent):
+            return NotImplemented
+        if (count := as_integer(exponent)) is None or count < 0:
+            self.__rpow__(exponent)
+        if count < 2:
+            return total(self if count else 1)
+        root = self ** (count // 2)
+        return root * root * self if count % 2 else root * root
+
+    def __rpow__(self, other: object) -> NoReturn:
+        raise Unsupported("an exponent is an integer from 0 upward; ocsp.lookup gives other powers")
 
     def __neg__(self) -> Linear:
         return self * -1
@@ -119,16 +160,16 @@ class Expression(Node, Symbolic):
     def __abs__(self) -> Expression:
         return maximum(0, self, -self)  # the 0 keeps its lower bound from being negative
 
-    def __le__(self, other: Term) -> Relation:
+    def __le__(self, other: Numeric) -> Relation:
         return _compare(self, other, np.less_equal, 1, 0)
 
-    def __ge__(self, other: Term) -> Relation:
+    def __ge__(self, other: Numeric) -> Relation:
         return _compare(self, other, np.greater_equal, -1, 0)
 
-    def __lt__(self, other: Term) -> Relation:
+    def __lt__(self, other: Numeric) -> Relation:
         return _compare(self, other, np.less, 1, 1)
 
-    def __gt__(self, other: Term) -> Relation:
+    def __gt__(self, other: Numeric) -> Relation:
         return _compare(self, other, np.greater, -1, 1)
 
     def __eq__(self, other: Any) -> Relation:  # type: ignore[override]
@@ -171,6 +212,12 @@ class Expression(Node, Symbolic):
             "not; a.implies(b) for if; (a < b) & (b < c) for a < b < c; and ocsp.maximum for max"
         )
 
+    def __index__(self) -> NoReturn:
+        raise Unsupported(
+            "an ocsp expression has no value before it is solved: write ocsp.lookup(x, table) "
+            "for table[x]"
+        )
+
     @staticmethod
     def _aggregate(builtin: Callable[..., Any], items: Sequence[Any]) -> Expression:
         ours: dict[object, Callable[..., Expression]]
@@ -179,6 +226,7 @@ class Expression(Node, Symbolic):
 
 
 Term: TypeAlias = Expression | int
+Numeric: TypeAlias = Term | float | Decimal | Fraction
 Condition: TypeAlias = Expression | bool
 """A relation, or a variable over False and True."""
 
@@ -220,7 +268,7 @@ class Variable(Expression):
         return (self.integers or self.domain)[values[self.index]]
 
     def limits(self, bounds: Sequence[Interval]) -> Interval:
-        as_term(self)
+        as_ratio(self)
         labels = self.integers
         ends = (labels[0], labels[-1]) if isinstance(labels, range) else labels
         return min(ends), max(ends)
@@ -288,6 +336,76 @@ class Linear(Sum, Expression):
 
     def words(self) -> Words:
         return signed_sum(self.factors, self.terms, self.constant)
+
+
+@dataclass(eq=False, repr=False)
+class Fractional(Linear):
+    """A weighted sum over a denominator. It is never the child of another node."""
+
+    denominator: int = 1
+
+    @cached_property
+    def numerator(self) -> Linear:
+        return Linear(self.factors, self.terms, self.constant)
+
+    @property
+    def bounds(self) -> Interval:
+        low, high = self.numerator.bounds
+        return low // self.denominator, -(-high // self.denominator)
+
+    def value(self, values: Values) -> Any:
+        return evaluate(walk([self]), values, {})[self]
+
+    def compute(self, known: Known, values: Values) -> Any:
+        return exact_ratio(super().compute(known, values), self.denominator)
+
+    def words(self) -> Words:
+        return ["(", self.numerator, f" / {shown(self.denominator)}", ")"]
+
+
+@dataclass(eq=False, repr=False)
+class Operation(Expression):
+    """One of Python's operators that is not linear."""
+
+    left: Linear
+    right: Linear
+    sign: ClassVar[str]
+    function: ClassVar[Callable[[Any, Any], Any]]
+    extent: ClassVar[Callable[[Interval, Interval], Interval]]
+
+    @property
+    def children(self) -> tuple[Linear, ...]:
+        return self.left, self.right
+
+    def compute(self, known: Known, values: Values) -> Any:
+        return type(self).function(known[self.left], known[self.right])
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        low, high = type(self).extent(*bounds)
+        return (max(low, 0) if self.is_square else low), high
+
+    @property
+    def is_square(self) -> bool:
+        return type(self) is Product and self.left is self.right
+
+    def words(self) -> Words:
+        return ["(", *operand(self.left), f" {self.sign} ", *operand(self.right), ")"]
+
+
+class Product(Operation):
+    sign, function, extent = "*", mul, product_limits
+
+
+class Quotient(Operation):
+    """Rounded down. The divisor is never 0."""
+
+    sign, function, extent = "//", floordiv, quotient_limits
+
+
+class Remainder(Operation):
+    """It has the sign of the divisor, which is never 0."""
+
+    sign, function, extent = "%", mod, remainder_limits
 
 
 @dataclass(eq=False, repr=False)
@@ -418,6 +536,8 @@ class NotPositive(Relation):
     """The form of all inequalities."""
 
     excess: Linear
+    denominator: int = 1
+    """What both sides were multiplied by, to make them whole."""
 
     @property
     def children(self) -> tuple[Linear, ...]:
@@ -428,12 +548,12 @@ class NotPositive(Relation):
 
     @cached_property
     def _negation(self) -> Relation:
-        negation = NotPositive(1 - self.excess)
+        negation = NotPositive(1 - self.excess, self.denominator)
         negation._negation = self
         return negation
 
     def degree(self, violations: Sequence[Any]) -> Expression:
-        return maximum(0, self.excess)
+        return over(maximum(0, self.excess), self.denominator)
 
     def words(self) -> Words:
         return self.compared("<=")
@@ -582,14 +702,35 @@ def scope_of(expressions: Iterable[Expression]) -> tuple[Variable, ...]:
     return tuple(node for node in walk(expressions) if type(node) is Variable)
 
 
-def as_term(term: object) -> Term:
+def as_ratio(term: object) -> tuple[Term, int]:
+    """What can be calculated with, as a whole numerator and its denominator."""
     if isinstance(term, Expression):
+        if type(term) is Fractional:
+            return term.numerator, term.denominator
         if isinstance(term, Variable) and not term.integers:
             raise InputError(f"{term.name} cannot be calculated with: its labels are not integers")
-        return term
-    if (whole := as_integer(term)) is None:
-        raise InputError(f"expected an expression or an integer, not {shown(term)}")
-    return whole
+        return term, 1
+    if (number := as_number(term)) is None:
+        raise InputError(f"expected an expression or a number, not {shown(term)}")
+    return number.as_integer_ratio()
+
+
+def as_whole(term: object, what: str) -> Linear:
+    numerator, denominator = as_ratio(term)
+    if denominator != 1:
+        raise InputError(f"{what} must be whole, and {shown(term)} need not be")
+    return total(numerator)
+
+
+def numerators(terms: Iterable[object]) -> tuple[list[Term], int]:
+    """The terms times their least common denominator, and that."""
+    ratios = list(map(as_ratio, terms))
+    common = math.lcm(*(denominator for _, denominator in ratios))
+    return [term if own == common else term * (common // own) for term, own in ratios], common
+
+
+def over(numerator: Expression, denominator: int) -> Expression:
+    return numerator if denominator == 1 else _sum_over(total(numerator), denominator)
 
 
 def as_relation(condition: object) -> Relation:
@@ -629,16 +770,18 @@ def any_of(*conditions: Condition | Iterable[Condition]) -> Relation:
     return _junction(AnyOf, conditions)
 
 
-def total(*terms: Term | Iterable[Term]) -> Linear:
+def total(*terms: Numeric | Iterable[Numeric]) -> Linear:
     """The sum of the terms. Of relations, the number that hold.
 
     Args:
-        terms: Expressions, variables with integer labels and integers, or collections of them.
+        terms: Expressions, variables with integer labels and numbers, or collections of them.
 
     Raises:
         InputError: One of them is none of these.
     """
-    checked = list(map(as_term, flatten(terms)))
+    checked, denominator = numerators(flatten(terms))
+    if denominator != 1:
+        return _sum_over(total(checked), denominator)
     if len(checked) == 1 and isinstance(checked[0], Linear):
         return checked[0]
     symbolic = tuple(term for term in checked if not isinstance(term, int))
@@ -646,7 +789,7 @@ def total(*terms: Term | Iterable[Term]) -> Linear:
     return Linear((1,) * len(symbolic), symbolic, constant)
 
 
-def maximum(*terms: Term | Iterable[Term]) -> Expression:
+def maximum(*terms: Numeric | Iterable[Numeric]) -> Expression:
     """The greatest of the terms.
 
     Args:
@@ -655,13 +798,13 @@ def maximum(*terms: Term | Iterable[Term]) -> Expression:
     Raises:
         InputError: There is no term, or one that `total` would not take.
     """
-    parts = tuple(map(total, flatten(terms)))
+    parts, denominator = numerators(flatten(terms))
     if not parts:
         raise InputError("a maximum or minimum needs at least one term")
-    return Maximum(parts)
+    return over(Maximum(tuple(map(total, parts))), denominator)
 
 
-def minimum(*terms: Term | Iterable[Term]) -> Expression:
+def minimum(*terms: Numeric | Iterable[Numeric]) -> Expression:
     """The least of the terms.
 
     Args:
@@ -670,21 +813,79 @@ def minimum(*terms: Term | Iterable[Term]) -> Expression:
     Raises:
         InputError: There is no term, or one that `total` would not take.
     """
-    return -maximum(-as_term(term) for term in flatten(terms))
+    return -maximum(-total(term) for term in flatten(terms))
+
+
+def _sum_over(numerator: Linear, denominator: int) -> Linear:
+    common = math.gcd(denominator, numerator.constant, *numerator.factors)
+    factors = tuple(factor // common for factor in numerator.factors)
+    parts = factors, numerator.terms, numerator.constant // common
+    return Linear(*parts) if common == denominator else Fractional(*parts, denominator // common)
 
 
 def _combine(factor: int, term: Expression, sign: int, other: object, shift: int = 0) -> Linear:
-    as_term(term)
-    other = as_term(other)
-    if isinstance(other, int):
-        return Linear((factor,), (term,), sign * other + shift)
-    return Linear((factor, sign), (term, other), shift)
+    """`shift` is in steps of one over the result's denominator."""
+    (left, own), (right, its) = as_ratio(term), as_ratio(other)
+    assert isinstance(left, Expression), "it was given as one"
+    denominator = math.lcm(own, its)
+    factor, sign = factor * (denominator // own), sign * (denominator // its)
+    if isinstance(right, int):
+        linear = Linear((factor,), (left,), sign * right + shift)
+    else:
+        linear = Linear((factor, sign), (left, right), shift)
+    return linear if denominator == 1 else _sum_over(linear, denominator)
+
+
+def _product(one: Expression, other: object) -> Linear:
+    (left, own), (right, its) = as_ratio(one), as_ratio(other)
+    assert isinstance(left, Expression), "it was given as one"
+    if isinstance(right, int):
+        linear = Linear((right,), (left,))
+    elif isinstance(right, Linear) and not right.terms:
+        linear = Linear((right.constant,), (left,))
+    elif isinstance(left, Linear) and not left.terms:
+        linear = Linear((left.constant,), (right,))
+    else:  # a square has one child twice, by which it is known
+        factor = total(left)
+        linear = total(Product(factor, factor if right is left else total(right)))
+    return linear if own * its == 1 else _sum_over(linear, own * its)
+
+
+def _divide(kind: type[Operation], dividend: object, divisor: object) -> Expression:
+    (left, right), denominator = numerators([dividend, divisor])
+    if isinstance(right, int):
+        _nonzero(right)
+    elif _may_be_zero(total(right)):
+        raise InputError(
+            f"the divisor {shown(divisor)} may be 0; leave 0 out of its domain, "
+            "or divide by ocsp.maximum(divisor, 1)"
+        )
+    return over(kind(total(left), total(right)), denominator if kind is Remainder else 1)
+
+
+def _nonzero(divisor: int) -> int:
+    if not divisor:
+        raise InputError("an expression is divided by 0")
+    return divisor
+
+
+def _may_be_zero(linear: Linear) -> bool:
+    """As far as its limits tell or, if it has just one variable, that one's labels."""
+    factors, constant = linear.flat
+    match list(factors.items()):
+        case [(Variable() as variable, factor)] if factor:
+            return variable.find(Fraction(-constant, factor)) is not None
+    low, high = linear.bounds
+    return low <= 0 <= high
 
 
 def _compare(one: Expression, other: object, ufunc: np.ufunc, sign: int, margin: int) -> Relation:
     if not _is_scalar(other):
         return _each(ufunc, one, other)
-    return NotPositive(_combine(sign, one, -sign, other, margin))
+    excess = _combine(sign, one, -sign, other, margin)
+    if type(excess) is Fractional:
+        return NotPositive(excess.numerator, excess.denominator)
+    return NotPositive(excess)
 
 
 def _each(ufunc: np.ufunc, one: Any, array: Any) -> Relation:
@@ -701,6 +902,6 @@ def _junction(kind: type[Junction], conditions: Iterable[object]) -> Relation:
     return parts[0] if len(parts) == 1 else kind(tuple(parts))
 
 
-def _is_scalar(operand: object) -> bool:
+def _is_scalar(other: object) -> bool:
     """An array applies the operator to each of its elements itself."""
-    return not getattr(operand, "ndim", 0)
+    return not getattr(other, "ndim", 0)

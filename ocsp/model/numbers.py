@@ -68,6 +68,19 @@ def as_number(value: object) -> Number | None:
     return Decimal(str(value)) if isinstance(value, Real) and math.isfinite(value) else None
 
 
+def exact_ratio(numerator: int, denominator: int) -> Number:
+    """An integer if it is whole, a `Decimal` if it has finitely many digits, or a `Fraction`."""
+    ratio = Fraction(numerator, denominator)
+    if ratio.denominator == 1:
+        return ratio.numerator
+    most = ratio.denominator.bit_length()
+    digits = next((k for k in range(most) if not 10**k % ratio.denominator), None)
+    if digits is None:
+        return ratio
+    sign, figures, _ = Decimal(int(ratio * 10**digits)).as_tuple()
+    return Decimal((sign, figures, -digits))
+
+
 def as_float(value: object) -> float | None:
     """A number where rounding does no harm, as in a time limit. It may be infinite, but no NaN."""
     if (number := as_number(value)) is not None:

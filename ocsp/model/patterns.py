@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -14,16 +15,17 @@ from ocsp.model.expressions import (
     Known,
     Label,
     Linear,
+    Numeric,
     Relation,
-    Term,
     Values,
     Variable,
     all_of,
     any_of,
     maximum,
+    numerators,
     total,
 )
-from ocsp.model.numbers import as_integer, as_label
+from ocsp.model.numbers import as_integer, as_label, as_number
 from ocsp.model.printing import Words, joined
 from ocsp.model.sums import Interval
 
@@ -231,11 +233,11 @@ def takers_of(variables: Iterable[Variable]) -> dict[Label, list[Relation]]:
     return takers
 
 
-def all_different(*terms: Term | Iterable[Term], excepted: Iterable[Label] = ()) -> Relation:
+def all_different(*terms: Numeric | Iterable[Numeric], excepted: Iterable[Label] = ()) -> Relation:
     """The relation that no two of the terms are equal.
 
     Args:
-        terms: Variables with any labels, or else integer expressions; or collections of them.
+        terms: Variables with any labels, or else expressions; or collections of them.
         excepted: Labels that may repeat.
 
     Raises:
@@ -244,7 +246,10 @@ def all_different(*terms: Term | Iterable[Term], excepted: Iterable[Label] = ())
     items, spared = tuple(flatten(terms)), frozenset(_labels("excepted", excepted))
     if all(isinstance(item, Variable) for item in items):
         return AllDifferent(items, spared)
-    return DistinctSums(tuple(map(total, items)), spared)
+    whole, denominator = numerators(items)
+    numbers = (number for number in map(as_number, spared) if number is not None)
+    scaled = frozenset(Fraction(number) * denominator for number in numbers)
+    return DistinctSums(tuple(map(total, whole)), spared if denominator == 1 else scaled)
 
 
 def regular(

@@ -90,6 +90,12 @@ def receiver(node: Any) -> Words:
     return ["", "(", node, ")"] if _is(node.words()[0], "~") else [node]
 
 
+def operand(node: Sum) -> Words:
+    """A sum beside an operator that binds as tightly as its own factors do."""
+    is_multiple = len(node.terms) == 1 and not node.constant and node.factors[0] > 1
+    return ["(", node, ")"] if is_multiple else [node]
+
+
 def _side(parts: Sequence[tuple[int, Any]], constant: int) -> Words:
     words = signed_sum([factor for factor, _ in parts], [term for _, term in parts], constant)[1:-1]
     return [Bare(*words)] if len(words) == 1 and isinstance(words[0], Sum) else words

@@ -63,7 +63,7 @@ class Solution(Printable):
             return self.assignment[name]
         if isinstance(key, Expression):
             value = self._evaluated(key)
-            return bool(value) if isinstance(key, Relation) else int(value)
+            return bool(value) if isinstance(key, Relation) else value
         if isinstance(key, Mapping):
             return {name: self[each] for name, each in key.items()}
         if is_collection(key):

@@ -85,6 +85,6 @@ def test_results_take_arrays_lists_and_mappings():
 
 def test_what_numpy_cannot_mean_is_refused():
     x = ocsp.Problem().array("x", 2, range(5))
-    for mistake in (x.mean, x.argmax, lambda: x**2, lambda: x.max(where=LIMITS[:2] > 1, initial=0)):
+    for mistake in (x.argmax, lambda: 2**x, lambda: x.max(where=LIMITS[:2] > 1, initial=0)):
         with pytest.raises(ocsp.InputError):
             mistake()
