@@ -89,19 +89,19 @@ def _cells(nested: Any, scope: Sequence[Variable], costs_are_tuples: bool) -> li
     cells = [nested.tolist() if is_exact else nested]
     for variable in scope:
         size = len(variable.domain)
-        if any(not _is_row(row) or len(row) != size for row in cells):
+        if any(not is_row(row) or len(row) != size for row in cells):
             raise InputError(f"the table needs {size} entries along the axis of {variable.name}")
-        cells = [cell for row in cells for cell in _along(row, variable)]
+        cells = [cell for row in cells for cell in cells_along(row, variable)]
     if not costs_are_tuples and any(isinstance(c, list) or getattr(c, "ndim", 0) for c in cells):
         raise InputError(f"the table has more axes than the {len(scope)} variables of its scope")
     return cells
 
 
-def _is_row(row: object) -> bool:
+def is_row(row: object) -> bool:
     return isinstance(row, Sequence) or getattr(row, "ndim", 0) > 0
 
 
-def _along(row: Any, variable: Variable) -> Iterable[Any]:
+def cells_along(row: Any, variable: Variable) -> Iterable[Any]:
     if not is_labelled(row):
         return list(row)
     cells = cells_of(row, [variable.name], skips_gaps=False)

@@ -19,15 +19,18 @@ from ocsp.model.expressions import (
     Member,
     Not,
     NotPositive,
+    Operation,
     Same,
     Variable,
 )
 from ocsp.model.graph import walk
 from ocsp.model.patterns import Distance
 from ocsp.model.relations import Predicate, Tuples
+from ocsp.model.selection import Cases, Lookup
 from ocsp.model.tables import DenseTable, Ints
 
-_ON_LABELS = (Member, Same, Tuples, Predicate, Distance)
+_ON_LABELS = (Member, Same, Tuples, Predicate, Distance, Lookup)
+_OPERATORS = {"*": np.multiply, "//": np.floor_divide, "%": np.remainder}
 _LARGEST = 2**62
 
 
@@ -66,6 +69,10 @@ class Grid:
                 return sum((f * done[term] for f, term in zip(node.factors, node.terms)), start)
             case Maximum():
                 return reduce(np.maximum, (done[part] for part in node.parts))
+            case Operation():
+                return _OPERATORS[node.sign](done[node.left], done[node.right])
+            case Cases():
+                return sum(done[c] * done[part] for c, part in zip(node.conditions, node.parts))
             case NotPositive():
                 return done[node.excess] <= 0
             case AllOf():
@@ -83,11 +90,12 @@ class Grid:
             case Same():
                 matches = _values_of(node.other, node.one.domain)[values[node.one.index]]
                 return (matches == values[node.other.index]) == node.equal
-            case Tuples(table=DenseTable() as table):
+            case Tuples(table=DenseTable() as table) | Lookup(table=DenseTable() as table):
                 codes = table.codes[tuple(values[v.index] for v in node.variables)]
-                return np.broadcast_to(np.array(table.levels, dtype=bool)[codes], length)
-            case Tuples():
-                return [bool(node.table.lookup(row)) for row in self._rows(node, values, length)]
+                return np.broadcast_to(np.array(table.levels, dtype=self._type)[codes], length)
+            case Tuples() | Lookup():
+                rows = self._rows(node, values, length)
+                return np.array(list(map(node.table.lookup, rows)), dtype=self._type)
             case Predicate():
                 domains = [variable.domain for variable in node.variables]
                 return [
@@ -114,8 +122,10 @@ def _fits_64_bits(order: Sequence[Expression]) -> bool:
         if isinstance(node, Linear):
             terms = zip(node.factors, map(largest.__getitem__, node.terms))
             size = abs(node.constant) + sum(abs(factor) * max(most, 1) for factor, most in terms)
-        elif isinstance(node, Maximum):
+        elif isinstance(node, Maximum | Cases):
             size = max(map(largest.__getitem__, node.parts))
+        elif isinstance(node, Operation):
+            size = max(largest[node.left], 1) * max(largest[node.right], 1)
         else:
             size = max(map(abs, node.limits(())))
         if size > _LARGEST:

@@ -1,0 +1,263 @@
+"""Expressions that select a value: by a condition, or from a table by its indices."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ocsp.model.arrays import flatten
+from ocsp.model.domains import cells_along, is_row
+from ocsp.model.errors import InputError, shown
+from ocsp.model.expressions import (
+    Condition,
+    Expression,
+    Known,
+    Label,
+    Linear,
+    Numeric,
+    Relation,
+    Values,
+    Variable,
+    all_of,
+    as_relation,
+    as_whole,
+    numerators,
+    over,
+    total,
+)
+from ocsp.model.frames import cells_of, is_labelled
+from ocsp.model.printing import Bare, Words, joined
+from ocsp.model.relations import Tuples, as_rows, shape_of
+from ocsp.model.sums import Interval
+from ocsp.model.tables import MAX_DENSE_ARITY, Table, dense_table, listed_table, mapped, palette
+
+_MOST_CELLS = 10_000_000
+
+
+@dataclass(eq=False, repr=False)
+class Cases(Expression):
+    """The part whose condition holds. In every assignment, exactly one does."""
+
+    conditions: tuple[Relation, ...]
+    parts: tuple[Linear, ...]
+
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return self.conditions + self.parts
+
+    @property
+    def bounded_by(self) -> Sequence[Expression]:
+        return self.parts
+
+    def compute(self, known: Known, values: Values) -> Any:
+        (value,) = (known[part] for test, part in zip(self.conditions, self.parts) if known[test])
+        return value
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        lows, highs = zip(*bounds)
+        return min(lows), max(highs)
+
+    def words(self) -> Words:
+        if len(self.parts) == 2:
+            operands = [self.conditions[0], *self.parts]
+            return ["if_then_else(", *joined(", ", map(Bare, operands)), ")"]
+        return ["lookup(..., [", *joined(", ", map(Bare, self.parts)), "])"]
+
+
+@dataclass(eq=False, repr=False)
+class Lookup(Expression):
+    """The integer that a table has for the values of distinct variables."""
+
+    variables: tuple[Variable, ...]
+    table: Table
+    bounded_by = ()
+
+    @property
+    def children(self) -> tuple[Variable, ...]:
+        return self.variables
+
+    scope = children
+
+    def compute(self, known: Known, values: Values) -> Any:
+        return self.table.lookup(tuple([values[v.index] for v in self.variables]))
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        return min(self.table.levels), max(self.table.levels)
+
+    def words(self) -> Words:
+        return ["lookup([", *joined(", ", self.variables), "], ...)"]
+
+
+class _Index(NamedTuple):
+    """As it was `given`, it is `keys[i]` if the `subject` is `labels[i]`."""
+
+    given: Expression
+    keys: Sequence[Label]
+    subject: Expression
+    labels: Sequence[Label]
+
+    @property
+    def name(self) -> str:
+        return self.given.name if isinstance(self.given, Variable) else shown(self.given)
+
+
+def if_then_else(condition: Condition, then: Numeric, otherwise: Numeric) -> Expression:
+    """One of two terms, as a condition holds or not. Of two conditions, it is a relation.
+
+    Raises:
+        InputError: The first argument is no condition, or another cannot be calculated with.
+    """
+    holds = as_relation(condition)
+    return _selected([holds, ~holds], [then, otherwise])
+
+
+def lookup(
+    scope: Expression | Iterable[Expression | int],
+    table: Mapping[Any, Numeric] | Callable[..., Numeric] | Iterable[Any],
+    *,
+    default: Numeric | None = None,
+) -> Expression:
+    """The entry of a table that the variables select. If all are conditions, it is a relation.
+
+    Args:
+        scope: One index or several: variables, or integer expressions.
+        table: Numbers or expressions, in any form that `Problem.costs` takes. An axis with an
+            entry for each label of its variable follows the domain's order. Any other axis is
+            indexed as a Python list, from 0.
+        default: The entry for the tuples that a mapping or pandas object lacks.
+
+    Raises:
+        InputError: The table has no entry for some value of an index, or one that is no term.
+    """
+    is_one = isinstance(scope, Expression)
+    indices = list(map(_index, flatten([scope])))
+    if is_labelled(table):
+        names = [index.name for index in indices]
+        table, is_one = cells_of(table, names, skips_gaps=default is not None), False
+    if isinstance(table, Mapping):
+        cells = {(key,) if is_one else key: entry for key, entry in table.items()}
+        return _from_mapping(indices, cells, default)
+    if default is not None:
+        raise InputError("a default goes with a mapping; this table is complete")
+    if callable(table):
+        return _from_entries(indices, [table(*labels) for labels in _tuples(indices)])
+    return _from_entries(indices, _entries(table, indices))
+
+
+def _index(given: object) -> _Index:
+    """A function of one variable is seen through, since its values are cheaper to test."""
+    if isinstance(given, Variable):
+        return _Index(given, given.domain, given, given.domain)
+    linear = as_whole(given, "an index")
+    factors, constant = linear.flat
+    match list(factors.items()):
+        case [(Variable() as variable, factor)] if not variable.domain[_MOST_CELLS:]:
+            keys = [factor * label + constant for label in variable.integers]
+            return _Index(linear, keys, variable, variable.domain)
+    low, high = linear.bounds
+    return _Index(linear, range(low, high + 1), linear, range(low, high + 1))
+
+
+def _from_mapping(
+    indices: Sequence[_Index], cells: Mapping[Any, Any], default: Numeric | None
+) -> Expression:
+    """Keys that the indices cannot take are passed over, so that one table serves many."""
+    for key in cells:
+        if not isinstance(key, tuple) or len(key) != len(indices):
+            raise InputError(f"{shown(key)} is not a tuple with a value for each index")
+    variables = _distinct_variables(indices)
+    is_plain = variables and all(index.given is index.subject for index in indices)
+    if is_plain and default is not None and _are_constant([default, *cells.values()]):
+        rows = [key for key in cells if None not in map(Variable.find, variables, key)]
+        levels, codes = palette([default, *map(cells.__getitem__, rows)])
+        table = listed_table(shape_of(variables), as_rows(variables, rows), codes[1:], levels)
+        return _tabulated(variables, table)
+    entries = []
+    for labels in _tuples(indices):
+        if (entry := cells.get(labels, default)) is None:
+            raise InputError(f"the table has no entry for {shown(labels)}; add it or a default")
+        entries.append(entry)
+    return _from_entries(indices, entries)
+
+
+def _from_entries(indices: Sequence[_Index], entries: Sequence[Any]) -> Expression:
+    """There is one for each of the `_tuples`."""
+    variables = _distinct_variables(indices)
+    if variables and len(variables) <= MAX_DENSE_ARITY and _are_constant(entries):
+        return _tabulated(variables, dense_table(shape_of(variables), entries))
+    tests = [[index.subject == label for label in index.labels] for index in indices]
+    return _selected([all_of(each) for each in product(*tests)], entries)
+
+
+def _tabulated(variables: tuple[Variable, ...], table: Table) -> Expression:
+    if all(map(_is_condition, table.levels)):
+        return Tuples(variables, mapped(table, bool))
+    whole, denominator = numerators(table.levels)
+    return over(Lookup(variables, mapped(table, dict(zip(table.levels, whole)).get)), denominator)
+
+
+def _selected(conditions: Sequence[Relation], entries: Sequence[Any]) -> Expression:
+    if all(map(_is_condition, entries)):
+        return all_of(condition.implies(entry) for condition, entry in zip(conditions, entries))
+    parts, denominator = numerators(entries)
+    match parts:
+        case [int(one), int(other)]:
+            return over((one - other) * conditions[0] + other, denominator)
+    return over(Cases(tuple(conditions), tuple(map(total, parts))), denominator)
+
+
+def _tuples(indices: Sequence[_Index]) -> Iterator[tuple[Label, ...]]:
+    """Of keys, the last changing fastest."""
+    axes = [index.keys for index in indices]
+    if any(axis[_MOST_CELLS:] for axis in axes) or math.prod(map(len, axes)) > _MOST_CELLS:
+        names = ", ".join(index.name for index in indices)
+        raise InputError(f"a table on {names} would have more than {_MOST_CELLS} entries")
+    return product(*axes)
+
+
+def _entries(nested: Any, indices: Sequence[_Index]) -> list[Any]:
+    rows = [nested]
+    for index in indices:
+        rows = [entry for row in rows for entry in _along(row, index)]
+    if any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in rows):
+        raise InputError(f"the table has more axes than its {len(indices)} indices")
+    return rows
+
+
+def _along(row: Any, index: _Index) -> Iterable[Any]:
+    if not is_row(row):
+        raise InputError(f"the table has no axis for {index.name}")
+    keys = index.keys
+    if isinstance(variable := index.given, Variable):
+        if len(row) == len(keys) or is_labelled(row):
+            return cells_along(row, variable)
+        if not (keys := variable.integers):
+            raise InputError(f"the table needs {len(variable.domain)} entries along {index.name}")
+    ends = (keys[0], keys[-1]) if isinstance(keys, range) else keys
+    if min(ends) < 0 or max(ends) >= len(row):
+        cause = f"the index {index.name} may be {min(ends)} to {max(ends)}"
+        raise InputError(f"{cause}, but the table's entries are 0 to {len(row) - 1}")
+    return map(list(row).__getitem__, keys)
+
+
+def _distinct_variables(indices: Sequence[_Index]) -> tuple[Variable, ...]:
+    """The subjects if they are such, and otherwise nothing."""
+    subjects = (index.subject for index in indices)
+    variables = tuple({subject: None for subject in subjects if isinstance(subject, Variable)})
+    return variables if len(variables) == len(indices) else ()
+
+
+def _are_constant(entries: Iterable[Any]) -> bool:
+    return not any(
+        isinstance(entry, Expression) or not isinstance(entry, Hashable) for entry in entries
+    )
+
+
+def _is_condition(entry: object) -> bool:
+    """The numbers 0 and 1 are meant as numbers, but variables over them serve as either."""
+    if isinstance(entry, Variable):
+        return len(entry.domain) == 2 and sorted(entry.integers) == [0, 1]
+    return isinstance(entry, Relation | bool | np.bool_)
