@@ -1,14 +1,29 @@
 """Integer expressions as numbers in Boolean variables."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
+
 from ocsp.encodings.automata import distance
-from ocsp.encodings.codes import Code, Codebook, Log, Order
+from ocsp.encodings.codes import Code, Log, Order
+from ocsp.encodings.nonlinear import Nonlinear
 from ocsp.encodings.numbers import Binary, Number, Numbers, Terms, Unary
-from ocsp.model.expressions import Expression, Linear, Maximum, Member, Relation, Variable
+from ocsp.encodings.tables import TableEncoder
+from ocsp.model.expressions import (
+    Expression,
+    Linear,
+    Maximum,
+    Member,
+    Operation,
+    Relation,
+    Variable,
+)
 from ocsp.model.graph import walk
 from ocsp.model.patterns import Distance
+from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums
+from ocsp.model.tables import DenseTable
 
 _TABULATED = 64  # values; up to here all the terms of a sum on one variable become one number
 
@@ -22,13 +37,13 @@ class Arithmetic:
     def __init__(
         self,
         numbers: Numbers,
-        codebook: Codebook,
+        tables: TableEncoder,
         reify: Callable[[Relation], int],
         sums: Sums,
     ) -> None:
         """`reify` gives a literal that is true exactly if a relation holds."""
-        self.numbers, self._codebook, self._reify = numbers, codebook, reify
-        self._sums = sums
+        self.numbers, self._tables, self._reify = numbers, tables, reify
+        self._codebook, self._sums, self._nonlinear = tables.codebook, sums, Nonlinear(numbers)
         self._made: dict[Expression, Terms] = {}
         self._unary_values = 0
 
@@ -43,8 +58,9 @@ class Arithmetic:
         return [term for term, f in self._sums[linear].factors.items() if f and not _is_test(term)]
 
     def _operands(self, term: Expression) -> Iterable[Expression]:
-        if isinstance(term, Maximum):
-            return [addend for part in term.parts for addend in self._addends(part)]
+        if isinstance(term, Maximum | Cases | Operation):
+            parts = term.children if isinstance(term, Operation) else term.parts
+            return [addend for part in parts for addend in self._addends(part)]
         return self._addends(term) if isinstance(term, Linear) else ()
 
     def _terms(self, linear: Linear) -> Terms:
@@ -76,6 +92,16 @@ class Arithmetic:
             case Maximum():
                 parts = [numbers.sum(self._terms(part)) for part in term.parts]
                 return self._kept(numbers.maximum(parts), len(parts))
+            case Operation():
+                left = numbers.sum(self._terms(term.left))
+                right = left if term.is_square else numbers.sum(self._terms(term.right))
+                return self._kept(self._nonlinear.applied(type(term), left, right), 2)
+            case Cases():
+                guards = [(-self._reify(condition),) for condition in term.conditions]
+                parts = [numbers.sum(self._terms(part)) for part in term.parts]
+                return self._kept(self._nonlinear.selected(guards, parts), len(parts))
+            case Lookup():
+                return [(1, self._lookup(term))]
             case Distance():
                 return [(1, distance(term, numbers, self._codebook))]
         raise AssertionError(f"internal error: {type(term).__name__} was not decomposed")
@@ -98,6 +124,20 @@ class Arithmetic:
         if isinstance(code, Log):
             position = Binary(0, code.size - 1, code.literals)
         return [(domain.step, position), (1, Unary([domain.start]))]
+
+    def _lookup(self, lookup: Lookup) -> Unary:
+        """Each tuple implies its value from below and from above."""
+        table, indices = lookup.table, [variable.index for variable in lookup.variables]
+        if len(indices) == 1 and isinstance(table, DenseTable):
+            results = [table.levels[code] for code in table.codes.tolist()]
+            return self._function(self._codebook[indices[0]], results)
+        number = self.numbers.fresh(sorted(table.levels))
+        if number.literals:
+            ranks = [bisect_left(number.values, level) for level in table.levels]
+            scopes, steps = np.array([indices]), np.array([number.literals])
+            self._tables.imply(table, ranks, scopes, steps)
+            self._tables.imply(table, [steps.size - r for r in ranks], scopes, -steps[:, ::-1])
+        return number
 
     def _function(self, code: Code, results: Sequence[int]) -> Unary:
         """The number that has the given result for each value of a variable."""

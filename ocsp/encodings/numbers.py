@@ -37,6 +37,10 @@ class Unary:
         index = bisect_left(self.values, value)
         return FALSE if index == len(self.values) else self.literals[index - 1] if index else TRUE
 
+    def steps(self) -> Iterator[tuple[int, tuple[int, int]]]:
+        """Each value, with the literals that it is at least that, and more than that."""
+        return zip(self.values, pairwise((TRUE, *self.literals, FALSE)))
+
     def scaled(self, factor: int, shift: int = 0) -> "Unary":
         values = _scaled(self.values, factor, shift)
         if factor > 0:
@@ -85,6 +89,12 @@ class Numbers:
         self.cnf, self.run, self.gates = cnf, run, Gates(cnf)
         self._spelt: dict[Unary, tuple[int, Binary]] = {}
 
+    def fresh(self, values: Sequence[int]) -> Unary:
+        """Any of the ascending values, until clauses say which."""
+        literals = self.cnf.fresh(len(values) - 1)
+        self.cnf.definitions.extend([(-higher, lower) for lower, higher in pairwise(literals)])
+        return Unary(values, literals)
+
     def sum(self, terms: Terms) -> Number:
         pair = self._unary_halves(terms, None)
         if pair is None:
@@ -103,7 +113,7 @@ class Numbers:
         sign, reach = (1, 1 - low) if 1 - low <= high else (-1, high)
         pair = self._unary_halves([(sign * f, n) for f, n in terms], reach, to_compare=True)
         if pair is None:
-            self.cnf.constraints.add((unless, self._not_positive(terms)))
+            self.cnf.constraints.add((unless, self.not_positive(terms)))
             return
         a, b = sorted((half.scaled(sign) for half in pair), key=lambda half: len(half.values))
         too_much = reach if sign > 0 else 1 - reach
@@ -136,10 +146,10 @@ class Numbers:
         )
         for number in rivals:
             if isinstance(number, Binary):
-                keeps = self._not_positive([(1, number), (-1, best)])
+                keeps = self.not_positive([(1, number), (-1, best)])
                 high = max(bounds(best)[1], number.high)
                 width = (high - low).bit_length()
-                old, new = (self._bits([(1, n)], low, width) for n in (best, number))
+                old, new = (self.bits([(1, n)], low, width) for n in (best, number))
                 best = Binary(
                     low, high, [self.gates.choose(keeps, *bits) for bits in zip(old, new)]
                 )
@@ -170,22 +180,19 @@ class Numbers:
         if not (a.literals and b.literals):
             return a if a.literals else b
         self.run.check()
-        values = _sums(a.values, b.values, cap)
-        literals = self.cnf.fresh(len(values) - 1)
-        reaches = dict(zip(values, pairwise((TRUE, *literals, FALSE))))
-        add = self.cnf.definitions.add
-        for lower, higher in pairwise(literals):
-            add((-higher, lower))
-        for x, (at_x, above_x) in zip(a.values, pairwise((TRUE, *a.literals, FALSE))):
-            for y, (at_y, above_y) in zip(b.values, pairwise((TRUE, *b.literals, FALSE))):
+        total = self.fresh(values := _sums(a.values, b.values, cap))
+        reaches, add = dict(total.steps()), self.cnf.definitions.add
+        for x, (at_x, above_x) in a.steps():
+            for y, (at_y, above_y) in b.steps():
                 at_sum, above_sum = reaches[min(x + y, values[-1])]
                 add((-at_x, -at_y, at_sum))
                 if above_sum == FALSE:
                     break
                 add((above_x, above_y, -above_sum))
-        return Unary(values, literals)
+        return total
 
-    def _not_positive(self, terms: Terms) -> int:
+    def not_positive(self, terms: Terms) -> int:
+        """The literal that says so of their sum."""
         if terms[0][0] < 0:  # so that a sum and its negation share their adders
             return self._at_least(self.binary_sum([(-f, n) for f, n in terms]), 0)
         return -self._at_least(self.binary_sum(terms), 1)
@@ -201,9 +208,9 @@ class Numbers:
 
     def binary_sum(self, terms: Terms) -> Binary:
         low, high = _extent(terms)
-        return Binary(low, high, self._bits(terms, low, (high - low).bit_length()))
+        return Binary(low, high, self.bits(terms, low, (high - low).bit_length()))
 
-    def _bits(self, terms: Terms, base: int, width: int) -> list[int]:
+    def bits(self, terms: Terms, base: int, width: int) -> list[int]:
         """The lowest bits of the sum less `base`, by adding up each column and carrying."""
         constant, weighted = -base, []
         for factor, number in terms:

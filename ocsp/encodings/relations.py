@@ -46,7 +46,7 @@ class RelationEncoder:
         self.tables = tables
         self.cnf, self.codebook, self.run = tables.cnf, tables.codebook, tables.run
         self.numbers = Numbers(self.cnf, self.run)
-        self._arithmetic = Arithmetic(self.numbers, self.codebook, self._reified, sums or Sums())
+        self._arithmetic = Arithmetic(self.numbers, tables, self._reified, sums or Sums())
         self._literals: dict[Relation, int] = {}
         self._pending: list[tuple[Relation, int]] = []
         self._required: dict[Relation, set[int]] = {}  # with the literals that lift them
