@@ -20,6 +20,7 @@ from ocsp.encodings.rows.builder import (
     literal_of,
     summed,
 )
+from ocsp.encodings.rows.nonlinear import Nonlinear
 from ocsp.encodings.rows.program import TRUE
 from ocsp.encodings.rows.tables import TableEncoder
 from ocsp.encodings.rows.variables import Variables
@@ -34,6 +35,9 @@ from ocsp.model.expressions import (
     Member,
     Not,
     NotPositive,
+    Operation,
+    Product,
+    Quotient,
     Relation,
     Same,
     Variable,
@@ -42,6 +46,7 @@ from ocsp.model.graph import walk
 from ocsp.model.numbers import as_label
 from ocsp.model.patterns import AllDifferent, Distance, Regular
 from ocsp.model.relations import Predicate, Tuples
+from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums, bounds_of
 from ocsp.model.tables import mapped
 from ocsp.model.valuations import INFINITY, Weighted
@@ -61,12 +66,15 @@ class RelationEncoder:
         self._builder, self._variables = builder, variables
         self._tables = TableEncoder(builder, variables)
         self._automata = AutomatonEncoder(builder, variables)
+        self._nonlinear = Nonlinear(builder)
         nodes = walk(roots)
         builder.require_room(len(nodes) // 2)
         builder.run.spend(_WORK_PER_NODE * len(nodes))
         self._sums = Sums(roots)
         terms = {term: None for flat in self._sums for term in flat.factors}
-        self._bounds = bounds_of([term for term in terms if isinstance(term, Linear | Maximum)])
+        self._bounds = bounds_of(
+            [term for term in terms if not isinstance(term, Variable | Relation)]
+        )
         self._tests = Counter(node.variable.index for node in nodes if type(node) is Member)
         self._columns: dict[Expression, Form] = {}
         self._defined: dict[bool, set[Expression]] = {False: set(), True: set()}
@@ -116,11 +124,20 @@ class RelationEncoder:
         terms = [(f, self._term(term, over == (f > 0))) for term, f in factors.items() if f]
         return combined(*terms, (constant, ALWAYS))
 
+    def exact(self, linear: Linear) -> Form:
+        """A form that equals the sum."""
+        self.estimate(linear, over=True)
+        return self.estimate(linear, over=False)
+
     def _term(self, term: Expression, over: bool) -> Form:
         if isinstance(term, Variable):
             return self._variables.label(term)
         if isinstance(term, Relation):
             return complement(self.witness(term, False)) if over else self.witness(term)
+        if isinstance(term, Lookup):
+            if term not in self._columns:
+                self._columns[term] = self._tables.entry(term.table, term.variables)
+            return self._columns[term]
         if term not in self._columns:
             self._columns[term] = self._builder.integer(*self._bounds.get(term) or term.bounds)
         if term not in self._defined[over]:
@@ -134,6 +151,15 @@ class RelationEncoder:
         if isinstance(term, Distance):
             (self._automata.at_least if over else self._automata.at_most)(term, column)
             return
+        if isinstance(term, Operation):
+            self._bound_operation(term, over)
+            return
+        if isinstance(term, Cases):
+            for condition, part in zip(term.conditions, term.parts):
+                gap = combined((1, column), (-1, self.estimate(part, over)))
+                is_chosen = complement(self.witness(condition, False))
+                builder.require(gap if over else combined((-1, gap)), is_chosen)
+            return
         assert isinstance(term, Linear | Maximum), "other kinds were decomposed"
         parts = term.parts if isinstance(term, Maximum) else (term,)
         gaps = [combined((1, column), (-1, self.estimate(part, over))) for part in parts]
@@ -144,6 +170,15 @@ class RelationEncoder:
         choices = [{builder.column(): 1} for _ in gaps[1:]]
         for gap, choice in zip(gaps, [complement(summed(choices)), *choices]):
             builder.require(combined((-1, gap)), choice)
+
+    def _bound_operation(self, term: Operation, over: bool) -> None:
+        column, left, right = self._columns[term], self.exact(term.left), self.exact(term.right)
+        if isinstance(term, Product):
+            self._nonlinear.bound_product(column, left, right, over)
+        elif over:  # a division is held from both sides at once
+            self._nonlinear.divide(column, left, right, isinstance(term, Quotient))
+        else:
+            self._term(term, over=True)
 
     def _write(self, relation: Relation, truth: bool, condition: Form) -> None:
         match relation:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.encodings.rows.builder import ALWAYS, Builder
+from ocsp.encodings.rows.builder import ALWAYS, Builder, Form, combined, form_of
 from ocsp.encodings.rows.program import TRUE, Flags, Integers
 from ocsp.encodings.rows.variables import Variables
+from ocsp.model.expressions import Variable
 from ocsp.model.tables import DenseTable, Ints, SparseTable, Table
 from ocsp.model.valuations import INFINITY, Scale
 
@@ -72,6 +73,24 @@ class TableEncoder:
             self._choose(tuples.only(is_ok), condition)
         else:
             self._forbid(tuples.only(~is_ok), np.full(np.count_nonzero(~is_ok), condition ^ 1))
+
+    def entry(self, table: Table, scope: Sequence[Variable]) -> Form:
+        """A form that equals what a table of integers has for the variables' values."""
+        if isinstance(table, SparseTable):
+            values, codes, other = table.rows, table.codes, table.levels[0]
+        else:
+            self._builder.require_room(table.codes.size)
+            values, codes, other = _all_tuples(table.shape), table.codes.ravel(), min(table.levels)
+        indices = _array([[variable.index for variable in scope]])
+        tuples = _Listed(indices, table.shape, np.zeros(len(values), dtype=int), values)
+        if len(scope) == 1:
+            taken = self._literals(tuples).ravel()
+        elif isinstance(table, DenseTable):
+            taken = self._choose(tuples, TRUE)
+        else:
+            self._forbid(tuples, taken := self._claim(tuples))
+        extras = (table.levels[code] - other for code in codes.tolist())
+        return combined(*zip(extras, map(form_of, taken.tolist())), (other, ALWAYS))
 
     def _add_dense(
         self, scopes: Ints, shape: tuple[int, ...], weights: Integers, is_allowed: Flags
