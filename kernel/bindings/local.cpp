@@ -60,7 +60,10 @@ void bind_local(nb::module_& module) {
         .value("POSITIVE", Kind::positive)
         .value("NONZERO", Kind::nonzero)
         .value("MAXIMUM", Kind::maximum)
-        .value("MINIMUM", Kind::minimum);
+        .value("MINIMUM", Kind::minimum)
+        .value("PRODUCT", Kind::product)
+        .value("QUOTIENT", Kind::quotient)
+        .value("REMAINDER", Kind::remainder);
     nb::class_<Graph>(module, "Graph")
         .def(nb::init<const std::vector<int64_t>&>())
         .def("add_array",
@@ -68,6 +71,7 @@ void bind_local(nb::module_& module) {
         .def("add_automaton", add_automaton)
         .def("add_equals", &Graph::add_equals)
         .def("add", add_node)
+        .def("add_operation", &Graph::add_operation)
         .def("add_lookup", &Graph::add_lookup)
         .def("add_distance",
              [](Graph& graph, const std::vector<int>& word, int automaton,

@@ -76,6 +76,22 @@ int Graph::add(Kind kind, std::vector<Edge> children, int64_t constant) {
     return append(std::move(node));
 }
 
+int Graph::add_operation(Kind kind, int left, int right) {
+    Node node;
+    node.kind = kind, node.children = {{left, 0}, {right, 0}};
+    const Node &a = nodes[left], &b = nodes[right];
+    const auto size = [](const Node& operand) { return std::max(-operand.low, operand.high); };
+    if (kind == Kind::product) {
+        checked_magnitude(double(size(a)) * double(size(b)));
+        std::tie(node.low, node.high) =
+            std::minmax({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
+    } else {
+        node.high = kind == Kind::quotient ? size(a) : size(b);
+        node.low = b.low >= 0 && (a.low >= 0 || kind == Kind::remainder) ? 0 : -node.high;
+    }
+    return append(std::move(node));
+}
+
 int Graph::add_lookup(int array, const std::vector<int>& scope) {
     Node node;
     node.kind = Kind::lookup, node.data = array, node.children = strides(scope);

@@ -20,6 +20,9 @@ enum class Kind : uint8_t {
     lookup,    // cell s of an array; its children are variables
     maximum,   // of its children
     minimum,   // likewise
+    product,   // of its two children
+    quotient,  // of the first by the second, rounded down
+    remainder,
     distance,  // from the letters of its children, which are variables, to an automaton's language
 };
 
@@ -71,6 +74,8 @@ public:
     int add_equals(int x, int64_t value);
     // Of a kind from `sum` to `nonzero`, or a maximum or minimum, which ignores the numbers.
     int add(Kind kind, std::vector<Edge> children, int64_t constant);
+    // A product, quotient or remainder.
+    int add_operation(Kind kind, int left, int right);
     int add_lookup(int array, const std::vector<int>& scope);
     int add_distance(const std::vector<int>& word, Reading reading);
     // How many of the variables would have to change for all to differ. Each has an array that

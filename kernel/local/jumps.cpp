@@ -24,6 +24,22 @@ const Edge* Jumps::some_child(const Node& node, Suits suits) {
     return nullptr;
 }
 
+// About how far one operand must go for the result to change by so much.
+int64_t Jumps::operand_step(const Node& node, bool is_second, int64_t change) {
+    const auto other = double(state_.value(node.children[!is_second].node));
+    const auto own = double(state_.value(node.children[is_second].node));
+    double slope = 0;
+    if (node.kind == Kind::product)
+        slope = other * (node.children[0].node == node.children[1].node ? 2 : 1);
+    else if (node.kind == Kind::quotient)
+        slope = is_second ? -other / (own * own) : 1 / other;
+    else if (!is_second)
+        slope = 1;
+    if (!slope) return random_.sign();
+    const double step = std::min(std::abs(double(change) / slope), Graph::LARGEST_MAGNITUDE);
+    return ((change > 0) == (slope > 0) ? 1 : -1) * int64_t(std::ceil(step));
+}
+
 std::optional<Jump> Jumps::toward(int index, int64_t need) {
     for (;; state_.work += 25) {
         const Node& node = graph_.nodes[index];
@@ -51,6 +67,16 @@ std::optional<Jump> Jumps::toward(int index, int64_t need) {
                 });
                 if (!edge) return {};
                 index = edge->node, need = target - state_.value(index);
+                continue;
+            }
+            case Kind::product:
+            case Kind::quotient:
+            case Kind::remainder: {
+                const size_t place = random_.below(2);
+                const Edge own = node.children[place], other = node.children[1 - place];
+                const bool is_stuck = graph_.nodes[own.node].low == graph_.nodes[own.node].high;
+                index = is_stuck ? other.node : own.node;
+                need = operand_step(node, bool(place) != is_stuck, target - value);
                 continue;
             }
             case Kind::sum:

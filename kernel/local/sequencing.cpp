@@ -26,15 +26,24 @@ std::vector<int> helpful_directions(const Graph& graph) {
     return helpful;
 }
 
-// It must never index an array, since it leaves its domain.
-bool can_be_parked(const Graph& graph, int x) {
-    const Graph::Variable& variable = graph.variables[x];
-    const std::vector<Edge>& parents = graph.nodes[x].parents;
-    return variable.is_quantity && variable.tables.empty() &&
-           std::none_of(parents.begin(), parents.end(), [&](Edge parent) {
-               const Kind kind = graph.nodes[parent.node].kind;
-               return kind == Kind::lookup || kind == Kind::distance;
-           });
+// For each node, whether it is a variable that may leave its domain: nothing that depends on it
+// indexes an array, divides by it or grows faster than it does.
+std::vector<char> parkable_nodes(const Graph& graph) {
+    std::vector<char> is_bound(graph.nodes.size()), is_parkable(graph.nodes.size());
+    for (size_t index = is_bound.size(); index--;) {
+        const Node& node = graph.nodes[index];
+        const bool is_truth =
+            node.kind == Kind::positive || node.kind == Kind::nonzero || node.kind == Kind::equals;
+        const bool binds = node.kind == Kind::lookup || node.kind == Kind::distance ||
+                           node.kind == Kind::product || node.kind == Kind::quotient ||
+                           node.kind == Kind::remainder;
+        if (binds || (is_bound[index] && !is_truth))
+            for (const Edge& child : node.children) is_bound[child.node] = true;
+    }
+    for (int x = 0; x < graph.count(); ++x)
+        is_parkable[x] =
+            graph.variables[x].is_quantity && graph.variables[x].tables.empty() && !is_bound[x];
+    return is_parkable;
 }
 
 }  // namespace
@@ -47,8 +56,7 @@ Sequencing::Sequencing(State& state, Random& random)
       thresholds_(graph_.count()),
       is_parked_(graph_.count()) {
     const std::vector<int> helpful = helpful_directions(graph_);
-    std::vector<char> is_parkable(graph_.nodes.size());
-    for (int x = 0; x < graph_.count(); ++x) is_parkable[x] = can_be_parked(graph_, x);
+    const std::vector<char> is_parkable = parkable_nodes(graph_);
     double first = INFINITY, last = -INFINITY, narrowest = INFINITY;
     bool has_choices = false;
     for (int x = 0; x < graph_.count(); ++x) {

@@ -43,6 +43,13 @@ inline int64_t State::evaluate(int index) {
         case Kind::nonzero: return sum != 0;
         case Kind::lookup: return graph.arrays[node.data][sum];
         case Kind::distance: return trellises_[node.data].distance(word_of(index), work);
+        case Kind::product: return value(node.children[0].node) * value(node.children[1].node);
+        case Kind::quotient:
+        case Kind::remainder: {
+            const int64_t a = value(node.children[0].node), b = value(node.children[1].node);
+            const int64_t quotient = a / b - (a % b && (a < 0) != (b < 0));
+            return node.kind == Kind::quotient ? quotient : a - quotient * b;
+        }
         case Kind::maximum:
         case Kind::minimum: break;
     }

@@ -26,6 +26,7 @@ from ocsp.model.expressions import (
     Member,
     Not,
     NotPositive,
+    Operation,
     Relation,
     Same,
     Variable,
@@ -33,6 +34,7 @@ from ocsp.model.expressions import (
 from ocsp.model.graph import walk
 from ocsp.model.patterns import AllDifferent, Automaton, Distance
 from ocsp.model.relations import Predicate, Tuples, shape_of
+from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums
 from ocsp.model.tables import DenseTable, SparseTable, Table
 from ocsp.model.valuations import INFINITY, Weighted
@@ -47,7 +49,8 @@ _MOST_TERMS = 2_000_000  # for one table, automaton or all-different
 _NODES_PER_PAIR = 10  # what a pair of variables costs, beside one value of one variable
 _WORK_PER_NODE = 8_000
 _WORK_PER_TERM = 500
-_ON_LABELS = (Member, Same, Tuples, Predicate, AllDifferent, Distance)
+_ON_LABELS = (Member, Same, Tuples, Predicate, AllDifferent, Distance, Lookup)
+_OPERATORS = {"*": Kind.PRODUCT, "//": Kind.QUOTIENT, "%": Kind.REMAINDER}
 
 
 class Translator:
@@ -107,6 +110,14 @@ class Translator:
                 return nodes.shortened(inside if node.inside else inside.complement())
             case Maximum():
                 return self._maximum([known[part] for part in node.parts])
+            case Operation():
+                return nodes.operation(_OPERATORS[node.sign], known[node.left], known[node.right])
+            case Cases():
+                pairs = ((known[c], known[part]) for c, part in zip(node.conditions, node.parts))
+                return nodes.shortened(added(nodes.operation(Kind.PRODUCT, *p) for p in pairs))
+            case Lookup():
+                scope = [variable.index for variable in node.variables]
+                return nodes.shortened(self.function(node.table, node.table.levels, scope))
             case NotPositive():
                 return nodes.applied(Kind.POSITIVE, known[node.excess].complement())
             case Junction():

@@ -92,6 +92,14 @@ class Nodes:
         children = dict.fromkeys(map(self.node, forms), 1)
         return Form(children) if len(children) == 1 else self.applied(kind, Form(children))
 
+    def operation(self, kind: Kind, left: Form, right: Form) -> Form:
+        if kind == Kind.PRODUCT and not (left.factors and right.factors):
+            return left.scaled(right.constant) if left.factors else right.scaled(left.constant)
+        key = (kind, self.node(left), self.node(right))
+        if key not in self._known:
+            self._known[key] = self.graph.add_operation(*key)
+        return Form.of(self._known[key])
+
     def equals(self, index: int, value: int) -> Form:
         if self.sizes[index] == 2:
             return Form({index: 1}) if value else Form({index: -1}, 1)
