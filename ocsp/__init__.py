@@ -23,6 +23,7 @@ from ocsp.model.patterns import all_different, regular
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.relations import allowed, forbidden, predicate
 from ocsp.model.results import Progress, Result, Solution, Status
+from ocsp.model.selection import if_then_else, lookup
 from ocsp.model.valuations import INFINITY, Fuzzy, Lexicographic, Probabilistic, Valuation, Weighted
 from ocsp.solving.job import solve
 from ocsp.solving.listing import plateaus, solutions
@@ -58,6 +59,8 @@ __all__ = [
     "check",
     "constraint_graph",
     "forbidden",
+    "if_then_else",
+    "lookup",
     "maximum",
     "minimum",
     "plateaus",

@@ -149,7 +149,8 @@ def labels(solution):
 
 def random_term(rng, variables, depth):
     """An integer expression, and the function of all labels that gives its value."""
-    kind = rng.choice(["variable", *["sum", "sum", "abs", "extreme", "count"] * (depth > 0)])
+    compound = ["sum", "sum", "sum", "abs", "extreme", "count", "operation", "selection"]
+    kind = rng.choice(["variable", *compound * (depth > 0)])
     if kind == "variable":
         x = rng.choice(variables)
         return x, lambda row: row[x.index]
@@ -157,6 +158,10 @@ def random_term(rng, variables, depth):
         relation, holds = random_condition(rng, variables, depth - 1)
         return relation, lambda row: int(holds(row))
     parts = [random_term(rng, variables, depth - 1) for _ in range(rng.randint(1, 3))]
+    if kind == "operation":
+        return random_operation(rng, parts[0], parts[-1])
+    if kind == "selection":
+        return random_selection(rng, variables, parts)
     if kind == "abs":
         return abs(parts[0][0] - 2), lambda row: abs(parts[0][1](row) - 2)
     if kind == "extreme":
@@ -167,6 +172,39 @@ def random_term(rng, variables, depth):
         sum(disguised(rng, factor) * term for factor, (term, _) in zip(factors, parts)),
         lambda row: sum(factor * f(row) for factor, (_, f) in zip(factors, parts)),
     )
+
+
+def random_operation(rng, left, right):
+    (a, f), (b, g) = left, right
+    apply = rng.choice([operator.mul, operator.floordiv, operator.mod])
+    if apply is operator.mul:
+        return a * b, lambda row: f(row) * g(row)
+    sign = rng.choice([1, 1, -1])
+    shapes = [lambda n: 3 * sign, lambda n: sign * (abs(n) + 1)]
+    shapes += [lambda n: 2 * n - 3] * isinstance(b, ocsp.Variable)
+    divisor = rng.choice(shapes)
+    return apply(a, divisor(b)), lambda row: apply(f(row), divisor(g(row)))
+
+
+def random_selection(rng, variables, parts):
+    kind = rng.choice(["if", "array", "table", "mapping"])
+    if kind == "if":
+        condition, holds = random_condition(rng, variables, 0)
+        (a, f), (b, g) = parts[0], parts[-1]
+        return ocsp.if_then_else(condition, a, b), lambda row: (f if holds(row) else g)(row)
+    if kind == "array":
+        x = rng.choice(variables)
+        index, place = rng.choice([(x + 1, lambda n: n + 1), (abs(x - 1), lambda n: abs(n - 1))])
+        entries = rng.choices([*parts, (4, lambda row: 4)], k=9)
+        array = [entry for entry, _ in entries]
+        return ocsp.lookup(index, array), lambda row: entries[place(row[x.index])][1](row)
+    scope = rng.choices(variables, k=rng.randint(1, 3))
+    table = {t: rng.randint(-3, 6) for t in product(*map(whole, scope)) if rng.random() < 0.3}
+    if kind == "table":
+        term = ocsp.lookup(scope, lambda *labels: table.get(labels, 1))
+    else:
+        term = ocsp.lookup(scope, table, default=1)
+    return term, lambda row: table.get(tuple(row[v.index] for v in scope), 1)
 
 
 def random_condition(rng, variables, depth=2):
@@ -198,6 +236,9 @@ def random_condition(rng, variables, depth=2):
     compare = rng.choice([operator.le, operator.lt, operator.ge, operator.eq, operator.ne])
     (left, f), (right, g) = (random_term(rng, variables, d) for d in (depth, 0))
     shift = rng.randint(-3, 5)
+    if rng.random() < 0.15:
+        relation = compare(0.4 * left, right / 3 + Decimal(shift) / 2)
+        return relation, lambda row: compare(12 * f(row), 10 * g(row) + 15 * shift)
     return compare(left, right + disguised(rng, shift)), lambda row: compare(f(row), g(row) + shift)
 
 

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -21,7 +21,7 @@ from ocsp.model.expressions import (
     scope_of,
 )
 from ocsp.model.graph import Node
-from ocsp.model.tables import Ints, Table
+from ocsp.model.tables import Ints, Table, mapped
 from ocsp.model.valuations import INFINITY, Cost, Exact, Valuation
 
 
@@ -253,6 +253,27 @@ def is_hard(part: Single | Bulk, valuation: Valuation) -> bool:
 def _only_forbids(levels: tuple[Cost, ...], valuation: Valuation) -> bool:
     bottom = valuation.bottom
     return len(levels) <= 2 and all(level is INFINITY or level == bottom for level in levels)
+
+
+def negated(parts: Iterable[Single | Bulk], valuation: Exact) -> Iterator[Single | Bulk]:
+    """The same parts for a valuation that counts in the other direction."""
+
+    def opposite(cost: Cost) -> Cost:
+        return cost if cost is INFINITY else valuation.times(cost, -1)
+
+    for part in basic_parts(parts):
+        match part:
+            case Constraint():
+                yield replace(part, cost=opposite(part.cost))
+            case Penalty():
+                yield replace(part, cost=opposite(part.cost), valuation=valuation)
+            case CostTable():
+                yield replace(part, table=mapped(part.table, opposite))
+            case Clauses():
+                yield replace(part, costs=tuple(map(opposite, part.costs)))
+            case CostTables():
+                tables = {table: mapped(table, opposite) for table in dict.fromkeys(part.tables)}
+                yield replace(part, tables=list(map(tables.__getitem__, part.tables)))
 
 
 def basic_parts(parts: Iterable[Single | Bulk]) -> Iterator[Single | Bulk]:

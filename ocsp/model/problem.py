@@ -6,10 +6,19 @@ from typing import Any, Self
 import numpy as np
 
 from ocsp.model.arrays import Array
-from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single, is_hard
+from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single, is_hard, negated
 from ocsp.model.domains import as_domain, as_range, as_shape, as_table
 from ocsp.model.errors import InputError, shown, unknown_name
-from ocsp.model.expressions import Condition, Label, Linear, Term, Variable, all_of, total
+from ocsp.model.expressions import (
+    Condition,
+    Fractional,
+    Label,
+    Linear,
+    Numeric,
+    Variable,
+    all_of,
+    total,
+)
 from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_infinity
 from ocsp.model.relations import as_scope
@@ -32,6 +41,8 @@ class Problem:
         valuation: What a cost is; `Weighted()` unless given.
         upper_bound: A cost, or None for no bound. It may be set later.
     """
+
+    _tables_hold_costs = False  # although the total is maximised
 
     def __init__(
         self, name: str = "", *, valuation: Valuation | None = None, upper_bound: Cost = None
@@ -159,12 +170,30 @@ class Problem:
         else:
             self._state(Constraint(self._new_name(name), group, loss))
 
-    def penalty(self, amount: Term, cost: Cost = 1, *, name: str | None = None) -> None:
-        """Charge `cost` for each unit of an integer expression."""
+    def minimize(self, amount: Numeric, *, name: str | None = None) -> None:
+        """Add an expression to the cost: a `penalty` of 1 for each unit."""
+        self.penalty(amount, name=name)
+
+    def maximize(self, amount: Numeric, *, name: str | None = None) -> None:
+        """Earn an expression: a `reward` of 1 for each unit.
+
+        From then on a solution's `cost` is what it earns less what it pays, and the greatest is
+        best. What was or will be stated as a cost, in a table too, remains one.
+        """
+        self.reward(amount, name=name)
+        if self.valuation == Weighted():
+            self.valuation = gains = Weighted(maximize=True)
+            self.store = self.store.copy()
+            self.store.parts = list(negated(self.store.unpacked(), gains))
+            self._upper_bound = None if self.upper_bound is None else gains.key(self.upper_bound)
+            self._tables_hold_costs = True
+
+    def penalty(self, amount: Numeric, cost: Cost = 1, *, name: str | None = None) -> None:
+        """Charge `cost` for each unit of an expression."""
         self._state(self._penalty(total(amount), cost, name))
 
-    def reward(self, amount: Term, value: Cost = 1, *, name: str | None = None) -> None:
-        """Earn `value` for each unit of an integer expression, or once if a relation holds."""
+    def reward(self, amount: Numeric, value: Cost = 1, *, name: str | None = None) -> None:
+        """Earn `value` for each unit of an expression, or once if a relation holds."""
         self._state(self._penalty(-total(amount), value, name))
 
     def costs(
@@ -186,13 +215,17 @@ class Problem:
             name: The constraint's name.
         """
         variables, is_one = as_scope(scope), isinstance(scope, Variable)
-        stated = as_table(table, variables, is_one, default, self.valuation.bottom, self._validate)
+        stated = as_table(table, variables, is_one, default, self.valuation.bottom, self._entry)
         self._state(CostTable(self._new_name(name), variables, stated))
 
     def _validate(self, cost: Cost) -> Cost:
         if type(cost) is not int and as_infinity(cost) == INFINITY:
             return INFINITY
         return self.valuation.validate(cost)
+
+    def _entry(self, cost: Cost) -> Cost:
+        """What a table's entry adds to the total."""
+        return self._loss(cost) if self._tables_hold_costs else self._validate(cost)
 
     def _loss(self, cost: Cost) -> Cost:
         """What a cost adds to the total: when that is maximised, its negative."""
@@ -205,6 +238,8 @@ class Problem:
             raise InputError("costs per unit need a Weighted or Lexicographic valuation")
         if (loss := self._loss(cost)) is INFINITY:
             raise InputError("a cost per unit must be finite; state a hard constraint instead")
+        if isinstance(amount, Fractional):
+            loss, amount = self.valuation.share(loss, amount.denominator), amount.numerator
         return Penalty(self._new_name(name), amount, loss, self.valuation)
 
     def _state(self, constraint: Single) -> None:
@@ -251,7 +286,7 @@ class OCSP(Problem):
         """
         if not isinstance(costs, Mapping) and not is_series(costs):
             raise InputError(f"a decision takes a mapping from labels to costs, not {shown(costs)}")
-        levels = [self._validate(cost) for _, cost in costs.items()]
+        levels = [self._entry(cost) for _, cost in costs.items()]
         function_name = self._new_name(f"u({name})")
         variable = self.variable(name, costs.keys())
         self.store.decisions[variable.index] = None

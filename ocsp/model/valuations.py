@@ -15,7 +15,15 @@ from numpy.typing import NDArray
 
 from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, shown
-from ocsp.model.numbers import Number, as_infinity, as_integer, as_label, as_number, require_count
+from ocsp.model.numbers import (
+    Number,
+    as_infinity,
+    as_integer,
+    as_label,
+    as_number,
+    exact_ratio,
+    require_count,
+)
 
 Cost: TypeAlias = Any
 """An element of a problem's valuation structure."""
@@ -106,6 +114,10 @@ class Exact(Additive):
     @abstractmethod
     def times(self, cost: Cost, count: int) -> Cost: ...
 
+    @abstractmethod
+    def share(self, cost: Cost, count: int) -> Cost:
+        """The cost of which so many make this one, or InputError."""
+
 
 @dataclass(frozen=True)
 class Weighted(Exact):
@@ -126,6 +138,10 @@ class Weighted(Exact):
 
     def times(self, cost: Cost, count: int) -> Cost:
         return _context().multiply(cost, count) if isinstance(cost, Decimal) else cost * count
+
+    def share(self, cost: Cost, count: int) -> Cost:
+        numerator, denominator = cost.as_integer_ratio()
+        return exact_ratio(numerator, denominator * count)
 
     def key(self, cost: Cost) -> Any:
         return self.times(cost, -1) if self.maximize else cost
@@ -222,6 +238,12 @@ class Lexicographic(Exact):
 
     def times(self, cost: Cost, count: int) -> Cost:
         return tuple(entry * count for entry in cost)
+
+    def share(self, cost: Cost, count: int) -> Cost:
+        if any(entry % count for entry in cost):
+            cause = f"the amount comes in steps of 1/{count}; multiply the cost by that"
+            raise InputError(f"lexicographic costs are whole, but {cause}")
+        return tuple(entry // count for entry in cost)
 
     def validate(self, cost: Cost) -> Cost:
         is_ordered = is_collection(cost) and not isinstance(cost, Set | Mapping)

@@ -10,7 +10,7 @@ from hypothesis import given
 from twin import ArithmeticTwin, labels, randoms
 
 import ocsp
-from ocsp.encodings import numbers
+from ocsp.encodings import nonlinear, numbers
 from ocsp.encodings.choice import STYLES
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
@@ -28,6 +28,8 @@ def test_against_brute_force(unary, rng):
     with pytest.MonkeyPatch.context() as patch:
         if not unary:
             patch.setattr(numbers, "_PAIRS", -(10**9))
+            patch.setattr(nonlinear, "_PAIRS", 0)
+            patch.setattr(nonlinear, "_VALUES", 0)
         result = ocsp.solve(twin.problem, **options)
         found = list(islice(ocsp.solutions(twin.problem, **options), 30))
         plateaus = list(islice(ocsp.plateaus(twin.problem, **options), 30))
@@ -136,9 +138,7 @@ def test_mistakes():
     with pytest.raises(TypeError, match="no truth value"):
         assert 1 <= x <= 3
     for mistake, message in [
-        (lambda: x * x, "linear"),
-        (lambda: x * 0.5, "integer factors"),
-        (lambda: x <= 2.5, "expected an expression or an integer"),
+        (lambda: x <= "2", "expected an expression or a number"),
         (lambda: colour + 1, "not integers"),
         (lambda: problem.hard(x + 1), "expected a relation"),
     ]:
