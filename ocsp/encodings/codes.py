@@ -168,30 +168,47 @@ class Codebook:
 
         Those with `windows` are confined to these values.
         """
-        windows = {i: window for i, window in (windows or {}).items() if len(window) < sizes[i]}
-        whole, sizes = sizes, narrowed(sizes, windows)
-        self._run = run
-        self._cnf = cnf
-        places = {index: kind.places(sizes[index]) for index, kind in kinds.items()}
-        widths = np.ones(len(sizes), dtype=np.int64)
-        widths[list(places)] = [len(its_places) for its_places in places.values()]
-        self._booleans = cnf.fresh(int(widths.sum()))
-        self._cuts = np.concatenate(([0], np.cumsum(widths)))
-        self._places = np.ones(len(self._booleans), dtype=np.int64)
-        self.first: Ints = self._cuts[:-1] + self._booleans.start
+        self._cnf, self._run = cnf, run
+        nothing: Ints = np.zeros(0, dtype=np.int64)
+        self._booleans = self._places = self._starts = self._direct = nothing
+        self._cuts: Ints = np.zeros(1, dtype=np.int64)
+        self.first = nothing
         """Each variable's first Boolean. For a two-valued one it means "value 1"."""
         self._codes: dict[int, Code] = {}
+        self.extend(sizes, kinds, windows)
+
+    def extend(
+        self,
+        sizes: Sequence[int],
+        kinds: Mapping[int, type[Code]],
+        windows: Mapping[int, range] | None = None,
+    ) -> None:
+        """Give codes to the variables that have none yet. The arguments speak of all."""
+        known, cnf = len(self.first), self._cnf
+        kinds = {index: kind for index, kind in kinds.items() if index >= known}
+        windows = {i: window for i, window in (windows or {}).items() if len(window) < sizes[i]}
+        whole, sizes = sizes, narrowed(sizes, windows)
+        places = {index: kind.places(sizes[index]) for index, kind in kinds.items()}
+        widths = np.ones(len(sizes) - known, dtype=np.int64)
+        widths[[index - known for index in places]] = list(map(len, places.values()))
+        first = cnf.top + 1 + np.cumsum(widths) - widths
+        booleans = cnf.fresh_array(int(widths.sum()))
+        self._booleans = np.append(self._booleans, booleans)
+        self._cuts = np.append(self._cuts, self._cuts[-1] + np.cumsum(widths))
+        self._places = np.append(self._places, np.ones_like(booleans))
+        self.first = np.append(self.first, first)
         for index, kind in kinds.items():
             start, end = self._cuts[index : index + 2].tolist()
             self._places[start:end] = places[index]
-            self._codes[index] = kind(cnf, sizes[index], self._booleans[start:end])
-            run.check()
+            literals = range(self.first.item(index), self.first.item(index) + end - start)
+            self._codes[index] = kind(cnf, sizes[index], literals)
+            self._run.check()
             self._codes[index].restrict()
-        self._starts = np.zeros(len(sizes), dtype=np.int64)
+        self._starts = np.append(self._starts, np.zeros_like(first))
         for index, window in windows.items():
             self._codes[index] = Window(whole[index], window, self._codes[index])
             self._starts[index] = window.start
-        self._direct = self.first.copy()
+        self._direct = np.append(self._direct, first)
         self._direct[
             [index for index, kind in kinds.items() if kind is not Direct] + list(windows)
         ] = 0
@@ -215,8 +232,7 @@ class Codebook:
 
     def decode(self, model: NDArray[np.bool_]) -> Ints:
         """Every variable's value, given each Boolean variable's truth."""
-        truths = model[self._booleans.start : self._booleans.stop]
-        totals = np.concatenate(([0], np.cumsum(truths * self._places)))
+        totals = np.concatenate(([0], np.cumsum(model[self._booleans] * self._places)))
         values: Ints = np.diff(totals[self._cuts]) + self._starts
         return values
 

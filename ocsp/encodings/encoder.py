@@ -50,18 +50,26 @@ class Encoding:
         self._amounts: list[Terms] = []
         self._selectors: list[range] = []
 
-        sizes = ocsp.store.sizes[: len(ocsp.variables) - len(ocsp.store.decisions)]
-        sources = [
-            part.source if isinstance(part, Translated) else part for part in ocsp.store.parts
-        ]
-        sums = Sums(
-            [each for part in sources if isinstance(part, Single) for each in part.children]
-        )
+        sizes, sources, sums = _survey(ocsp)
         self.codebook = Codebook(
             cnf, sizes, choose_codes(sizes, sources, sums, style, windows), run, windows
         )
         self._tables = TableEncoder(cnf, self.codebook, style, run)
         self._relations = RelationEncoder(self._tables, sums)
+        self._add_all(ocsp)
+
+    def extend(self, ocsp: OCSP, objective: Objective) -> None:
+        """Add the parts of another translation, on the same variables and perhaps more.
+
+        Its costs go to `objective`. What it shares with the earlier ones is not encoded again.
+        """
+        self.objective, self.valuation = objective, ocsp.valuation
+        if len(ocsp.variables) - len(ocsp.store.decisions) > len(self.codebook.first):
+            sizes, sources, sums = _survey(ocsp)
+            self.codebook.extend(sizes, choose_codes(sizes, sources, sums, self._tables.style))
+        self._add_all(ocsp)
+
+    def _add_all(self, ocsp: OCSP) -> None:
         for part in ocsp.store.parts:
             if isinstance(part, Translated):
                 self._add(part.source, guarded=not part.reduced)
@@ -217,6 +225,14 @@ class Encoding:
                 self.run.check()
                 some = steps[first : min(first + _STEPS_AT_ONCE, end)].tolist()
                 self.objective.add_steps(some, costs[codes[start]])
+
+
+def _survey(ocsp: OCSP) -> tuple[list[int], list[Part], Sums]:
+    """What the choice of codes goes by: the sizes and parts before translation, and their sums."""
+    sizes = ocsp.store.sizes[: len(ocsp.variables) - len(ocsp.store.decisions)]
+    sources = [part.source if isinstance(part, Translated) else part for part in ocsp.store.parts]
+    singles = (part for part in sources if isinstance(part, Single))
+    return sizes, sources, Sums([child for single in singles for child in single.children])
 
 
 def _named_steps(

@@ -4,7 +4,7 @@ from functools import partial, total_ordering
 from operator import attrgetter
 from typing import Any
 
-from ocsp.model.constraints import Bulk, Penalty, basic_parts
+from ocsp.model.constraints import Bulk, Constraint, Penalty, basic_parts
 from ocsp.model.problem import Problem
 from ocsp.model.sums import bounds_of
 from ocsp.model.valuations import INFINITY, Additive, Cost, Energy, Lexicographic, Scale, Valuation
@@ -19,7 +19,9 @@ def scale_of(problem: Problem) -> Scale:
         return valuation.scale((), 1)
     parts = list(basic_parts(problem.store.unpacked()))
     costs = {problem.upper_bound}.union(*(part.levels for part in parts))
-    terms = sum(len(part) if isinstance(part, Bulk) else 1 for part in parts)
+    # Hard relations do not count, so that adding one leaves the scale as it is.
+    priced = (p for p in parts if not (isinstance(p, Constraint) and p.cost is INFINITY))
+    terms = sum(len(part) if isinstance(part, Bulk) else 1 for part in priced)
     if isinstance(valuation, Lexicographic):  # nothing else needs to know
         amounts = [part.amount for part in parts if isinstance(part, Penalty)]
         bounds = bounds_of(amounts)
