@@ -11,6 +11,7 @@ from ocsp.formats.registry import WRITERS, Writer, format_named
 from ocsp.formats.source import COMPRESSED_SUFFIXES, Path, require_path, uncompressed
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError, shown, unknown_name
+from ocsp.model.plain import plain
 from ocsp.model.problem import Problem, require_problem
 from ocsp.model.scaling import scale_of
 from ocsp.model.valuations import Additive
@@ -40,7 +41,7 @@ def write(
         InputError: An argument is wrong, the format cannot hold the problem, or a file cannot
             be written.
     """
-    require_problem(problem)
+    problem = plain(require_problem(problem))
     path = require_path("the file to write", path)
     map = None if map is None else require_path("the map", map)
     writer = _writer(path, format)

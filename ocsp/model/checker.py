@@ -15,6 +15,7 @@ from ocsp.model.expressions import Label, Values, Variable, evaluate
 from ocsp.model.frames import is_series
 from ocsp.model.graph import walk
 from ocsp.model.numbers import as_integer
+from ocsp.model.plain import for_checking
 from ocsp.model.problem import Problem, require_problem
 from ocsp.model.results import Solution
 from ocsp.model.valuations import INFINITY, Cost
@@ -41,7 +42,7 @@ def check(problem: Problem, assignment: Mapping[str, Label] | Sequence[int]) -> 
     for index in range(len(problem.variables)):
         if index not in values:
             raise InputError(f"the assignment has no value for {problem.variables[index].name}")
-    return Checker(problem)([values[index] for index in range(len(values))])
+    return Checker(for_checking(problem))([values[index] for index in range(len(values))])
 
 
 def values_given(problem: Problem, assignment: Any) -> dict[int, int]:
@@ -77,7 +78,8 @@ class Checker:
         if any(cost is INFINITY for cost in violated.values()):
             return Solution(problem, INFINITY, tuple(values), violated)
         total = reduce(valuation.combine, violated.values(), bottom)
-        if self._limit is not None and not valuation.key(total) < valuation.key(self._limit):
+        limit, at_most = self._limit, valuation.at_most
+        if limit is not None and (at_most(limit, total) or not at_most(total, limit)):
             total = violated[UPPER_BOUND] = INFINITY
         return Solution(problem, total, tuple(values), violated)
 

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING
 
 from ocsp.model.errors import TooLarge
+from ocsp.model.plain import for_checking
 from ocsp.model.problem import Problem, require_problem
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ def constraint_graph(problem: Problem) -> "networkx.Graph":
     """
     import networkx
 
-    scopes = [sorted(set(scope)) for scope in require_problem(problem).store.scopes()]
+    store = for_checking(require_problem(problem)).store
+    scopes = [sorted(set(scope)) for scope in store.scopes()]
     pairs = sum(len(scope) * (len(scope) - 1) // 2 for scope in scopes)
     if pairs > _MOST_PAIRS:
         raise TooLarge(f"the constraints join {pairs} pairs of variables, too many for a graph")

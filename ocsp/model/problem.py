@@ -11,6 +11,7 @@ from ocsp.model.domains import as_domain, as_range, as_shape, as_table
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import (
     Condition,
+    Expression,
     Fractional,
     Label,
     Linear,
@@ -22,6 +23,8 @@ from ocsp.model.expressions import (
 from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_infinity
 from ocsp.model.relations import as_scope
+from ocsp.model.selection import lookup
+from ocsp.model.statements import Possibility, Scope, Statement, chance, preference
 from ocsp.model.store import Store, fresh_name
 from ocsp.model.tables import dense_table
 from ocsp.model.valuations import INFINITY, Additive, Cost, Exact, Valuation, Weighted
@@ -218,6 +221,44 @@ class Problem:
         stated = as_table(table, variables, is_one, default, self.valuation.bottom, self._entry)
         self._state(CostTable(self._new_name(name), variables, stated))
 
+    def prefer(self, variable: Variable, ranking: Any, given: Scope = ()) -> Expression:
+        """Rank a variable's labels. Such a problem has no other costs.
+
+        To `solve`, an earlier preference matters more than all later ones. `front` reads each as
+        "all else being equal".
+
+        Args:
+            variable: One that has no preference yet.
+            ranking: All its labels, best first; those in an inner list tie. With `given`, a
+                function from those variables' labels to that, or a mapping as for `costs`.
+            given: The variable, or variables, that the ranking depends on.
+
+        Returns:
+            The rank of the variable's label, of which 0 is the best.
+        """
+        stated = preference(self.store.statements, variable, ranking, given)
+        self._declare(stated)
+        return lookup(stated.children, stated.ranks)
+
+    def chance(self, scope: Scope, table: Any, given: Scope = ()) -> None:
+        """State the probabilities of variables that are not ours to choose. See `decide`.
+
+        Args:
+            scope: One variable, or several that are drawn together. None has a chance yet.
+            table: As for `costs`, on the `given` variables and then the scope. In each case of
+                the former, the probabilities add up to 1.
+            given: The decisions and other chance variables that they depend on.
+        """
+        self._declare(chance(self.store.statements, scope, table, given))
+
+    def possible(self, relation: Condition | Iterable[Condition]) -> None:
+        """State that nothing else can occur. An adversary may break `hard`, but not this."""
+        self._declare(Possibility(all_of(relation)))
+
+    def _declare(self, statement: Statement) -> None:
+        self.store.require_own(statement.children)
+        self.store.statements.append(statement)
+
     def _validate(self, cost: Cost) -> Cost:
         if type(cost) is not int and as_infinity(cost) == INFINITY:
             return INFINITY
@@ -292,6 +333,9 @@ class OCSP(Problem):
         self.store.decisions[variable.index] = None
         self.store.add(CostTable(function_name, (variable,), dense_table((len(levels),), levels)))
         return variable
+
+    def _declare(self, statement: Statement) -> None:
+        raise InputError("an OCSP has no preferences, chances or possibilities; use a Problem")
 
     def _state(self, constraint: Single) -> None:
         if is_hard(constraint, self.valuation):

@@ -11,6 +11,7 @@ from ocsp.model.errors import InputError
 from ocsp.model.expressions import Expression, Variable
 from ocsp.model.graph import Packed, walk
 from ocsp.model.lazy import LazyList
+from ocsp.model.statements import Statement
 
 
 class Store:
@@ -21,6 +22,8 @@ class Store:
         self.sizes: list[int] = []
         """Of the domains, which are known without making the variables."""
         self.parts: list[Part] = []
+        self.statements: list[Statement] = []
+        """What is stated beside the parts. See `plain.py`."""
         self.decisions: dict[int, None] = {}
         """In an OCSP, the indices of the decision variables, as an ordered set."""
         self._forget()
@@ -35,16 +38,20 @@ class Store:
 
     def __getstate__(self) -> tuple[Any, ...]:
         """All parts are packed together, which keeps what they share."""
-        return self.variables, self.sizes, Packed.of(self.parts), self.decisions
+        packed = Packed.of([*self.parts, *self.statements])
+        return self.variables, self.sizes, packed, self.decisions
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.variables, self.sizes, packed, self.decisions = state
-        self.parts = packed.unpack()
+        stated = packed.unpack()
+        self.parts = [each for each in stated if not isinstance(each, Statement)]
+        self.statements = stated[len(self.parts) :]
         self._forget()
 
     def copy(self, parts: Iterable[Part] | None = None) -> "Store":
-        """Another store with the same variables, and with these parts or the same ones."""
+        """Another store with the same variables, and with just these parts or all the rest."""
         copy = Store()
+        copy.statements = self.statements.copy() if parts is None else []
         copy.variables, copy.sizes = self.variables.copy(), self.sizes.copy()
         copy.parts, copy.decisions = (
             list(self.parts if parts is None else parts),

@@ -69,7 +69,7 @@ class Scale:
 
 
 class Valuation(ABC):
-    """A totally ordered set of hashable costs, of which `bottom` is the best.
+    """An ordered set of hashable costs, of which `bottom` is the best.
 
     `combine` must be associative and commutative, have `bottom` as its identity, and be
     monotonic: a cost never makes a combination better, nor a worse cost one less bad.
@@ -86,12 +86,20 @@ class Valuation(ABC):
         """A sort key under which better costs come first."""
         return cost
 
+    def at_most(self, a: Cost, b: Cost) -> bool:
+        """Whether `a` is at least as good as `b`.
+
+        Override it, in place of `key`, if some costs cannot be compared. Then `ocsp.front` takes
+        the problem, and `solve` does not.
+        """
+        return not self.key(b) < self.key(a)
+
     def validate(self, cost: Cost) -> Cost:
         """The cost as it is to be stored, or InputError if it is none of this structure's."""
         cost = as_label(cost)
         try:
             hash(cost)
-            is_gain = self.key(cost) < self.key(self.bottom)
+            is_gain = not self.at_most(self.bottom, cost)
         except TypeError as error:
             raise InputError(f"{shown(cost)} is not a cost of this valuation: {error}") from None
         if is_gain:

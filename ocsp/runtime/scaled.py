@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from ocsp.model.checker import Checker
 from ocsp.model.constraints import Clauses, CostTable, CostTables
 from ocsp.model.expressions import Values
+from ocsp.model.plain import plain
 from ocsp.model.problem import Problem
 from ocsp.model.results import Solution
 from ocsp.model.scaling import scale_of
@@ -33,7 +34,7 @@ class Size(NamedTuple):
 
 class ScaledProblem:
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem = problem = plain(problem)
         self.scale = scale_of(problem)
         self.is_additive = isinstance(problem.valuation, Additive)
         """Whether weights are integers."""

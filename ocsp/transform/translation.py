@@ -19,6 +19,7 @@ from ocsp.model.constraints import (
 )
 from ocsp.model.domains import LARGEST_DOMAIN
 from ocsp.model.expressions import Relation, Variable, all_of, total
+from ocsp.model.plain import plain
 from ocsp.model.problem import OCSP, Problem, require_problem, restated
 from ocsp.model.relations import Tuples
 from ocsp.model.store import fresh_name
@@ -40,7 +41,8 @@ def translate(problem: Problem, *, reduced: bool = True) -> OCSP:
         labels are the table's costs, best first. For a penalty they are its amounts; if those
         are too many for a domain, `y(c)[0]`, `y(c)[1]`, ... are their digits to the base 2**62.
     """
-    source = restated(problem, basic_parts(require_problem(problem).store.unpacked()))
+    problem = plain(require_problem(problem))
+    source = restated(problem, basic_parts(problem.store.unpacked()))
     ocsp = OCSP(problem.name, valuation=problem.valuation, upper_bound=problem.upper_bound)
     ocsp.store = source.store.copy([])
     extents = bounds_of([part.amount for part in source.store.parts if isinstance(part, Penalty)])
