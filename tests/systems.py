@@ -129,3 +129,25 @@ class Brute:
 
 def faults_of(diagnoses):
     return [frozenset(diagnosis.faults.items()) for diagnosis in diagnoses]
+
+
+def nested(rng, flat):
+    """The same system with its components at random depths, and the path of each."""
+    homes = {name: rng.choices("uv", k=rng.randint(0, 3)) for name in flat.components}
+
+    def unit(path):
+        parts = [c for c in flat.components.values() if homes[c.name][: len(path)] == path]
+        driven = [signal for part in parts for signal in part.outputs]
+        needed = [signal for part in parts for signal in part.inputs] if path else flat.signals
+        inputs = [signal for signal in dict.fromkeys(needed) if signal not in driven]
+        system = System(f"kind{len(path)}", inputs=inputs)
+        for part in parts:
+            if homes[part.name] == path:
+                system.add(part.name, part.type, part.inputs, part.outputs)
+        for name in "uv":
+            inner, its_inputs, its_outputs = unit([*path, name]) if parts else (None, (), ())
+            if its_outputs:
+                system.add(name, inner, its_inputs, {signal: signal for signal in its_outputs})
+        return system, inputs, driven
+
+    return unit([])[0], {name: ".".join([*home, name]) for name, home in homes.items()}

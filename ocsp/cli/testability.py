@@ -54,7 +54,7 @@ def simulate(
     common = access.parse_inputs(settings or [], system)
     rows = diagnosis.read_observations(inputs, system) if inputs else [{}]
     faults = injection.parse_faults(names(fault), system)
-    read = None if all_signals else names(sensors) or access.usual_sensors(system)
+    read = None if all_signals else names(sensors) or system._usual_outputs()
     runs = diagnosis.simulate(
         system, [row | common for row in rows], faults, sensors=read, random=random, seed=seed
     )

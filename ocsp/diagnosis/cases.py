@@ -15,6 +15,7 @@ from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.io.observations import parse_readings, read_observations, read_rows
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
 from ocsp.diagnosis.model.arguments import require_truth
+from ocsp.diagnosis.model.hierarchy import Level
 from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
@@ -97,6 +98,8 @@ class Question:
     """Whether nobody asked for this many, so that an outline may stand for those that tie."""
     skipped: tuple[str, ...] = ()
     """Signals that cannot be measured."""
+    roll_up: str | None = None
+    """The level to report at, as it is typed."""
 
     def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
         """What `read` makes, or else the findings of a question whose time ran out on that."""
@@ -121,6 +124,7 @@ class Question:
         def limited() -> Diagnoser:
             return diagnoser._limited(self._time_left(since), stop)
 
+        level = self._level(diagnoser)
         report = limited().diagnose(self.top, by=self.by, minimal=self.minimal, fewest=self.fewest)
         if not isinstance(report.diagnoses, tuple):
             report = self._spelled_out(report, Supervisor(Run(), self._time_left(since), stop))
@@ -142,7 +146,19 @@ class Question:
                 findings = replace(findings, conflicts_exhaustive=len(conflicts) < self.conflicts)
         except LimitReached as limit:
             report = replace(report, stopped=limit.reason)
+        report = report if level is None else report.rolled_up(level)
         return replace(findings, report=replace(report, seconds=time.perf_counter() - since))
+
+    def _level(self, diagnoser: Diagnoser) -> Level | None:
+        if self.roll_up is None:
+            return None
+        if self.values:
+            raise InputError(
+                "values follow from the modes of components, so they are not rolled up"
+            )
+        hierarchy = diagnoser._description.hierarchy
+        hierarchy.owners(level := hierarchy.parsed(self.roll_up))  # refuses it before the search
+        return level
 
     def _spelled_out(self, report: Report, supervisor: Supervisor) -> Report:
         """With a list that can be written: a tuple, made within the limits."""

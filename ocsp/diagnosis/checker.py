@@ -46,7 +46,7 @@ class DiagnosisChecker:
                 simulation.guess_inputs(place, values)
 
     def _is_witness(self, values: Ints, faults: Faults, observation: Observation) -> bool:
-        agrees = values[list(observation)].tolist() == list(observation.values())
+        agrees = self._description.agrees(values, observation)
         return agrees and self._behaviours.allow(values, faults)
 
     @cached_property

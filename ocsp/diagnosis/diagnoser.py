@@ -286,6 +286,7 @@ class Diagnoser:
             stopped=stopped,
             seconds=perf_counter() - start,
             stats=dict(run.stats),
+            _hierarchy=self._description.hierarchy,
         )
 
     def _discrepancies(self) -> tuple[int, dict[str, list[Label]]]:

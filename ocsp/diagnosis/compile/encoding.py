@@ -3,7 +3,7 @@
 All copies share the literals of the modes, which is what makes faults persistent.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,8 +60,16 @@ class SystemEncoding:
 
     def readings(self, observation: Observation, shift: int = 0) -> list[int]:
         """The literals that state an observation in the copy with that shift."""
-        literals = [self.value_literals[signal][value] for signal, value in observation.items()]
+        return self.settings(observation, shift)
+
+    def settings(self, values: Mapping[int, int], shift: int = 0) -> list[int]:
+        """The literals that give signals exactly these values."""
+        literals = [self.value_literals[signal][value] for signal, value in values.items()]
         return [n + shift if n > 0 else n - shift for n in literals] if shift else literals
+
+    def booleans(self, signal: int) -> Sequence[int]:
+        """The variables that spell a signal's value, in the first copy."""
+        return self._signals[signal].literals
 
     def values(self, model: NDArray[np.bool_], shift: int = 0) -> Ints:
         """The value of each signal in the copy with that shift."""

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
@@ -16,7 +17,8 @@ from ocsp.model.expressions import Label
 
 VERSION = 1
 
-_TOP = ("format", "name", "inputs", "domains", "types", "components", "probes", "error_rates")
+_SYSTEM = ("inputs", "outputs", "components", "probes", "error_rates")
+_TOP = ("format", "name", "domains", "types", "systems", *_SYSTEM)
 _MODE = ("probability", "cost", "table", "clauses", "intermittent")
 _WIRES = ("type", "inputs", "outputs", "output")
 _GATE = ("probability", "cost", "stuck_at", "intermittent")
@@ -37,6 +39,7 @@ class _ModelFile:
         self.source, self.text, self.document = source, text, document
         self.domains: dict[str, Any] = {"boolean": BOOLEAN}
         self.types: dict[str, ComponentType] = {}
+        self.systems: dict[str, System] = {}
 
     def read(self) -> System:
         document = self.document
@@ -46,34 +49,67 @@ class _ModelFile:
                 raise InputError(
                     f"format {shown(document['format'])} needs a later version of ocsp"
                 )
-        with self._at("inputs"):
-            name = str(document.get("name", self.source.path.stem))
-            system = System(name, inputs=_signals(document.get("inputs", [])))
         for name, labels in self._entries("domains"):
             with self._at("domains", name):
                 self.domains[name] = self._domain(labels)
         for name, entry in self._entries("types"):
             self.types[name] = self._type(name, entry)
-        for name, entry in self._entries("components"):
-            with self._at("components", name):
-                self._add(system, name, entry)
-        for name, cost in self._entries("probes"):
-            with self._at("probes", name):
-                system.probe_cost(name, cost)
-        for name, rate in self._entries("error_rates"):
-            with self._at("error_rates", name):
-                system.error_rate(name, rate)
+        for name in self._parts_first():
+            self.systems[name] = self._system(name, "systems", name)
+        return self._system(str(document.get("name", self.source.path.stem)))
+
+    def _parts_first(self) -> list[str]:
+        """The sub-systems, each after those that it uses."""
+        names, uses = dict(self._entries("systems")), {}
+        for name, entry in names.items():
+            with self._at("systems", name):
+                _table(entry, _SYSTEM)
+                if name in self.types:
+                    raise InputError("there is a type of the same name")
+            parts = (part for _, part in self._entries("systems", name, "components"))
+            kinds = (str(part.get("type")) for part in parts if isinstance(part, dict))
+            uses[name] = [kind for kind in kinds if kind in names]
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            cause = f"a system cannot contain itself: {' uses '.join(cycle)}"
+            self.source.fail(self._line("systems", cycle[0]), cause)
+
+    def _system(self, title: str, *place: str) -> System:
+        """The one whose keys are under `place`."""
+        entry = dict(self._entries(*place))
+        with self._at(*place, "outputs"):
+            outputs = _signals(entry.get("outputs", []))
+        with self._at(*place, "inputs"):
+            system = System(title, inputs=_signals(entry.get("inputs", [])), outputs=outputs)
+        for name, part in self._entries(*place, "components"):
+            with self._at(*place, "components", name):
+                self._add(system, name, part)
+        for section, state in (("probes", system.probe_cost), ("error_rates", system.error_rate)):
+            for name, amount in self._entries(*place, section):
+                with self._at(*place, section, name):
+                    state(name, amount)
         try:
             system._require_complete()
         except UndrivenError as error:
-            self.source.fail(self._line("components", error.reader), str(error))
+            part = system._hierarchy.owners(1).get(error.reader, error.reader)
+            self.source.fail(self._line(*place, "components", part), str(error))
         if not system.components:
-            self.source.fail(None, "the model has no [components]")
+            what = f"the system {title}" if place else "the model"
+            self.source.fail(self._line(*place), f"{what} has no [components]")
+        with self._at(*place, "outputs"):
+            for signal in outputs:
+                if signal not in system._drivers:
+                    raise InputError(unknown_name("signal", signal, system._drivers))
         return system
 
-    def _entries(self, section: str) -> Collection[tuple[str, Any]]:
-        with self._at(section):
-            return _table(self.document.get(section, {})).items()
+    def _entries(self, *keys: str) -> Collection[tuple[str, Any]]:
+        table = self.document
+        with self._at(*keys):
+            for key in keys:
+                table = _table(table.get(key, {}))
+        return table.items()
 
     def _domain(self, given: Any) -> list[Label]:
         if isinstance(given, list):
@@ -102,20 +138,22 @@ class _ModelFile:
         if "type" not in _table(entry):
             raise InputError("a component needs a type")
         kind = str(entry["type"])
-        inputs = _signals(entry.get("inputs", []))
-        outputs = _signals(entry.get("outputs", [])) + _signals(entry.get("output", []))
-        if kind in self.types:
+        inputs, outputs = _wires(entry.get("inputs", [])), _wires(entry.get("outputs", []))
+        if "output" in entry:
+            outputs = _signals(entry.get("outputs", [])) + _signals(entry["output"])
+        if defined := self.types.get(kind) or self.systems.get(kind):
             _table(entry, _WIRES)
-            system.add(name, self.types[kind], inputs, outputs)
+            system.add(name, defined, inputs, outputs)
         elif kind.lower() not in KINDS:
-            raise InputError(unknown_name("type or unsupported gate", kind, [*self.types, *KINDS]))
+            known = [*self.types, *self.document.get("systems", ()), *KINDS]
+            raise InputError(unknown_name("type or unsupported gate", kind, known))
         elif len(outputs) != 1:
             raise InputError("a gate has exactly one output")
         else:
             odds = {
                 key: value for key, value in _table(entry, _WIRES + _GATE).items() if key in _GATE
             }
-            system.gate(name, kind, inputs, outputs[0], **odds)
+            system.gate(name, kind, _signals(inputs), _signals(outputs)[0], **odds)
 
     @contextmanager
     def _at(self, *keys: str) -> Iterator[None]:
@@ -146,6 +184,13 @@ def _table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
         if keys is not None and key not in keys:
             raise InputError(unknown_name("key", key, keys))
     return value
+
+
+def _wires(value: Any) -> list[str] | dict[str, str]:
+    """Signals in the order of the ports, or by their names."""
+    if isinstance(value, dict):
+        return dict(zip(value, _signals(list(value.values()))))
+    return _signals(value)
 
 
 def _signals(value: Any) -> list[str]:

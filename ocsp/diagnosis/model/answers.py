@@ -6,11 +6,15 @@ from itertools import islice
 from typing import Any
 
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
-from ocsp.diagnosis.model.group import Group
+from ocsp.diagnosis.model.group import Group, LazyDiagnoses
+from ocsp.diagnosis.model.hierarchy import Hierarchy, Level
+from ocsp.diagnosis.model.rollup import RollUp
 from ocsp.model.expressions import Label
 from ocsp.model.printing import printable
 from ocsp.model.results import Status
 from ocsp.model.sheets import Page, Printable, Sheet
+
+_MOST_MERGED = 100  # diagnoses whose units are weighed one by one
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +59,12 @@ class Report(Printable):
     group: Group | None = field(default=None, compare=False)
     _suspects: Mapping[str, float] | None = field(default=None, repr=False)
     _stand_ins: Sequence[Diagnosis] = field(default=(), repr=False)
+    _hierarchy: Hierarchy = field(default_factory=Hierarchy, compare=False)
+    _regions: Sequence[Sequence[Diagnosis]] = field(default=(), compare=False)
+    """If ranked by likelihood: all that is counted, as `RollUp` takes it."""
+    _detail: "Report | None" = field(default=None, compare=False)
+    """If it is rolled up: the report on the components."""
+    _owners: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def suspects(self) -> dict[str, float]:
@@ -66,6 +76,41 @@ class Report(Printable):
             for component in diagnosis.faults:
                 chances[component] = chances.get(component, 0) + (diagnosis.probability or 0)
         return dict(sorted(chances.items(), key=lambda item: -item[1]))
+
+    def rolled_up(self, level: Level = 1) -> "Report":
+        """The same findings in terms of sub-systems, such as the units that can be replaced.
+
+        Args:
+            level: A depth, where 1 means the parts of the system itself. Or one or several names:
+                the path of a unit, or the name of a sub-system, which stands for all its uses.
+
+        Returns:
+            A report in which a unit with any fault is "faulty", and components outside these units
+            are as before. Diagnoses that then read alike are one, with the sum of their
+            probabilities and priors and the least of their costs. The likeliest come first.
+
+        Raises:
+            InputError: If the depth is not positive, or a name is unknown.
+        """
+        detail = self._detail or self
+        if not (owners := self._hierarchy.owners(level)):
+            return detail
+        if not detail.diagnoses:
+            return replace(detail, _detail=detail, _owners=owners)
+        regions = detail._regions or [detail._stand_ins or detail._ahead()]
+        roll_up = RollUp(regions, detail.group, owners)
+        merged, is_all = roll_up.diagnoses(islice(detail.diagnoses, _MOST_MERGED))
+        listed = tuple(merged[: detail._length()])
+        return replace(
+            detail,
+            diagnoses=listed,
+            complete=detail.complete and is_all,
+            exhaustive=detail.exhaustive and is_all and len(listed) == len(merged),
+            group=None,
+            _suspects=roll_up.suspects(),
+            _detail=detail,
+            _owners=owners,
+        )
 
     def __repr__(self) -> str:
         suspects = self._blame()
@@ -81,29 +126,37 @@ class Report(Printable):
 
     def _page(self) -> Page:
         ranked = ((n, percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1))
-        is_tuple = isinstance(self.diagnoses, tuple)  # the length of any other may overflow
-        listed = len(self.diagnoses) if is_tuple else self.count
         clash = [(r.signal, r.value, r.observation + 1) for r in self.clash or ()]
         suspects, group = self._blame(), self.group
         return [
             self._headline() + f"; out of {self.normalised_over}" * bool(self.diagnoses),
-            Sheet(("#", "probability", "faults"), ranked, listed),
+            Sheet(("#", "probability", "faults"), ranked, self._length()),
             f"From #{self.count - group.size + 1}: {group}" if group and group.size > 3 else "",
             Sheet(("suspect", "probability"), suspects, len(suspects)),
             Sheet(("clashing signal", "reading", "observation"), clash, len(clash)),
         ]
+
+    def _length(self) -> int:
+        """How many are listed, which may be more than `len` could return."""
+        listed = self.diagnoses
+        return listed._length if isinstance(listed, LazyDiagnoses) else len(listed)
+
+    def _ahead(self) -> Sequence[Diagnosis]:
+        """Those that are listed and not in the group."""
+        return self.diagnoses[: self.count - self.group.size] if self.group else self.diagnoses
 
     def _representatives(self, most: int) -> tuple[list[Diagnosis], bool]:
         """Diagnoses that stand for all that is counted, and whether they are only some of it.
 
         Their probabilities add up to 1. A group of more than `most` is sampled.
         """
+        if self._detail:
+            return self._detail._representatives(most)
         if stand_ins := self._stand_ins:
             total = sum(each.probability or 0 for each in stand_ins)
             is_part = self.estimated or len(stand_ins) < self.count
             return _scaled(stand_ins, 1 / total if total else 0), is_part
-        group = self.group
-        ahead = self.diagnoses[: self.count - group.size] if group else self.diagnoses
+        group, ahead = self.group, self._ahead()
         if not group or group.size <= most:
             return [*ahead, *(group or ())], False
         left = max(0, 1 - sum(each.probability or 0 for each in ahead))

@@ -4,6 +4,4 @@ from ocsp.diagnosis.model.system import System
 
 
 class Circuit(System):
-    def __init__(self, name: str = "") -> None:
-        super().__init__(name)
-        self._outputs: list[str] = []
+    """Its reader sets `_outputs`."""

@@ -1,5 +1,6 @@
 """A system in indexed form: components, modes, signals and values are numbers here."""
 
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
@@ -35,6 +36,7 @@ class SystemDescription:
         self.domains = list(system.signals.values())
         self.signals = {name: index for index, name in enumerate(system.signals)}
         self.error_rates = {self.signals[s]: r for s, r in system._error_rates.items() if r}
+        self.hierarchy = copy.copy(system._hierarchy)
         self._derived: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -45,6 +47,10 @@ class SystemDescription:
         description: SystemDescription = system._compiled or SystemDescription(system)
         system._compiled = description
         return description
+
+    def agrees(self, values: Ints, observation: Observation) -> bool:
+        """Whether these values of all signals could have been read so."""
+        return bool(values[list(observation)].tolist() == list(observation.values()))
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """Something that depends only on the system and `key`. The latest few are kept."""

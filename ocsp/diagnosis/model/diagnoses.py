@@ -73,7 +73,7 @@ class Legend:
     """Knows some of a system's faults, and no more of it, so that it is cheap to keep and send."""
 
     def __init__(self, description: SystemDescription, faults: Iterable[Fault]) -> None:
-        self._log_health = description.log_health
+        self.log_health = description.log_health
         self._context = arithmetic()
         self.entries = {fault: _entry(description, fault) for fault in set(faults)}
         exp = cache(lambda log: self._context.exp(Decimal(log)))
@@ -91,7 +91,7 @@ class Legend:
         return Diagnosis(
             {entry.component: entry.mode for entry in entries},
             int(cost) if cost.denominator == 1 else float(cost),
-            math.exp(self._log_health + math.fsum(entry.log_odds for entry in entries)),
+            math.exp(self.log_health + math.fsum(entry.log_odds for entry in entries)),
             None if total is None else float(self._context.divide(self.mass(faults), total)),
         )
 

@@ -6,11 +6,13 @@ those of a *product* no component. So counting, weighing and finding the n-th me
 
 import heapq
 import math
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeVar
 
 from ocsp.diagnosis.model.description import Fault, Faults
+
+T = TypeVar("T")
 
 NO_FAULTS: Final = 0
 """The node whose only member is health: the product of nothing."""
@@ -103,6 +105,19 @@ class Factored:
             else:
                 stack += node.children
         return factors
+
+    def fold(
+        self,
+        leaf: Callable[[Fault], T],
+        choice: Callable[[Iterable[T]], T],
+        product: Callable[[Iterable[T]], T],
+    ) -> T:
+        """The formula's value, where faults, choices and products mean this."""
+        values: dict[int, T] = {}
+        for number, (is_choice, children, fault) in self._nodes.items():
+            below = map(values.__getitem__, children)
+            values[number] = leaf(fault) if fault else (choice if is_choice else product)(below)
+        return values[self._root]
 
     def weigh(
         self, odds: Mapping[Fault, Decimal], digits: int = 28

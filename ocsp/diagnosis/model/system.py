@@ -3,15 +3,19 @@
 import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
-from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
+from ocsp.diagnosis.model.arguments import as_items, as_pairs, require_instance, require_name
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import Gate, gate, gate_modes
+from ocsp.diagnosis.model.hierarchy import Hierarchy
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float
+
+Wires: TypeAlias = str | Sequence[str] | Mapping[str, str]
+"""The signals on some ports: in their order, or by their names."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,18 +49,24 @@ class System:
     Args:
         name: A title.
         inputs: The signals that the environment sets.
+        outputs: Those that it offers as a part of another system, and where it is usually read.
+            By default, the signals that no component reads.
 
     Raises:
-        InputError: If an input's name is no string, or is repeated.
+        InputError: If a signal's name is no string, or an input is repeated.
     """
 
-    def __init__(self, name: str = "", *, inputs: Iterable[str] = ()) -> None:
+    def __init__(
+        self, name: str = "", *, inputs: Iterable[str] = (), outputs: Iterable[str] = ()
+    ) -> None:
         self.name = require_instance("the name of a system", name, str)
         self._components: dict[str, Component] = {}
         self._domains: dict[str, Sequence[Label] | None] = {}  # None until a port tells
         self._drivers: dict[str, str | None] = {}  # None for the system's inputs
         self._probe_costs: dict[str, float] = {}
         self._error_rates: dict[str, float] = {}
+        self._outputs = list(_names(outputs))
+        self._hierarchy = Hierarchy()
         self._gates: dict[str, ComponentType] = {}
         self._compiled: Any = None  # shared by diagnosers until the system changes
         for signal in as_items("the inputs", inputs):
@@ -64,7 +74,7 @@ class System:
 
     @property
     def components(self) -> Mapping[str, Component]:
-        """By name; each has a `type`, and the signals on its `inputs` and `outputs`."""
+        """By path; each has a `type`, and the signals on its `inputs` and `outputs`."""
         return self._components
 
     @property
@@ -97,51 +107,31 @@ class System:
         self._compiled = None
 
     def add(
-        self,
-        name: str,
-        type: ComponentType,
-        inputs: str | Sequence[str] = (),
-        outputs: str | Sequence[str] = (),
+        self, name: str, type: "ComponentType | System", inputs: Wires = (), outputs: Wires = ()
     ) -> None:
-        """Add a component.
+        """Add a component, or a sub-system as it is now.
+
+        The components of a sub-system are named by their paths, such as "alu.add3.xor1", and so are
+        those of its signals that are not connected here.
 
         Args:
             name: What diagnoses call it.
-            type: Its ports and modes.
-            inputs: The signal on each input port, in the type's order.
-            outputs: The signal on each output port.
+            type: Its ports and modes, or a system.
+            inputs: The signal on each input port, in the type's order or by the port's name.
+            outputs: The same for the output ports. Of a sub-system, a mapping connects any of the
+                signals that its components set, and none need be connected.
 
         Raises:
             InputError: If the name is taken, the signals do not fit the ports in number or in
                 domain, or an output is already driven. The system is then unchanged.
         """
         name = require_name("a component", name)
+        if isinstance(type, System):
+            self._include(name, type, inputs, outputs)
+            return
         require_instance("a component's type", type, ComponentType)
-        component = Component(name, type, _names(inputs), _names(outputs))
-        for kind, signals, ports in (
-            ("inputs", component.inputs, type.inputs),
-            ("outputs", component.outputs, type.outputs),
-        ):
-            if len(signals) != len(ports):
-                raise InputError(f"{name} needs {kind} for {list(ports)}, but has {list(signals)}")
-        for position, signal in enumerate(component.outputs):
-            self._require_undriven(signal, name)
-            if signal in component.outputs[:position]:
-                raise InputError(f"signal {shown(signal)} is doubly driven: twice by {name}")
-        if name in self._components:
-            raise InputError(f"there is already a component named {shown(name)}")
-        domains: dict[str, Sequence[Label]] = {}
-        for signal, domain in zip(component.inputs + component.outputs, type.domains):
-            known = domains.setdefault(signal, self._domains.get(signal) or domain)
-            if known != domain and list(known) != list(domain):
-                raise InputError(
-                    f"signal {shown(signal)} has the values {shown(known)}, "
-                    f"but {name} needs {shown(domain)}"
-                )
-        self._components[name] = component
-        self._domains.update(domains)
-        self._drivers.update(dict.fromkeys(component.outputs, name))
-        self._compiled = None
+        ins = _wired(name, "inputs", inputs, type.inputs)
+        self._admit([Component(name, type, ins, _wired(name, "outputs", outputs, type.outputs))])
 
     def gate(
         self,
@@ -212,6 +202,89 @@ class System:
         self._error_rates[name] = chance
         self._compiled = None
 
+    def _include(self, name: str, inner: "System", inputs: Wires, outputs: Wires) -> None:
+        """Copy in a sub-system's components, and all that was said of its signals."""
+        try:
+            inner._require_complete()
+        except UndrivenError as error:
+            raise InputError(f"{name}: {error}") from None
+        outer = {signal: f"{name}.{signal}" for signal in inner._domains}
+        outer |= inner._connections(name, inputs, outputs)
+        names, rename = list(inner._components), outer.__getitem__
+        components = [
+            replace(
+                each,
+                name=f"{name}.{each.name}",
+                inputs=tuple(map(rename, each.inputs)),
+                outputs=tuple(map(rename, each.outputs)),
+            )
+            for each in inner._components.values()
+        ]
+        self._admit(components, [name, *(f"{name}.{unit}" for unit in inner._hierarchy.kinds)])
+        self._hierarchy.include(name, inner.name, inner._hierarchy, names)
+        for ours, theirs in zip(self._settings(), inner._settings()):
+            for signal, value in list(theirs.items()):
+                if outer[signal] in self._domains:
+                    ours.setdefault(outer[signal], value)
+
+    def _settings(self) -> list[dict[str, Any]]:
+        """The tables by signal that a sub-system brings along."""
+        return [self._probe_costs, self._error_rates]
+
+    def _connections(self, name: str, inputs: Wires, outputs: Wires) -> dict[str, str]:
+        """As the part `name` of another system: which of its signals these are."""
+        own = [signal for signal, driver in self._drivers.items() if driver is None]
+        connections = dict(zip(own, _wired(name, "inputs", inputs, own)))
+        if isinstance(outputs, Mapping):
+            pairs = as_pairs("the outputs", outputs)
+        else:
+            ports = self._usual_outputs() if (signals := _names(outputs)) else []
+            pairs = list(zip(ports, _wired(name, "outputs", signals, ports)))
+        for given, signal in pairs:
+            port = name_of("output", self._drivers, given)
+            if port in connections:
+                twice = "an input too" if port in own else "connected twice"
+                raise InputError(f"the output {shown(port)} of {name} is {twice}")
+            connections[port] = require_name("a signal", signal)
+        return connections
+
+    def _usual_outputs(self) -> list[str]:
+        """Those that were declared, or else the signals that components set and none reads."""
+        if self._outputs:
+            return self._outputs
+        read = {signal for component in self._components.values() for signal in component.inputs}
+        return [s for s in self._domains if s not in read and self._drivers[s] is not None]
+
+    def _admit(self, components: Sequence[Component], units: Sequence[str] = ()) -> None:
+        """Add all of them, or none."""
+        drivers: dict[str, str] = {}
+        domains: dict[str, Sequence[Label]] = {}
+        for each in components:
+            for signal in each.outputs:
+                self._require_undriven(signal, each.name)
+                if (first := drivers.get(signal)) is not None:
+                    who = "twice" if first == each.name else f"by {first} and"
+                    raise InputError(
+                        f"signal {shown(signal)} is doubly driven: {who} by {each.name}"
+                    )
+                drivers[signal] = each.name
+        for name in [*units, *(each.name for each in components)]:
+            if name in self._components or name in self._hierarchy.kinds:
+                raise InputError(f"there is already a component named {shown(name)}")
+        for each in components:
+            for signal, domain in zip(each.inputs + each.outputs, each.type.domains):
+                known = domains.setdefault(signal, self._domains.get(signal) or domain)
+                if known != domain and list(known) != list(domain):
+                    raise InputError(
+                        f"signal {shown(signal)} has the values {shown(known)}, "
+                        f"but {each.name} needs {shown(domain)}"
+                    )
+        for each in components:
+            self._components[each.name] = each
+        self._domains.update(domains)
+        self._drivers.update(drivers)
+        self._compiled = None
+
     def _checked_probe_cost(self, entry: tuple[str, float]) -> tuple[str, float]:
         name, cost = name_of("signal", self._domains, entry[0]), entry[1]
         price = as_float(cost)
@@ -233,6 +306,19 @@ class System:
                     raise UndrivenError(signal, component.name)
 
 
-def _names(signals: str | Sequence[str]) -> tuple[str, ...]:
+def _wired(name: str, side: str, given: Wires, ports: Sequence[str]) -> tuple[str, ...]:
+    """The signal on each port."""
+    if isinstance(given, Mapping):
+        named = {name_of(f"{side[:-1]} port", ports, port): s for port, s in given.items()}
+        if missing := [port for port in ports if port not in named]:
+            raise InputError(f"{name} has no signal on {', '.join(missing)}")
+        given = [named[port] for port in ports]
+    signals = _names(given)
+    if len(signals) != len(ports):
+        raise InputError(f"{name} needs {side} for {list(ports)}, but has {list(signals)}")
+    return signals
+
+
+def _names(signals: str | Iterable[str]) -> tuple[str, ...]:
     names = [signals] if isinstance(signals, str) else as_items("the signals", signals)
     return tuple([require_name("a signal", name) for name in names])

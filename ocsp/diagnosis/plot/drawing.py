@@ -11,7 +11,7 @@ import numpy as np
 from ocsp.diagnosis.diagnoser import Diagnoser
 from ocsp.diagnosis.model.answers import Probe, Report, percent
 from ocsp.diagnosis.model.arguments import require_instance, require_path
-from ocsp.diagnosis.plot.layout import Layout, neighbourhood
+from ocsp.diagnosis.plot.layout import Layout, boxes, neighbourhood
 from ocsp.figures import new_figure, picture_format, save_figure
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached, shown
@@ -42,7 +42,7 @@ def plot(diagnoser: Diagnoser, report: Report, path: Path, *, probe: Probe | boo
         diagnoser: Its system is drawn, with the readings of one observation on the wires: the
             latest that health does not explain, or else the latest. Those that disagree with
             health are marked.
-        report: Its suspects are shaded.
+        report: Its suspects are shaded. If it is rolled up, each of its units is drawn as one.
         path: The file to write, whose suffix chooses the format.
         probe: The measurement to mark. By default it is `next_probe(report)`; False marks none.
 
@@ -54,11 +54,13 @@ def plot(diagnoser: Diagnoser, report: Report, path: Path, *, probe: Probe | boo
     require_instance("the report", report, Report)
     picture_format(require_path(path))
     system, suspects = diagnoser.system, report.suspects
-    if strangers := suspects.keys() - system.components.keys():
+    units, owners = system._hierarchy.kinds.keys(), report._owners
+    if strangers := {*suspects, *owners.values()} - system.components.keys() - units:
         raise InputError(f"the report is about another system: this has no {min(strangers)}")
     index, captions, styles = _marks(diagnoser, report, probe)
-    drawn = neighbourhood(system, list(suspects), list(styles), _MOST_COMPONENTS)
-    layout = Layout(system, drawn)
+    parts = boxes(system, owners, captions)
+    drawn = neighbourhood(parts, list(suspects), list(styles), _MOST_COMPONENTS)
+    layout = Layout(drawn)
     columns, rows = layout.extent
     figure = new_figure(max(6.5, columns * _COLUMN + 0.6), rows * _ROW + 1.6)
     axes = figure.add_subplot()
@@ -71,8 +73,8 @@ def plot(diagnoser: Diagnoser, report: Report, path: Path, *, probe: Probe | boo
     bar.set_label(fill(f"probability of a fault, over {report.normalised_over}", 95), fontsize=8)
     bar.ax.tick_params(labelsize=8)
     count, remarks = len(diagnoser.observations), []
-    if len(drawn) < len(system.components):
-        remarks.append(f"{len(drawn)} of {len(system.components)} components")
+    if len(drawn) < len(parts):
+        remarks.append(f"{len(drawn)} of {len(parts)} components")
     if count > 1:
         remarks.append(f"observation {index + 1} of {count}")
     title = ": ".join(filter(None, [printable(system.name), ", ".join(remarks)]))
@@ -150,7 +152,7 @@ def _draw_components(axes: Any, layout: Layout, suspects: Mapping[str, float]) -
         axes.text(
             x,
             y,
-            f"{printable(component.name)}\n{printable(component.type.name)}"
+            f"{printable(component.name)}\n{printable(component.kind)}"
             + ("" if chance is None else f"  {percent(chance)}"),
             ha="center",
             va="center",

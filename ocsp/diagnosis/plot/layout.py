@@ -1,10 +1,10 @@
 """Where to draw a system: columns from inputs to outputs, with few wires crossing."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ocsp.diagnosis.model.system import Component, System
 
@@ -13,14 +13,42 @@ Point: TypeAlias = tuple[float, float]
 _SWEEPS = 8
 
 
+class Box(NamedTuple):
+    """What is drawn as one: a component, or a unit."""
+
+    name: str
+    kind: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+def boxes(system: System, owners: Mapping[str, str], kept: Container[str]) -> dict[str, Box]:
+    """The components, with their `owners` in their place. Of inner signals only the `kept` show."""
+    members: dict[str, list[Component]] = defaultdict(list)
+    readers: dict[str, set[str]] = defaultdict(set)
+    for name, component in system.components.items():
+        members[box := owners.get(name, name)].append(component)
+        for signal in component.inputs:
+            readers[signal].add(box)
+    found = {}
+    for name, parts in members.items():
+        if name in system.components:
+            found[name] = Box(name, parts[0].type.name, parts[0].inputs, parts[0].outputs)
+            continue
+        own = dict.fromkeys(signal for part in parts for signal in part.outputs)
+        inputs = dict.fromkeys(s for part in parts for s in part.inputs if s not in own)
+        outputs = (s for s in own if s in kept or readers[s] != {name})
+        found[name] = Box(name, system._hierarchy.kinds[name], tuple(inputs), tuple(outputs))
+    return found
+
+
 def neighbourhood(
-    system: System, suspects: Sequence[str], signals: Sequence[str], most: int
-) -> list[Component]:
+    components: Mapping[str, Box], suspects: Sequence[str], signals: Sequence[str], most: int
+) -> list[Box]:
     """All components if there are few, else the first suspects and those wired to them.
 
     The first of the `signals` are shown too.
     """
-    components = system.components
     if len(components) <= most:
         return list(components.values())
     chosen = dict.fromkeys(suspects[: most // 2] or list(components)[:1])
@@ -41,7 +69,7 @@ def neighbourhood(
 class Layout:
     """Nodes are components, open ends of signals, and bends that take a wire past a column."""
 
-    def __init__(self, system: System, shown: Sequence[Component]) -> None:
+    def __init__(self, shown: Sequence[Box]) -> None:
         drivers = {signal: component for component in shown for signal in component.outputs}
         self._column: dict[Hashable, int] = {}
         for component in shown:
@@ -72,7 +100,7 @@ class Layout:
             for place, signal in enumerate(s for s in component.outputs if s in read):
                 self.captions.append((signal, (x + 0.28, y + 0.04 + 0.2 * place), False))
 
-    def _place(self, component: Component, drivers: dict[str, Component]) -> int:
+    def _place(self, component: Box, drivers: dict[str, Box]) -> int:
         if component not in self._column:
             self._column[component] = 0  # until it is known; this is what breaks a loop
             feeding = [self._place(drivers[s], drivers) for s in component.inputs if s in drivers]
@@ -99,7 +127,7 @@ class Layout:
             for _, nodes in sorted(columns.items(), reverse=sweep % 2 == 1):
                 if sweep:
                     nodes.sort(key=lambda n: -fmean([height[m] for m in neighbours[n]] or [0]))
-                room = [1 if isinstance(node, Component) else 0.6 for node in nodes]
+                room = [1 if isinstance(node, Box) else 0.6 for node in nodes]
                 top = sum(room) / 2
                 for node, its_room in zip(nodes, room):
                     height[node], top = top - its_room / 2, top - its_room

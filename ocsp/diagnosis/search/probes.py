@@ -132,7 +132,8 @@ def best_probe(
 ) -> Probe | None:
     """For the latest observation, over all the diagnoses that the report counts."""
     description, latest = evidence.description, evidence.observations[-1]
-    check = report.group._check if report.group else None
+    group = (report._detail or report).group
+    check = group._check if group else None
     logic = Logic.of(description) if check and check.symptom == latest else None
     most = _MOST_SIMULATED if logic else max(100, _MOST_ASKED // (len(description.signals) + 1))
     weighted, is_sample = report._representatives(most)

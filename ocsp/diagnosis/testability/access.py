@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 
 from ocsp.diagnosis.io.observations import parse_readings
 from ocsp.diagnosis.model.arguments import as_items, as_pairs
-from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.description import Observation, SystemDescription
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
@@ -17,18 +16,10 @@ def inputs_of(description: SystemDescription) -> list[int]:
     return [signal for signal in description.signals.values() if signal not in description.drivers]
 
 
-def usual_sensors(system: System) -> list[str]:
-    """A netlist's outputs, or else the signals that no component reads."""
-    if isinstance(system, Circuit) and system._outputs:
-        return system._outputs
-    read = {signal for component in system.components.values() for signal in component.inputs}
-    return [name for name in system.signals if name not in read]
-
-
 def sensors_of(system: System, given: Iterable[str] | None) -> list[int]:
     """Without the inputs, which are always known."""
     signals = SystemDescription.of(system).signals
-    given = usual_sensors(system) if given is None else given
+    given = system._usual_outputs() if given is None else given
     listed = [given] if isinstance(given, str) else as_items("the sensors", given)
     names = dict.fromkeys(name_of("signal", signals, name) for name in listed)
     return [signals[name] for name in names if system._drivers[name] is not None]

@@ -94,6 +94,7 @@ class Weighing:
             estimated=not is_proven,
             _suspects=posterior.suspects(),
             _stand_ins=likeliest,
+            _regions=posterior.regions() if self._description.hierarchy.kinds else (),
         )
 
     def _search(self) -> None:
@@ -139,6 +140,17 @@ class _Posterior:
             for fault in hypothesis.faults:
                 shares[self._legend.entries[fault].component] += math.exp(hypothesis.score)
         return {name: min(shares[name], 1) for name in sorted(shares, key=lambda n: -shares[n])}
+
+    def regions(self) -> list[list[Diagnosis]]:
+        """The hypotheses by name, with priors that multiply: the first region holds health's."""
+        legend = self._legend
+
+        def named(each: Hypothesis) -> Diagnosis:
+            odds, probability = float(legend.mass(each.faults)), math.exp(each.score)
+            return replace(legend.diagnosis(each.faults), prior=odds, probability=probability)
+
+        health = replace(legend.diagnosis(()), probability=1)
+        return [[health], *(list(map(named, region)) for region in self._regions)]
 
     def ranked(self, by: str) -> Iterator[Diagnosis]:
         """A choice is reached once: by moving on in the last region that moved, or a later."""
