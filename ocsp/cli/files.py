@@ -32,7 +32,7 @@ def check(
     solution: Annotated[
         str,
         typer.Argument(
-            metavar="SOLUTION", help="JSON or MaxSAT output, a UAI result file, or value indices."
+            metavar="SOLUTION", help="JSON, competition lines, a UAI result file, or value indices."
         ),
     ],
     map: Annotated[

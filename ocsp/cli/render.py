@@ -9,13 +9,6 @@ from ocsp.formats.checking import Verdict
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.valuations import INFINITY, Cost
 
-MAXSAT_STATUS = {
-    Status.OPTIMAL: ("OPTIMUM FOUND", 30),
-    Status.INFEASIBLE: ("UNSATISFIABLE", 20),
-    Status.FEASIBLE: ("SATISFIABLE", 10),
-    Status.UNKNOWN: ("UNKNOWN", 0),
-}
-
 _WIDTH = 100
 _MOST = 120  # items of one list; --json has them all
 
@@ -73,18 +66,6 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
             "engines", *(f"{r} by {name}" for r, name in result.engines.items()), gap=", "
         )
     yield from field("time", f"{result.seconds:.3f} s")
-
-
-def maxsat(result: Result) -> Iterator[str]:
-    """The lines of the MaxSAT Evaluation, which allow for one solution only."""
-    if result.bound is not None:
-        yield f"c bound {plain(result.bound)}"
-    if result.best:
-        yield f"o {plain(result.cost)}"
-    yield f"s {MAXSAT_STATUS[result.status][0]}"
-    if result.best:
-        gap = " " if max(result.best.problem.store.sizes, default=0) > 2 else ""
-        yield f"v {gap.join(map(str, result.best.values))}"
 
 
 def verdict(verdict: Verdict) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ocsp.cli import render
+from ocsp.cli import competitions, render
 from ocsp.cli.arguments import (
     Encoding,
     Evidence,
@@ -44,6 +44,7 @@ class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
     MAXSAT = "maxsat"
+    PB = "pb"
 
 
 def solve(
@@ -141,18 +142,23 @@ def solve(
             hint=hint,
         )
         if len(files) > 1 or output:
-            if trace or format is Format.MAXSAT:
-                raise InputError("--trace and --format maxsat are for a single file")
+            if trace or format in (Format.MAXSAT, Format.PB):
+                raise InputError("--trace and --format maxsat or pb are for a single file")
             _batch(dict(zip(files, loaders)), options, listing, workers, scheduler, output)
             return
+        if format is Format.PB:
+            printer = competitions.PseudoBoolean(loaders[0])
+            options = replace(options, progress=printer.progress)
+            result = _single(printer.load, options, listing, workers, scheduler)
+            raise typer.Exit(printer.finish(result))
         result = _single(loaders[0], options, listing, workers, scheduler)
         if format is Format.JSON:
             print(to_json(result_document(result)), flush=True)
         elif format is Format.TEXT:
             show(render.result(result, names(over), by_plateau=bool(plateaus)))
         else:
-            show(render.maxsat(result))
-            raise typer.Exit(render.MAXSAT_STATUS[result.status][1])
+            show(competitions.maxsat(result))
+            raise typer.Exit(competitions.exit_code(result.status))
 
 
 def _single(
@@ -163,7 +169,7 @@ def _single(
     scheduler: str | None,
 ) -> Result:
     with StatusLine() as line:
-        if line.live and not options.trace:
+        if line.live and not options.trace and not options.progress:
             options = replace(options, progress=lambda state: line.update(render.progress(state)))
         if workers is None and scheduler is None:
             return Job(load, options, **listing).result()

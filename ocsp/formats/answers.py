@@ -1,4 +1,4 @@
-"""Solvers' answers: ocsp's JSON, MaxSAT Evaluation lines, UAI result files and value indices."""
+"""Solvers' answers: ocsp's JSON, the competitions' lines, UAI result files and value indices."""
 
 import json
 import re
@@ -12,6 +12,7 @@ from ocsp.model.errors import shown
 
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _COST = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_NAMED_LITERAL = re.compile(r"[-~]?[^\W\d]")
 _UAI_TASK = re.compile(r"\s*(MPE|MAP|MMAP|MAR|PR)(?!\S)")
 
 
@@ -66,6 +67,7 @@ def _from_uai(source: Source, task: str, text: str, count: int) -> Answer:
 
 def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> Answer:
     words: list[str] = []
+    named: dict[str, int] = {}
     claimed, status, tagged = None, None, False
     for number, line in enumerate(text.split("\n"), 1):
         tag, *rest = line.split() or ["c"]
@@ -73,17 +75,33 @@ def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> Answer:
             status = " ".join(rest)
         elif tag == "o":
             claimed = _cost(source, number, rest[-1]) if rest else claimed
+        elif tag == "v" and rest and _NAMED_LITERAL.match(rest[0]):
+            _add_named(source, number, rest, named)
         elif tag == "v":
             _integers(source, number, [word for word in rest if word.strip("01")])
             words += rest
             tagged = True
         elif tag != "c":
             words += map(str, _integers(source, number, [tag, *rest]))
+    if named:
+        if words:
+            source.fail(None, "the v lines mix names and numbers")
+        return Answer(named, claimed)
     if status and not words and not tagged:
         source.fail(None, f"there is no solution here, only the status {shown(status)}")
     if tagged and max(sizes, default=0) <= 2:
         return Answer(_truths(source, words, len(sizes)), claimed)
     return Answer(_integers(source, None, words), claimed)
+
+
+def _add_named(source: Source, line: int, words: list[str], named: dict[str, int]) -> None:
+    """Literals as the pseudo-Boolean competitions have them: x1 -x2."""
+    for word in words:
+        if not _NAMED_LITERAL.match(word):
+            source.fail(line, f"expected a literal such as x1 or -x1, found {shown(word)}")
+        name, value = word.lstrip("-~"), int(word[0] not in "-~")
+        if named.setdefault(name, value) != value:
+            source.fail(line, f"{shown(name)} is given as both true and false")
 
 
 def _truths(source: Source, words: list[str], count: int) -> list[int]:

@@ -1,5 +1,6 @@
 """Checking the answer in a file on the problem as it was stated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -46,6 +47,8 @@ def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Ve
     assignment, stated = read_answer(source, sizes)
     claimed: Cost = stated
     if mapping:
+        if isinstance(assignment, Mapping):  # written Booleans are x1, x2, ...
+            assignment = [assignment.get(f"x{n}") for n in range(1, len(assignment) + 1)]
         in_range = (type(value) is int and 0 <= value < n for value, n in zip(assignment, sizes))
         if len(assignment) != len(sizes) or not all(in_range):
             source.fail(None, f"the map is for {len(sizes)} value indices of the written file")

@@ -7,7 +7,7 @@ import pytest
 from support import SAMPLES
 
 import ocsp
-from ocsp.cli import render
+from ocsp.cli import competitions
 from ocsp.formats.checking import check_file
 from ocsp.formats.registry import WRITERS
 from ocsp.model.documents import result_document, to_json
@@ -25,7 +25,7 @@ PROBLEMS = {f"sample.{format}": text for format, text in SAMPLES.items()} | {
 
 
 def outputs(result):
-    return ["\n".join(render.maxsat(result)), to_json(result_document(result))]
+    return ["\n".join(competitions.maxsat(result)), to_json(result_document(result))]
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -72,7 +72,11 @@ def test_answers_to_a_network(write, answer):
         ("a.wcnf", "s UNSATISFIABLE\n", "only the status 'UNSATISFIABLE'"),
         ("a.wcnf", "\n", "the input is empty"),
         ("a.wcnf", "o many\nv 10", ":1: expected a cost"),
-        ("a.wcnf", "c\nv x1 -x2", ":2: .* found 'x1'"),
+        ("a.wcnf", "c\nv 1 -x2", ":2: .* found '-x2'"),
+        ("a.wcnf", "c\nv x1 -2", ":2: .* found '-2'"),
+        ("a.wcnf", "v x1 x2\nv -x1", ":2: 'x1' is given as both"),
+        ("a.wcnf", "v x1\nv 2", "mix names and numbers"),
+        ("a.wcnf", "v x1", "no value for x2"),
         ("a.wcnf", "v 1 -1 2", "a bit or a literal for each"),
         ("a.wcnf", '{"values": [1, 0], "cost": [3]}', "expected a cost"),
         ("a.wcnf", "[[1], null]", "not a value index"),
