@@ -77,6 +77,9 @@ SAMPLES = {
     "wcsp": (EXAMPLES / "polycell.wcsp").read_text().replace("polycell", "café"),
     "cnf": "c café\np cnf 2 3\n1 2 0\n-1 0\n-2 0\n",
     "wcnf": "c café\nh 1 2 0\n3 -1 0\n4 -2 0\n",
+    "opb": "* #variable= 3 #constraint= 2\n* café\nmin: +2 x1 -3 x2 ~x3 ;\n"
+    "+1 x1 +1 ~x2 >= 1 ;\n+2 x1 +1 x2 +1 x3 = 3 ;\n",
+    "wbo": "* café\nsoft: 6 ;\n[2] +1 x1 >= 1 ;\n[5] +1 x1 +1 x2 = 1 ;\n-1 x1 +1 x2 >= 0 ;\n",
     "cfn": '# café\n{"problem": {"name": "café", "mustbe": "<9.0"},\n'
     '"variables": {"a": ["p", "q"], "b": 2},\n'
     '"functions": {"f": {"scope": ["a", "b"], "costs": [0.5, 1, 2, "inf"]},\n'

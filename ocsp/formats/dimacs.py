@@ -10,7 +10,7 @@ import numpy as np
 
 from ocsp.encodings.cnf import FALSE, TRUE
 from ocsp.formats import cardinality
-from ocsp.formats.conversion.clausal import encode, require_below
+from ocsp.formats.conversion.clausal import encode, require_below, spellings_of
 from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, ODD, Tokens, distinct_integers
@@ -142,7 +142,7 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
         return INFINITY if top is not None and weight is not INFINITY and weight >= top else weight
 
     problem = Problem(source.path.stem)
-    problem.store.reserve([2] * count, _variable)
+    problem.store.reserve([2] * count, numbered_bit)
     offsets = np.concatenate(([0], np.cumsum(ends - starts - weighted)))
     costs = tuple(map(cost, weights))
     _add_clauses(
@@ -179,7 +179,8 @@ def _add_clauses(source: Source, problem: Problem, clauses: Clauses) -> None:
         problem.store.add(clauses.constraint(index))
 
 
-def _variable(index: int) -> Variable:
+def numbered_bit(index: int) -> Variable:
+    """A 0/1 variable of a file that counts them from 1."""
     return Variable(index, f"x{index + 1}", range(2))
 
 
@@ -275,9 +276,7 @@ def write_wcnf(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str
     count = 1 + sum(text.count("\n") for text in hard) + len(weights)
     soft = (f"{weight} {-literal} 0\n" for literal, weight in weights.items())
     lines = chain([f"p wcnf {cnf.top} {count} {top}\n{top} {TRUE} 0\n"], hard, soft)
-
-    codes = map(encoding.codebook.__getitem__, range(len(problem.variables)))
-    spellings = [[(n - 1, place) for n, place in zip(c.literals, c.places(c.size))] for c in codes]
+    spellings = spellings_of(encoding, problem)
     return lines, ConversionMap(spellings, [2] * cnf.top, min(objective.constant, 0), scale.unit)
 
 

@@ -26,6 +26,7 @@ def _after(comment: bytes, start: bytes) -> bytes:
     return rb"(?:\s*+(?:%b)[^\n]*+)*+\s*+(?:%b)" % (comment, start)
 
 
+_DIRECTION = rb"(?i:(?:min|max)(?:imi[sz]e|imum)?)"
 _UNPACK = "unpack it first"
 _DIAGNOSE = "give it to `ocsp diagnose`"
 
@@ -57,6 +58,7 @@ MODEL = ForeignFormat(
     _after(rb"#", rb'\[\[?[A-Za-z][\w."-]*\]\]?[ \t]*[\n#]|[A-Za-z]\w*[ \t]*=[ \t]*[\d"\[{]'),
     _DIAGNOSE,
 )
+LP_SOLVE = ForeignFormat("an LP file", "", _after(rb"\\|/\*|//", _DIRECTION + rb"[ \t]*:"))
 TABLE = ForeignFormat(
     "a table of observations in CSV",
     ".csv .tsv",
@@ -90,18 +92,13 @@ TEXT = (
     ForeignFormat("an XCSP instance (XML)", ".xcsp .xcsp3", rb"(?s)\s*<.{0,2000}?(?<=<)instance\b"),
     CATALOG,
     XML,
-    ForeignFormat("a pseudo-Boolean WBO file", ".wbo", _after(rb"\*", rb"soft\s*:")),
-    ForeignFormat(
-        "a pseudo-Boolean OPB file",
-        ".opb .pbo .pb",
-        rb"\*\s*#variable=|" + _after(rb"\*", rb"(?:(?:min|max):\s*)?[-+]?\d+\s+~?x\d"),
-    ),
     ForeignFormat("an MPS file", ".mps", _after(rb"\*|NAME|OBJSENSE|MAX|MIN", rb"ROWS\s")),
     ForeignFormat(
         "an LP file",
         ".lp",
-        _after(rb"\\|/\*|//", rb"(?i:(?:min|max)(?:imi[sz]e|imum)?)(?:[ \t]*\n|[ \t\w]*:)"),
+        _after(rb"\\|/\*|//", rb"%b(?:[ \t]*\n|[ \t]+\w[ \t\w]*:)" % _DIRECTION),
     ),
+    LP_SOLVE,
     ForeignFormat("a BIF network", ".bif", _after(rb"//", rb"network\s[^{\n]*\s*\{")),
     ForeignFormat("a Hugin network", ".net", _after(rb"%", rb"net\s*\{")),
     ForeignFormat("an SMT-LIB script", ".smt2 .smt", _after(rb";", rb"\((?:set|declare)-")),

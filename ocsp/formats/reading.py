@@ -84,9 +84,11 @@ def _read_as(name: str, source: Source, hard: bool) -> Problem:
     except FormatError as error:
         if source.is_blank:
             raise FormatError(source.name, None, "the input is empty") from None
-        if other := foreign.by_content(source.data, foreign.TEXT):
+        likely = _by_content(source)
+        mistakable = [FORMATS[each].resembles for each in (name, likely) if each]
+        if (other := foreign.by_content(source.data, foreign.TEXT)) and other not in mistakable:
             raise _refusal(source, other) from None
-        if (likely := _by_content(source)) in (None, name):
+        if likely is None or FORMATS[likely].read is FORMATS[name].read:
             raise
         cause = f"{error.cause}; if this is a .{likely} file, give --input-format {likely}"
         raise FormatError(error.file, error.line, cause) from None

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ocsp.formats import cfn, dimacs, uai, wcsp
+from ocsp.formats import cfn, dimacs, foreign, uai, wcsp
 from ocsp.formats.conversion.mapping import ConversionMap
+from ocsp.formats.opb import reading as opb
+from ocsp.formats.opb.writing import write_opb, write_wbo
 from ocsp.formats.source import Source
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
@@ -26,6 +28,8 @@ class FileFormat:
     """Reads the file with all its constraints hard."""
     add_evidence: Callable[[Problem, Source], None] | None = None
     other_suffixes: tuple[str, ...] = ()
+    resembles: foreign.ForeignFormat | None = None
+    """What a file of this format may be mistaken for."""
 
 
 # Signatures are tried in this order, so the looser ones come later.
@@ -42,6 +46,14 @@ FORMATS = {
         dimacs.write_wcnf,
         read_hard=dimacs.read_sat,
         other_suffixes=("wcnf+", "wcnfp"),
+    ),
+    "wbo": FileFormat(opb.WBO_SIGNATURE, opb.read_opb, write_wbo, resembles=foreign.LP_SOLVE),
+    "opb": FileFormat(
+        opb.SIGNATURE,
+        opb.read_opb,
+        write_opb,
+        other_suffixes=("pbo", "pb"),
+        resembles=foreign.LP_SOLVE,
     ),
     "cfn": FileFormat(cfn.SIGNATURE, cfn.read_cfn, cfn.write_cfn),
     "lg": FileFormat(uai.LG_SIGNATURE, uai.read_lg, add_evidence=uai.add_evidence),

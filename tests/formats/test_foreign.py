@@ -25,9 +25,6 @@ def tarred():
 
 
 KINDS = [
-    ("opb", "* #variable= 2 #constraint= 1\nmin: +1 x1;\n+1 x1 +1 x2 >= 1;\n", "OPB"),
-    ("opb", "+1 x1 +1 x2 >= 1;\n", "OPB"),
-    ("wbo", "* #variable= 1 #constraint= 1 #soft= 1\nsoft: 6;\n[2] +1 x1 >= 1;\n", "WBO"),
     ("lp", "\\ diet\nMinimize\n obj: x + y\nSubject To\n c: x + y >= 1\nEnd\n", "an LP file"),
     ("lp", "/* diet */\nmax: 3 x + 2 y;\nx + y <= 4;\n", "an LP file"),
     ("mps", "NAME diet\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n", "MPS"),
@@ -64,7 +61,7 @@ def test_named_under_any_suffix(write, suffix, content, kind):
     ("name", "content", "kind"),
     [
         ("a.QPBO", "2 3\n1 1 4\n1 2 -2\n2 2 1\n", "QPBO"),
-        ("a.opb.gz", gzip.compress(b"* nothing yet\n"), "OPB"),
+        ("a.mps.gz", gzip.compress(b"* nothing yet\n"), "MPS"),
         ("a.xls", b"\xd0\xcf\x11\xe0\0\0", "spreadsheet"),
     ],
 )

@@ -15,10 +15,11 @@ from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
 from ocsp.encodings.choice import STYLES
-from ocsp.formats.conversion import tabular
+from ocsp.formats.conversion import tabular, zero_one
 from ocsp.formats.conversion.mapping import read_map
 
-FORMATS = ["wcsp", "cfn", "wcnf"]
+READ_BY_TOULBAR2 = ["wcsp", "cfn", "wcnf"]
+FORMATS = [*READ_BY_TOULBAR2, "opb", "wbo"]
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -29,6 +30,7 @@ def test_round_trips(tmp_path_factory, format, rng):
     path = tmp_path_factory.getbasetemp() / f"trip.{format}"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tabular, "_TABULATED", rng.choice([1, 1000]))
+        patch.setattr(zero_one, "_MOST_ENTRIES", rng.choice([10**6, 10**6, 0]))
         ocsp.write(twin.problem, path, map=path.with_suffix(".json"), encoding=rng.choice(STYLES))
     optimum = min(twin.solutions().values(), default=None)
     result, mapping = ocsp.solve(path, explain=False), read_map(path.with_suffix(".json"))
@@ -61,7 +63,7 @@ PROBLEMS = {
 TOULBAR2 = "import pytoulbar2, sys; n = pytoulbar2.CFN(); n.Read(sys.argv[1]); print(n.Solve()[:2])"
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", READ_BY_TOULBAR2)
 @pytest.mark.parametrize("name", ["polycell", "zebra", "knapsack"])
 def test_toulbar2_reads_them(tmp_path, format, name):
     pytest.importorskip("pytoulbar2", reason="the peer is not installed")

@@ -6,6 +6,7 @@ from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.numbers import Numbers, Unary
 from ocsp.encodings.objective import Weights
+from ocsp.formats.conversion.mapping import Spelling
 from ocsp.model.errors import FormatWarning
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
@@ -18,6 +19,12 @@ _BITS_IN_BOUND = 50_000  # set bits of all weights; each takes an adder of 14 cl
 def encode(problem: Problem, scale: Scale, style: str) -> tuple[Encoding, Weights]:
     objective = Weights(scale)
     return Encoding(for_clauses(problem), Cnf(), objective, Run(), style), objective
+
+
+def spellings_of(encoding: Encoding, problem: Problem) -> list[Spelling]:
+    """Boolean n is the written variable n - 1."""
+    codes = map(encoding.codebook.__getitem__, range(len(problem.variables)))
+    return [[(n - 1, place) for n, place in zip(c.literals, c.places(c.size))] for c in codes]
 
 
 def require_below(cnf: Cnf, objective: Weights, limit: int) -> None:

@@ -1,0 +1,1 @@
+"""The .opb and .wbo formats of the pseudo-Boolean competitions."""
