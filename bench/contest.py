@@ -6,9 +6,10 @@ from functools import cached_property
 from pathlib import Path
 
 import clauses
+import pseudo_boolean
 from instances import Instance
 from ours import checkout_of, recorded
-from peers import ON_CLAUSES, PEERS, is_ours
+from peers import ON_CLAUSES, ON_ROWS, PEERS, is_ours
 from process import OVERRUN, attempt
 from records import Record, Runs
 from verdicts import judged
@@ -42,7 +43,9 @@ class Contest:
                 return {solver: runs[solver] for solver in solvers if solver in runs}
 
     def file_for(self, solver: str) -> Path | None:
-        """None if the solver needs clauses and the problem has no translation."""
+        """None if the problem has no form that the solver takes."""
+        if pseudo_boolean.is_pseudo_boolean(self._instance.path):
+            return self._instance.path if is_ours(solver) or solver in ON_ROWS else None
         # toulbar2 gets DIMACS in the cleaned form too: it misreads some files as they come.
         is_dimacs = not {".cnf", ".wcnf"}.isdisjoint(self._instance.path.suffixes)
         on_clauses = solver in ON_CLAUSES or (is_dimacs and not is_ours(solver))
@@ -86,6 +89,8 @@ class Contest:
             cost = recorded(problem, ocsp.check(problem, values[: len(problem.variables)]).cost)
             if cost is None:
                 record |= {"proven": False, "error": "an answer that is no solution"}
+            if pseudo_boolean.is_pseudo_boolean(given):
+                assert cost == pseudo_boolean.Instance(given).cost(values), "the readers disagree"
         return record | {
             "allowed": allowed,
             "cost": cost,

@@ -30,7 +30,8 @@ def public_instances(prefixes: list[str]) -> list[Instance]:
         return []
     data = Path(os.environ["OCSP_DATA"]).resolve()
     every = [_instance(data, row["file"], OLDER, row) for row in _rows(data)]
-    hard = (row for row in _rows(data / "hard") if row["file"].startswith(("maxsat/", "networks/")))
+    # The pseudo-Boolean files count last, so that the parts of the others do not depend on them.
+    hard = sorted(_rows(data / "hard"), key=lambda row: row["file"].startswith("pb/"))
     for index, row in enumerate(hard):
         part = HELD_OUT if index % 4 == 3 else TUNING
         every.append(_instance(data, f"hard/{row['file']}", part, row))

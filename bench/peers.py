@@ -13,6 +13,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from pseudo_boolean import for_cpsat, for_highs, is_pseudo_boolean
+
 Answer = tuple[bool, list[int] | None]
 Timed = Callable[[str, float], Answer]
 
@@ -91,8 +93,7 @@ def uwrmaxsat() -> Timed:
 def cpsat() -> Timed:
     from ortools.sat.python import cp_model
 
-    def run(path: str, limit: float) -> Answer:
-        left = countdown(limit)
+    def from_clauses(path: str) -> tuple[int, Any]:
         count, clauses = read_wcnf(path)
         model = cp_model.CpModel()
         variables = [model.new_bool_var("") for _ in range(count)]
@@ -107,6 +108,11 @@ def cpsat() -> Timed:
                 literals.append(paid[-1])
             model.add_bool_or(literals)
         model.minimize(cp_model.LinearExpr.weighted_sum(paid, weights))
+        return count, model
+
+    def run(path: str, limit: float) -> Answer:
+        left = countdown(limit)
+        count, model = (for_cpsat if is_pseudo_boolean(path) else from_clauses)(path)
         solver, status = solve_cpsat(model, left())
         values = list(solver.response_proto.solution)[:count] if status in FOUND else None
         return status in PROVEN, values
@@ -132,7 +138,7 @@ def highs() -> Timed:
 
     def run(path: str, limit: float) -> Answer:
         left = countdown(limit)
-        count, program = read_program(path)
+        count, program = (for_highs if is_pseudo_boolean(path) else read_program)(path)
         if not count:
             return True, None if program.getNumRow() else []
         found = []
@@ -171,6 +177,7 @@ PEERS: dict[str, Callable[[], Timed]] = {
     "highs": highs,
 }
 ON_CLAUSES = {"rc2", "uwrmaxsat", "cpsat", "highs"}
+ON_ROWS = {"cpsat", "highs"}  # pytoulbar2 reads an .opb file, but then refuses its own settings
 TUNED = {
     "toulbar2-btd": partial(toulbar2, decompose=True),
     "toulbar2-vac": partial(toulbar2, vac=1),

@@ -34,14 +34,20 @@ def read_program(path: str) -> tuple[int, highspy.Highs]:
     factors = np.bincount(cell, np.concatenate((sign[in_row], np.ones(len(relaxed)))))
     firsts = np.searchsorted(cells, np.arange(height) * width)
 
-    program = highspy.Highs()
+    program = program_of(costs)
+    program.addRows(
+        height, least, np.full(height, np.inf), len(cells), firsts, cells % max(width, 1), factors
+    )
+    return count, program
+
+
+def program_of(costs: np.ndarray) -> highspy.Highs:
+    """A 0/1 column for each cost, and no rows yet."""
+    program, width = highspy.Highs(), len(costs)
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in options.items():
         program.setOptionValue(name, value)
     program.addVars(width, np.zeros(width), np.ones(width))
     program.changeColsCost(width, np.arange(width), costs)
     program.changeColsIntegrality(width, np.arange(width), np.ones(width, np.uint8))
-    program.addRows(
-        height, least, np.full(height, np.inf), len(cells), firsts, cells % max(width, 1), factors
-    )
-    return count, program
+    return program
