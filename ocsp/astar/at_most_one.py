@@ -2,48 +2,46 @@
 
 from collections.abc import Iterable, Iterator
 
-from ocsp.astar.subspace import Subspace
+from ocsp.astar.subspace import Reformulation, Subspace
 from ocsp.sat.oracle import Oracle
 
 _PROPAGATED_LITERALS = 2_000_000
 
 
-def charge_at_most_ones(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> None:
+def charge_at_most_ones(
+    oracle: Oracle, subspace: Subspace, probes: Iterable[int], reformulation: Reformulation
+) -> list[list[int]]:
     """All but one of such a group are paid for, which would else take a conflict each.
 
-    Call it on a subspace that has no totalizers yet.
+    Call it on a subspace that has no totalizers yet. Returns what it gave to `charge_rivals`.
     """
-    rivals = _rivals(oracle, subspace, probes)
+    rivals, groups = _rivals(oracle, subspace, probes)
+    for group in groups:
+        reformulation.charge_rivals(subspace, group)
     for first in sorted(rivals, key=lambda a: (-subspace.weight(a), len(rivals[a]))):
         while subspace.weight(first):
             oracle.run.check()
             group = _clique(first, rivals, subspace)
             if len(group) == 1:
                 break
-            # Peel the group by weight. Each layer costs all but one, and that one if none holds.
-            while len(group) > 1:
-                weight = min(map(subspace.weight, group))
-                subspace.bound += weight * (len(group) - 1)
-                some_holds = oracle.cnf.new()
-                oracle.cnf.definitions.add((*group, -some_holds))
-                subspace.add(some_holds, weight)
-                for assumption in group:
-                    subspace.add(assumption, -weight)
-                group = list(filter(subspace.weight, group))
+            reformulation.charge_rivals(subspace, group)
+            groups.append(group)
             oracle.run.stats["at_most_one"] += 1
+    return groups
 
 
-def _rivals(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> dict[int, set[int]]:
-    """For each assumption, those that it refutes. One that refutes itself is paid at once."""
+def _rivals(
+    oracle: Oracle, subspace: Subspace, probes: Iterable[int]
+) -> tuple[dict[int, set[int]], list[list[int]]]:
+    """For each assumption, those that it refutes; and a group for each that refutes itself."""
     refuted = {-assumption for assumption in (*subspace.waiting, *subspace.active)}
     rivals: dict[int, set[int]] = {}
+    failed = []
     allowance = _PROPAGATED_LITERALS
     for assumption in probes:
         implied = oracle.implied((assumption,))
         if implied is None:
-            weight = subspace.weight(assumption)
-            subspace.bound += weight
-            subspace.add(assumption, -weight)
+            failed.append([assumption])
             oracle.cnf.derived.add((-assumption,))
             continue
         allowance -= len(implied)
@@ -53,7 +51,7 @@ def _rivals(oracle: Oracle, subspace: Subspace, probes: Iterable[int]) -> dict[i
             allowance -= 4
         if allowance < 0:
             break
-    return rivals
+    return rivals, failed
 
 
 def _clique(first: int, rivals: dict[int, set[int]], subspace: Subspace) -> list[int]:

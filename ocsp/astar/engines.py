@@ -8,6 +8,7 @@ from ocsp.astar.classic import Algorithm1
 from ocsp.astar.exploring import ClauseExplorer
 from ocsp.astar.formula import Formula, PlateauSearch, formulate
 from ocsp.astar.reencoding import search_tightened
+from ocsp.astar.sharing import Sharing
 from ocsp.encodings.cnf import FALSE
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -65,7 +66,8 @@ class ConflictDirected(ClauseEngine):
 
     def search(self, bounds: Bounds, run: Run) -> None:
         def search(formula: Formula) -> None:
-            formula.search(exchange=bounds.exchange).best(bounds)
+            sharing = Sharing(formula.encoding, bounds.exchange, formula.oracle.run)
+            formula.search(sharing=sharing).best(bounds)
 
         search_tightened(search, self.scaled, self.settings, bounds, run)
 

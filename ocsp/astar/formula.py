@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
+from ocsp.astar.lessons import Lessons
 from ocsp.astar.monotone import Monotone
 from ocsp.astar.search import ConflictDirectedSearch
 from ocsp.astar.sharing import Sharing
 from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective, Prices, Weights
-from ocsp.runtime.bounds import Bounds, Exchange
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
@@ -34,7 +35,12 @@ class Formula:
     objective: Objective
     oracle: Oracle
 
-    def search(self, fixed: Iterable[int] = (), exchange: Exchange | None = None) -> PlateauSearch:
+    def search(
+        self,
+        fixed: Iterable[int] = (),
+        sharing: Sharing | None = None,
+        lessons: Lessons | None = None,
+    ) -> PlateauSearch:
         """Conflict-directed A* among the assignments that make the `fixed` literals true."""
         decode, objective = self.encoding.codebook.decode, self.objective
         if not isinstance(objective, Weights):
@@ -43,9 +49,8 @@ class Formula:
         def probes() -> Iterator[int]:
             return (-literal for literal in self.encoding.worth_probing(objective.weights))
 
-        sharing = Sharing(self.encoding, exchange, self.oracle.run) if exchange else None
         return ConflictDirectedSearch(
-            self.oracle, objective, self.settings, decode, probes, fixed, sharing
+            self.oracle, objective, self.settings, decode, probes, fixed, sharing, lessons
         )
 
 
@@ -60,13 +65,21 @@ def formulate(
 ) -> Iterator[Formula]:
     """See `Encoding` for `exact` and `windows`, and `translate` for `reduced`."""
     ocsp, cnf = for_clauses(scaled.problem, reduced), Cnf()
-    scale, valuation = scaled.scale, ocsp.valuation
-    objective = Weights(scale) if scaled.is_additive else Prices(scale, cnf, valuation)
-    encoding_run = _CountingClauses(run, cnf) if run.is_metered else run
+    objective, encoding_run = new_objective(scaled, cnf), counting_clauses(run, cnf)
     encoding = Encoding(ocsp, cnf, objective, encoding_run, settings.encoding, exact, windows)
     run.stats["sat_variables"] = cnf.top
     with Oracle(cnf, run, settings.sat_solver) as oracle:
         yield Formula(settings, encoding, objective, oracle)
+
+
+def new_objective(scaled: ScaledProblem, cnf: Cnf) -> Objective:
+    scale, valuation = scaled.scale, scaled.problem.valuation
+    return Weights(scale) if scaled.is_additive else Prices(scale, cnf, valuation)
+
+
+def counting_clauses(run: Run, cnf: Cnf) -> Run:
+    """The run to give to an encoder."""
+    return _CountingClauses(run, cnf) if run.is_metered else run
 
 
 class _CountingClauses(Run):

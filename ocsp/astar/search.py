@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from ocsp.astar.at_most_one import charge_at_most_ones
 from ocsp.astar.backoff import Backoff
 from ocsp.astar.candidates import Candidates
+from ocsp.astar.lessons import Lessons
 from ocsp.astar.minimization import Minimization
 from ocsp.astar.queue import Queue
 from ocsp.astar.sharing import Sharing
@@ -54,11 +55,13 @@ class ConflictDirectedSearch:
         probes: Callable[[], Iterable[int]] = tuple,
         fixed: Iterable[int] = (),
         sharing: Sharing | None = None,
+        lessons: Lessons | None = None,
     ) -> None:
-        self._sharing = sharing
+        """With `lessons` of the same oracle it starts from them, and adds its own."""
+        self._sharing, self._lessons = sharing, lessons
         self._oracle, self._uses, self._decode = oracle, settings.uses, decode
         self._stats = oracle.run.stats
-        self._reformulation = Reformulation(oracle.cnf)
+        self._reformulation = lessons.reformulation if lessons else Reformulation(oracle.cnf)
         self._constant = objective.constant
         literals = np.fromiter(objective.weights, np.int64, len(objective.weights))
         self._variables, self._signs = np.abs(literals), literals > 0
@@ -108,12 +111,19 @@ class ConflictDirectedSearch:
         if verdict:
             self._record()
         self._find_rivals(subspace)
+        for conflict in self._lessons.recall(subspace) if self._lessons else ():
+            self._announce(conflict)
         self._descend(subspace, subspace.waiting.values())
         self._push(subspace)
 
     def _find_rivals(self, subspace: Subspace) -> None:
-        if self._uses("at_most_one") and not self._bounds.closed:
-            charge_at_most_ones(self._oracle, subspace, filter(subspace.weight, self._probes()))
+        if not self._uses("at_most_one") or self._bounds.closed:
+            return
+        probes = filter(subspace.weight, self._probes())
+        if not self._lessons:
+            charge_at_most_ones(self._oracle, subspace, probes, self._reformulation)
+        elif self._start:  # it hardens by fixing, which probes do not see
+            self._lessons.charge_rivals(subspace, probes)
 
     def _step(self, subspace: Subspace) -> list[Subspace]:
         """Ask the oracle once, and return what takes the subspace's place."""
@@ -220,12 +230,18 @@ class ConflictDirectedSearch:
             self._oracle.cnf.exclusions.add((literal,))
 
     def _charge(self, subspace: Subspace, conflict: Sequence[int]) -> None:
-        self._has_charged = True
         self._reformulation.charge(subspace, conflict)
-        if self._sharing and not subspace.fixed:
-            self._sharing.note(conflict)
-        if len(conflict) == 1 and not subspace.fixed:
+        self._announce(conflict)
+        if self._lessons:
+            self._lessons.note(subspace, conflict)
+        elif len(conflict) == 1 and not subspace.fixed:
             self._oracle.cnf.derived.add((-conflict[0],))
+
+    def _announce(self, conflict: Sequence[int]) -> None:
+        """Up to the first answer there is one subspace, with all solutions under the ceiling."""
+        self._has_charged = True
+        if self._sharing and not self._answers:
+            self._sharing.note(conflict)
 
     def _count(self, subspace: Subspace) -> None:
         """Totalizers wait until no conflict is left without them, which keeps conflicts small."""
@@ -244,6 +260,7 @@ class ConflictDirectedSearch:
             and self._oracle.check((*subspace.fixed, assumption), _EXHAUSTION_BUDGET) is False
         ):
             self._stats["exhaustion"] += 1
+            self._oracle.conflict()  # which tells lessons what the refutation rests on
             refuted, assumption = assumption, self._reformulation.following(assumption)
             self._charge(subspace, [refuted])
         return subspace.bound > bound

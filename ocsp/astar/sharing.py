@@ -13,7 +13,11 @@ from ocsp.runtime.run import Run
 class Sharing:
     """For a formula that has every solution under the ceiling, and need keep no others."""
 
-    def __init__(self, encoding: Encoding, exchange: Exchange, run: Run) -> None:
+    def __init__(
+        self, encoding: Encoding, exchange: Exchange, run: Run, unless: int = FALSE
+    ) -> None:
+        """The fixings hold `unless` that literal is true."""
+        self._unless = unless
         self._encoding, self._exchange, self._run = encoding, exchange, run
         self._unsent: list[Sequence[int]] = []
         self._received = 0
@@ -38,9 +42,9 @@ class Sharing:
     def _denials(self, claims: Sequence[Claim]) -> Iterator[Sequence[int]]:
         for subject, value in claims:
             if isinstance(subject, int):
-                yield (FALSE, *self._encoding.codebook[subject].differs(value))
+                yield (self._unless, *self._encoding.codebook[subject].differs(value))
             elif step := self._steps.get(subject):
-                yield (step if value else -step,)
+                yield (self._unless, step if value else -step)
 
     @cached_property
     def _steps(self) -> dict[str, int]:

@@ -58,6 +58,8 @@ class Reformulation:
     def __init__(self, cnf: Cnf) -> None:
         self._cnf = cnf
         self._counts: dict[int, tuple[Totalizer, int]] = {}  # assumption -> "at most so many"
+        self._totalizers: dict[frozenset[int], Totalizer] = {}
+        self._disjunctions: dict[frozenset[int], int] = {}
 
     def pay(self, subspace: Subspace, assumptions: Iterable[int], weight: int) -> None:
         """Take `weight` off each assumption. The caller accounts for it in the bound.
@@ -86,10 +88,30 @@ class Reformulation:
 
     def count(self, subspace: Subspace, conflict: Sequence[int], weight: int) -> int:
         """Turn a charged conflict into the assumption that only one member is false."""
-        members = sorted(conflict, key=abs)  # neighbours in the model then share subtrees
-        assumption = self._at_most(Totalizer(self._cnf, members), 1)
+        if (key := frozenset(conflict)) not in self._totalizers:
+            members = sorted(conflict, key=abs)  # neighbours in the model then share subtrees
+            self._totalizers[key] = Totalizer(self._cnf, members)
+        assumption = self._at_most(self._totalizers[key], 1)
         subspace.add(assumption, weight)
         return assumption
+
+    def has_counted(self, conflict: Sequence[int]) -> bool:
+        """Whether it has a totalizer already."""
+        return frozenset(conflict) in self._totalizers
+
+    def charge_rivals(self, subspace: Subspace, group: Sequence[int]) -> None:
+        """At most one of a group can hold, and of a group of one, none."""
+        if len(group) == 1:
+            self.charge(subspace, group)
+        # Peel the group by weight. Each layer costs all but one, and that one if none holds.
+        while len(group := list(filter(subspace.weight, group))) > 1:
+            weight = min(map(subspace.weight, group))
+            subspace.bound += weight * (len(group) - 1)
+            if (key := frozenset(group)) not in self._disjunctions:
+                self._disjunctions[key] = self._cnf.new()
+                self._cnf.definitions.add((*group, -self._disjunctions[key]))
+            subspace.add(self._disjunctions[key], weight)
+            self.pay(subspace, group, weight)
 
     def _at_most(self, totalizer: Totalizer, count: int) -> int:
         assumption = totalizer.at_most(count)

@@ -68,7 +68,7 @@ class Oracle:
 
         Read `model` or `conflict` before any other call.
         """
-        self._load()
+        self.load()
         self.run.stats["sat_calls"] += 1
         literals = list(assumptions)  # CaDiCaL's wrapper keeps the list, and needs it unchanged
         while True:
@@ -103,7 +103,7 @@ class Oracle:
 
         Literals that follow without any assumption may be missing.
         """
-        self._load()
+        self.load()
         self.run.check()
         consistent, literals = self._solver.propagate(list(assumptions))
         if self.run.is_metered:
@@ -112,7 +112,7 @@ class Oracle:
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Hint at the values to try first."""
-        self._load()
+        self.load()
         self._solver.set_phases(list(literals))
 
     @property
@@ -124,13 +124,17 @@ class Oracle:
     def conflicts(self) -> int:
         return int(self._solver.accum_stats()["conflicts"])
 
-    def _report_work(self, assumptions: int) -> None:
+    def _counted_work(self) -> int:
         counts = self._solver.accum_stats()
-        total = _PER_PROPAGATION * counts["propagations"] + _PER_CONFLICT * counts["conflicts"]
+        return int(_PER_PROPAGATION * counts["propagations"] + _PER_CONFLICT * counts["conflicts"])
+
+    def _report_work(self, assumptions: int) -> None:
+        total = self._counted_work()
         work, self._reported = total - self._reported, total
         self.run.spend(work + _PER_CALL + _PER_PROPAGATION * assumptions)
 
-    def _load(self) -> None:
+    def load(self) -> None:
+        """Take in the new clauses, as every question does first."""
         if not self.cnf:
             return
         add = self._solver.add_clause
