@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from ocsp.astar.formula import Formula, formulate
-from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
@@ -23,8 +23,7 @@ def search_tightened(
     run: Run,
 ) -> None:
     """Run `search` on a formula that has all solutions under the ceiling, until it returns."""
-    is_suited = scaled.is_additive and settings.encoding == "auto"
-    if not (is_suited and settings.uses("tightening") and has_wide_variables(scaled.problem)):
+    if not is_tightened(scaled, settings):
         with formulate(scaled, settings, run) as formula:
             search(formula)
         return
@@ -38,6 +37,19 @@ def search_tightened(
                 search(formula)
             return
     bounds.raise_floor(math.inf, "tightening")
+
+
+def is_tightened(scaled: ScaledProblem, settings: Settings) -> bool:
+    """Whether `search_tightened` tries to narrow the domains."""
+    is_suited = scaled.is_additive and settings.encoding == "auto"
+    return is_suited and settings.uses("tightening") and has_wide_variables(scaled.problem)
+
+
+def is_worth_tightening(scaled: ScaledProblem, ceiling: Weight, run: Run) -> bool:
+    """Whether it would leave them much narrower than they are stated."""
+    tightened = Tightener(for_tightening(scaled.problem), scaled.scale, run).under(ceiling)
+    whole = sum(scaled.problem.store.sizes[index] for index in tightened.windows)
+    return tightened.is_refuted or tightened.size < _WORTH_A_NEW_START * whole
 
 
 class _Domains:

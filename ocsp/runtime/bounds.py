@@ -39,6 +39,7 @@ class Observer(Protocol):
 class _Known:
     floor: Weight
     ceiling: Weight
+    any_will_do: bool
     best: NDArray[Any] | None = None
     credit: dict[str, str] = field(default_factory=dict)
     exchange: Exchange = field(default_factory=Exchange)
@@ -52,8 +53,9 @@ class Bounds:
     under the ceiling that the bounds began with.
     """
 
-    def __init__(self, ceiling: Weight = math.inf) -> None:
-        self._known = _Known(-math.inf, ceiling)
+    def __init__(self, ceiling: Weight = math.inf, any_will_do: bool = False) -> None:
+        """If `any_will_do`, the first solution closes them, and the floor then says nothing."""
+        self._known = _Known(-math.inf, ceiling, any_will_do)
         self._observer: Observer | None = None
 
     def observed(self, observer: Observer | None) -> "Bounds":
@@ -75,6 +77,10 @@ class Bounds:
     @property
     def best(self) -> NDArray[Any] | None:
         return self._known.best
+
+    @property
+    def any_will_do(self) -> bool:
+        return self._known.any_will_do
 
     @property
     def exchange(self) -> Exchange:
@@ -108,6 +114,8 @@ class Bounds:
                     weight,
                     by,
                 )
+                if known.any_will_do:
+                    known.floor = math.inf
 
     def raise_floor(self, weight: Weight, by: str = "cda") -> None:
         known = self._known

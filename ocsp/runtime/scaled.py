@@ -76,7 +76,11 @@ class ScaledProblem:
     def weighed(self, values: Values) -> Checked | None:
         """None, if the assignment is no solution."""
         solution = self._checker(values)
+        return None if solution.cost is INFINITY else Checked(solution, self.weight(solution))
+
+    def weight(self, solution: Solution) -> Weight:
+        """Infinite, if it is none."""
         if solution.cost is INFINITY:
-            return None
+            return math.inf
         costs = (self.problem.valuation.bottom, *solution.violated.values())
-        return Checked(solution, sum(map(self.scale.weight, costs)))
+        return sum(map(self.scale.weight, costs))

@@ -46,6 +46,8 @@ class Scheduler:
         self._threads: dict[Task, threading.Thread] = {}
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
+        self.finisher: Engine | None = None
+        """The first prover that came to the end of its search with the bounds closed."""
 
     @property
     def leader(self) -> Engine | None:
@@ -76,6 +78,8 @@ class Scheduler:
             task.check()
             if task.engine:
                 task.engine.search(self._bounds.observed(task), task)
+                if self._bounds.closed and task.engine.proves:
+                    self.finisher = self.finisher or task.engine
             else:
                 self._assist(task)
         except Declined:
