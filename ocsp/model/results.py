@@ -133,7 +133,7 @@ class Result(Printable):
     complete: bool | None = None
     """With `top` or `plateaus`: whether the list was finished and not cut short."""
     conflict: tuple[str, ...] | None = None
-    """If infeasible: the names of hard constraints that cannot hold together."""
+    """If infeasible: the names of hard constraints that cannot hold together with the `core`."""
     conflict_minimal: bool | None = None
     """Whether each of them is known to be needed. If not, a limit or the budget for it ran out."""
     engines: Mapping[str, str] = field(default_factory=dict)
@@ -142,6 +142,12 @@ class Result(Printable):
     """The evidence file that was read with the problem."""
     seconds: float = 0.0
     stats: Mapping[str, int] = field(default_factory=dict, repr=False)
+    core: tuple[Any, ...] | None = field(default=None, compare=False)
+    """If infeasible under assumptions: those to blame, as given. Of a mapping, its items."""
+    core_minimal: bool | None = None
+    """Like `conflict_minimal`."""
+    correction: tuple[str, ...] | None = None
+    """If infeasible: the fewest hard constraints to drop, if they were found within the budget."""
 
     @property
     def cost(self) -> Cost:
@@ -182,11 +188,18 @@ class Result(Printable):
 
     def _page(self) -> Page:
         conflict, solutions = self.conflict or (), self.solutions or ()
-        title = "conflict" if self.conflict_minimal else "conflict (not shown to be minimal)"
+        core, correction = self.core or (), self.correction or ()
+        blamed = (f"{a[0]} = {shown(a[1])}" if isinstance(a, tuple) else repr(a) for a in core)
         ranked = ((n, each.cost, each._in_brief()) for n, each in enumerate(solutions, 1))
         return [
             self._headline(),
-            Sheet((title,), zip(conflict), len(conflict)),
+            Sheet((_titled("assumptions to blame", self.core_minimal),), zip(blamed), len(core)),
+            Sheet((_titled("conflict", self.conflict_minimal),), zip(conflict), len(conflict)),
+            Sheet(("fewest to drop",), zip(correction), len(correction)),
             Sheet(("#", "cost", "assignment"), ranked, len(solutions)),
             *(self.best._sheets() if self.best and not solutions else ()),
         ]
+
+
+def _titled(title: str, is_minimal: bool | None) -> str:
+    return title if is_minimal else f"{title} (not shown to be minimal)"

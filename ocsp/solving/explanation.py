@@ -1,94 +1,127 @@
-"""Why a problem has no solution: a minimal set of hard constraints that clash."""
+"""Why a problem has no solution: what clashes, and what to drop."""
 
 import math
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from typing import Any, Literal, NamedTuple
 
 from ocsp.astar.formula import Formula, formulate
 from ocsp.encodings.cnf import TRUE
 from ocsp.model.checker import UPPER_BOUND
-from ocsp.model.constraints import Clauses, CostTables, Penalty
-from ocsp.model.problem import Problem
-from ocsp.model.tables import Ints
+from ocsp.model.constraints import Constraint
+from ocsp.model.expressions import all_of
+from ocsp.model.problem import Problem, restated
+from ocsp.model.store import fresh_name
 from ocsp.model.valuations import INFINITY
-from ocsp.runtime.bounds import Bounds, Weight
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
 from ocsp.sat.conflicts import shrinking
+from ocsp.solving.assumptions import Assumption, assuming
+from ocsp.solving.blame import cores, shrinking_in_runs
+from ocsp.solving.memory import Memory
+from ocsp.solving.portfolio import Portfolio
+from ocsp.solving.requirements import forbidding, relaxed
 
 # The budget: so much work in any case, and so many times that of the proof.
 _FREE_WORK = 1_000_000_000
 _TIMES_THE_PROOF = 10
+_FOR_A_CORRECTION = 0.2  # of that
+
+
+class Findings(NamedTuple):
+    """The fields of a `Result` that explain."""
+
+    core: tuple[Any, ...] | None = None
+    core_minimal: bool | None = None
+    conflict: tuple[str, ...] | None = None
+    conflict_minimal: bool | None = None
+    correction: tuple[str, ...] | None = None
 
 
 class Explanation:
-    def __init__(self) -> None:
-        self.found: tuple[tuple[str, ...] | None, bool | None] = None, None
-        """The smallest conflict so far, and whether it is minimal. Other threads may read it."""
+    def __init__(self, settings: Settings, depth: bool | Literal["full", "core"]) -> None:
+        self.found = Findings()
+        """The best so far. Other threads may read it."""
+        self._settings, self._depth = settings, depth
 
-    def find(self, scaled: ScaledProblem, settings: Settings, run: Run, in_full: bool) -> None:
-        """The problem must have been proven infeasible, by the work of this run."""
-        conflict = tuple(_forbidding(scaled.problem))
-        self.found = conflict, False
-        budget = math.inf if in_full else _FREE_WORK + _TIMES_THE_PROOF * run.work
-        with run.limited(budget) as limited:
-            for conflict in _conflicts(scaled, settings, limited):
-                self.found = conflict, False
-            self.found = conflict, True
-
-
-def _forbidding(problem: Problem) -> Iterator[str]:
-    for part in problem.store.unpacked():
-        if isinstance(part, Clauses):
-            yield from part.names(np.delete(np.arange(len(part)), part.soft(problem.valuation)))
-        elif isinstance(part, CostTables):
-            forbids = {table: INFINITY in table.levels for table in dict.fromkeys(part.tables)}
-            yield from (name for name, table in zip(part.names, part.tables) if forbids[table])
-        elif INFINITY in part.levels or (isinstance(part, Penalty) and part.forbids):
-            yield part.name
-    if problem.upper_bound is not None:
-        yield UPPER_BOUND
-
-
-def _conflicts(scaled: ScaledProblem, settings: Settings, run: Run) -> Iterator[tuple[str, ...]]:
-    """Ever smaller sets of clashing constraints. The last is minimal.
-
-    Definition 4 gives each hard constraint a decision variable, by which it can be lifted.
-    """
-    with formulate(scaled, settings, run, reduced=False) as formula:
-        oracle, guards = formula.oracle, formula.encoding.guards
-        if oracle.check(guards):
-            for needed in _with_upper_bound(formula, scaled):
-                yield (*(guards[guard] for guard in needed), UPPER_BOUND)
+    def find(
+        self,
+        problem: Problem,
+        assumptions: Sequence[Assumption],
+        memory: Memory,
+        run: Run,
+        by_clauses: bool,
+    ) -> None:
+        """The work of this run must have proven that the assumptions leave no solution."""
+        allowed = _FREE_WORK + _TIMES_THE_PROOF * run.work
+        budget = math.inf if self._depth == "full" else allowed
+        core = assumptions
+        if self._depth != "core":
+            bound = () if problem.upper_bound is None else (UPPER_BOUND,)
+            self._note(conflict=(*forbidding(problem), *bound), conflict_minimal=False)
+        if assumptions:
+            self._note(core=tuple(each.given for each in core), core_minimal=False)
+            with run.limited(budget) as own:
+                for places in cores(problem, assumptions, memory, self._settings, own, by_clauses):
+                    core = [assumptions[place] for place in places]
+                    self._note(core=tuple(each.given for each in core))
+                self._note(core_minimal=True)
+        if self._depth == "core":
             return
-        conflict = sorted(oracle.conflict())
-        oracle.cnf.exclusions.extend([(-guard,) for guard in guards.keys() - set(conflict)])
-        for smaller in shrinking(oracle, conflict):
-            yield tuple(guards[guard] for guard in sorted(smaller))
+        with run.limited(budget) as own:
+            for conflict in self._conflicts(problem, core, own):
+                self._note(conflict=conflict)
+            self._note(conflict_minimal=True)
+        if self.found.conflict_minimal:
+            with run.limited(_FOR_A_CORRECTION * allowed) as own:
+                self._note(correction=self._correction(problem, assumptions, own))
 
+    def _note(self, **findings: Any) -> None:
+        self.found = self.found._replace(**findings)
 
-class _AnySolution(Bounds):
-    """Closes at the first solution."""
+    def _conflicts(
+        self, problem: Problem, core: Sequence[Assumption], run: Run
+    ) -> Iterator[tuple[str, ...]]:
+        """Ever smaller sets of constraints that clash, given the core. The last is minimal.
 
-    def offer(self, weight: Weight, solution: Ints | Sequence[int], by: str = "cda") -> None:
-        super().offer(weight, solution, by)
-        if self.best is not None:
-            self.raise_floor(math.inf)
+        Definition 4 gives each hard constraint a decision variable, by which it can be lifted.
+        """
+        name = fresh_name("core", set(self.found.conflict or ()).__contains__)
+        given = [Constraint(name, all_of(a.relation for a in core), INFINITY)] if core else []
+        scaled = ScaledProblem(restated(problem, [*problem.store.parts, *given]))
+        with formulate(scaled, self._settings, run, reduced=False) as formula:
+            oracle, guards = formula.oracle, formula.encoding.guards
+            for guard in [guard for guard in guards if guards[guard] == name]:
+                oracle.cnf.constraints.add((guard,))
+                del guards[guard]
+            if oracle.check(guards):
+                for needed in _with_upper_bound(formula, scaled):
+                    yield (*(guards[guard] for guard in needed), UPPER_BOUND)
+                return
+            conflict = sorted(oracle.conflict())
+            oracle.cnf.exclusions.extend([(-guard,) for guard in guards.keys() - set(conflict)])
+            for smaller in shrinking(oracle, conflict):
+                yield tuple(guards[guard] for guard in sorted(smaller))
+
+    def _correction(
+        self, problem: Problem, assumptions: Sequence[Assumption], run: Run
+    ) -> tuple[str, ...] | None:
+        """The fewest constraints to drop, unless the assumptions contradict each other."""
+        scaled = ScaledProblem(assuming(relaxed(problem, {}), assumptions))
+        Portfolio(scaled, "cda", self._settings).optimize(bounds := Bounds(), run)
+        if bounds.best is None:
+            return None
+        solution, _ = scaled.checked(bounds.best, bounds.ceiling, bounds.ceiling)
+        return tuple(solution.violated) or (UPPER_BOUND,)
 
 
 def _with_upper_bound(formula: Formula, scaled: ScaledProblem) -> Iterator[list[int]]:
-    """Each test is an optimization, so constraints are dropped in runs: long first, then short."""
-    needed = list(formula.encoding.guards)
-    yield needed
-    length = len(needed)
-    while length:
-        for start in reversed(range(0, len(needed), length)):
-            rest = needed[:start] + needed[start + length :]
-            bounds = _AnySolution(scaled.limit)
-            # With something fixed, a search leaves no conclusions of its own in the oracle.
-            formula.search(fixed=(TRUE, *rest)).best(bounds)
-            if bounds.best is None:
-                yield (needed := rest)
-        length //= 2
+    def is_refuted(guards: list[int]) -> bool:
+        bounds = Bounds(scaled.limit, any_will_do=True)
+        # With something fixed, a search leaves no conclusions of its own in the oracle.
+        formula.search(fixed=(TRUE, *guards)).best(bounds)
+        return bounds.best is None
+
+    yield (needed := list(formula.encoding.guards))
+    yield from shrinking_in_runs(needed, is_refuted)

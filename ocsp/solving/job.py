@@ -10,6 +10,7 @@ from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Variable
 from ocsp.model.numbers import optional_count
+from ocsp.model.plain import plain
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.runtime.bounds import Bounds
@@ -17,9 +18,11 @@ from ocsp.runtime.run import INTERRUPT, Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import listing
+from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
 from ocsp.solving.explanation import Explanation
 from ocsp.solving.hints import hinted_values, offer_hint
 from ocsp.solving.incumbent import Incumbent
+from ocsp.solving.memory import Memory
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
 
@@ -31,6 +34,7 @@ _LAST_CHECK = 0.6  # seconds that it may take beyond those held back for it
 def solve(
     problem: Problem | Path,
     *,
+    assume: Assumed = None,
     top: int | None = None,
     plateaus: int | None = None,
     over: Iterable[Variable | str] | None = None,
@@ -40,6 +44,8 @@ def solve(
 
     Args:
         problem: A problem, or the path of a file.
+        assume: What is to hold in this call: relations, or labels by variable or name. If that
+            leaves no solution, the result's `core` has those to blame.
         top: Also list that many of `solutions`.
         plateaus: Or list that many of `plateaus`.
         over: With `top`: as for `solutions`.
@@ -55,8 +61,8 @@ def solve(
         exact: Accept no proof that rests on floating point.
         jobs: Threads to use. With 1, a run repeats exactly.
         memory_limit: Megabytes for each engine's queue, records or tables.
-        explain: Whether to look for the constraints that clash, if there is no solution. That
-            gets a budget in proportion to the proof, unless it is "full".
+        explain: Whether to look for what clashes, if there is no solution. That gets a budget in
+            proportion to the proof, unless it is "full". "core" looks among the assumptions only.
         engine: "auto", or one engine by name.
         encoding: How constraints become clauses.
         sat_solver: The PySAT back end.
@@ -69,7 +75,7 @@ def solve(
     Raises:
         InputError: An argument or the file is not valid.
     """
-    return Job(loader_of(problem), Options.of(options), top, plateaus, over).result()
+    return Job(loader_of(problem), Options.of(options), top, plateaus, over, assume=assume).result()
 
 
 def loader_of(problem: Problem | Path) -> Callable[[Run], Problem]:
@@ -87,21 +93,26 @@ class Job:
         plateaus: int | None = None,
         over: Iterable[Variable | str] | None = None,
         optimizer: Optimizer = Portfolio.optimize,
+        *,
+        assume: Assumed = None,
+        memory: Memory | None = None,
     ) -> None:
+        """With a `memory`, that does the optimizing."""
         top, plateaus = optional_count("top", top), optional_count("plateaus", plateaus)
         if top and plateaus:
             raise InputError("ask for either top or plateaus, not both")
         if over is not None and not top:
             raise InputError("over chooses the variables that top tells apart; give top as well")
         self._load, self._options, self._top, self._over = load, options, top, over
-        self._optimizer = optimizer
+        self._optimizer = memory.optimize if memory else optimizer
+        self._assume, self._memory = assume, memory
         self._wanted = top or plateaus
         self._supervisor = Supervisor(Run(), options.time_limit, options.stop)
         self._start = time.perf_counter()
         self._incumbent: Incumbent | None = None
         self._lists: list[list[Solution]] = []
         self._complete = False
-        self._explanation = Explanation()
+        self._explanation = Explanation(options.settings, options.explain)
         self._reported: object = (None, None)
 
     def result(self) -> Result:
@@ -124,7 +135,6 @@ class Job:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
         else:
             status = Status.INFEASIBLE if proven else Status.UNKNOWN
-        conflict, is_minimal = self._explanation.found
         return Result(
             status,
             best,
@@ -132,20 +142,22 @@ class Job:
             stopped,
             solutions=listed if self._wanted else None,
             complete=complete if self._wanted else None,
-            conflict=conflict,
-            conflict_minimal=is_minimal,
             engines=incumbent.bounds.credit if incumbent else {},
             evidence=incumbent.scaled.problem.evidence if incumbent else None,
             seconds=time.perf_counter() - self._start,
             stats=dict(self._supervisor.run.stats),
+            **self._explanation.found._asdict(),
         )
 
     def _work(self) -> None:
         options, run = self._options, self._supervisor.run
-        scaled = ScaledProblem(problem := self._load(run))
+        problem = plain(self._load(run))
+        assumptions = assumptions_of(problem, self._assume)
+        scaled = ScaledProblem(assuming(problem, assumptions))
         self._incumbent = Incumbent(scaled, bounds := Bounds(scaled.limit))
         hint = hinted_values(problem, options.hint)
         offer_hint(scaled, hint, bounds)
+        hint = hint or (self._memory.hint if self._memory else {})
         portfolio = Portfolio(scaled, options.engine, replace(options.settings, hint=hint))
         if self._wanted:
             top, over = self._top, self._over
@@ -156,7 +168,9 @@ class Job:
             self._optimizer(portfolio, bounds, run)
         self._incumbent.check()
         if bounds.best is None and options.explain:
-            self._explanation.find(scaled, options.settings, run, options.explain == "full")
+            memory = self._memory or Memory(problem.store.parts)
+            by_clauses = bounds.credit.get("bound") == "cda"
+            self._explanation.find(problem, assumptions, memory, run, by_clauses)
 
     def _watch(self) -> None:
         if incumbent := self._incumbent:

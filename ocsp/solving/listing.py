@@ -11,17 +11,23 @@ from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
+from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
 
 
 def solutions(
-    problem: Problem, *, over: Iterable[Variable | str] | None = None, **options: Unpack[Keywords]
+    problem: Problem,
+    *,
+    assume: Assumed = None,
+    over: Iterable[Variable | str] | None = None,
+    **options: Unpack[Keywords],
 ) -> Generator[Solution, None, None]:
     """Every solution once, best first, each found when it is asked for.
 
     Args:
         problem: The problem, as it is at the call: later changes do not count.
+        assume: As for `solve`.
         over: Variables or their names. Solutions that agree on them count as one, and the best
             stands for them.
         **options: Those of `solve`. The time limit counts the time spent inside the generator.
@@ -33,10 +39,13 @@ def solutions(
         InputError: An argument is not valid.
         LimitReached: On iteration, a limit or the `stop` event cut the list short.
     """
-    return _supervised(problem, distinguishing(require_problem(problem), over), Options.of(options))
+    apart = distinguishing(require_problem(problem), over)
+    return _supervised(problem, assume, apart, Options.of(options))
 
 
-def plateaus(problem: Problem, **options: Unpack[Keywords]) -> Generator[Solution, None, None]:
+def plateaus(
+    problem: Problem, *, assume: Assumed = None, **options: Unpack[Keywords]
+) -> Generator[Solution, None, None]:
     """One solution from each non-empty plateau, best first.
 
     Two solutions lie on one plateau if the same constraints cost the same in both or, in an
@@ -44,6 +53,7 @@ def plateaus(problem: Problem, **options: Unpack[Keywords]) -> Generator[Solutio
 
     Args:
         problem: As for `solutions`.
+        assume: As for `solve`.
         **options: As for `solutions`.
 
     Yields:
@@ -53,7 +63,7 @@ def plateaus(problem: Problem, **options: Unpack[Keywords]) -> Generator[Solutio
         InputError: An argument is not valid.
         LimitReached: On iteration, a limit or the `stop` event cut the list short.
     """
-    return _supervised(problem, deciding(require_problem(problem)), Options.of(options))
+    return _supervised(problem, assume, deciding(require_problem(problem)), Options.of(options))
 
 
 def distinguishing(problem: Problem, over: Iterable[Variable | str] | None) -> Sequence[int]:
@@ -71,10 +81,10 @@ def deciding(problem: Problem) -> Sequence[int] | None:
 
 
 def _supervised(
-    problem: Problem, over: Sequence[int] | None, options: Options
+    problem: Problem, assume: Assumed, over: Sequence[int] | None, options: Options
 ) -> Generator[Solution, None, None]:
     supervisor = Supervisor(Run(), options.time_limit, options.stop)
-    snapshot = problem.copy()
+    snapshot = assuming(problem.copy(), assumptions_of(problem, assume))
 
     def ranked() -> Generator[Solution, None, None]:
         scaled = ScaledProblem(snapshot)

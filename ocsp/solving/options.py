@@ -30,7 +30,7 @@ class Keywords(TypedDict, total=False):
     jobs: int | None
     memory_limit: float
     disable: Collection[str]
-    explain: bool | Literal["full"]
+    explain: bool | Literal["full", "core"]
     progress: Callable[[Progress], object] | None
     trace: Callable[[str], object] | None
     stop: threading.Event | None
@@ -50,7 +50,7 @@ class Options:
     jobs: int | None = None
     memory_limit: float = Settings.capacity // 10**6
     disable: Collection[str] = ()
-    explain: bool | Literal["full"] = True
+    explain: bool | Literal["full", "core"] = True
     progress: Callable[[Progress], object] | None = None
     trace: Callable[[str], object] | None = None
     stop: threading.Event | None = None
@@ -70,8 +70,8 @@ class Options:
             self._set(
                 "explain", bool(self.explain) if self.explain is None else as_truth(self.explain)
             )
-        if self.explain not in (False, True, "full"):
-            raise InputError('explain must be True, False or "full"')
+        if self.explain not in (False, True, "full", "core"):
+            raise InputError('explain must be True, False or "full", or "core" for assumptions')
         for name, function in (("progress", self.progress), ("trace", self.trace)):
             if function is not None and not callable(function):
                 raise InputError(f"{name} must be a function, not {shown(function)}")
