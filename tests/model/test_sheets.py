@@ -31,7 +31,9 @@ def test_results():
     assert rows(ocsp.solve(problem, top=2, jobs=1))[1] == ["1", "2", f"{ESCAPED}='<b>'"]
     assert rows(x == "b")[1] == [ESCAPED, repr(x.domain)]
     problem.hard(x == "b", name="other")
-    assert rows(ocsp.solve(problem, jobs=1)) == [["conflict"], ["hard"], ["other"]]
+    result = ocsp.solve(problem, jobs=1)
+    dropped = [["fewest to drop"], [*result.correction]]
+    assert rows(result) == [["conflict"], ["hard"], ["other"], *dropped]
 
 
 def test_a_limit_shows():
