@@ -15,6 +15,7 @@ from ocsp.diagnosis.model.gates import gate
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.model.transitions import Transition
 from ocsp.diagnosis.plot.drawing import plot
 from ocsp.diagnosis.spectra.reading import read_spectrum
 from ocsp.diagnosis.spectra.spectrum import Spectrum
@@ -36,6 +37,7 @@ __all__ = [
     "Report",
     "Spectrum",
     "System",
+    "Transition",
     "component_graph",
     "detectability",
     "from_dependencies",

@@ -50,8 +50,8 @@ class DiagnosisChecker:
         return agrees and self._behaviours.allow(values, faults)
 
     @cached_property
-    def _behaviours(self) -> "_Behaviours":
-        return self._description.derived(_Behaviours, lambda: _Behaviours(self._description))
+    def _behaviours(self) -> "Behaviours":
+        return self._description.derived(Behaviours, lambda: Behaviours(self._description))
 
 
 class GroupChecker:
@@ -66,7 +66,7 @@ class GroupChecker:
             raise AssertionError("internal error: a diagnosis does not explain the observation")
 
 
-class _Behaviours:
+class Behaviours:
     """Judges all components at once. A *row* is a mode and the values on the ports.
 
     Components of one type show few distinct rows, so those that were allowed are remembered, each

@@ -28,7 +28,7 @@ def add_delay(system: System, target: str, entry: Any) -> None:
     """An entry of [delays]: the signal that is repeated, or a table that also has the start."""
     given = {"from": entry} if isinstance(entry, str | int) else entry
     fields = _fields("a delay", given, ("from", "initial"), ("from",))
-    system.delay(str(fields["from"]), target, initial=fields.get("initial"))  # type: ignore
+    system.delay(str(fields["from"]), target, initial=fields.get("initial"))
 
 
 def _transition(entry: Any) -> Transition:

@@ -2,11 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from ocsp.diagnosis.io.dynamics import TYPE_KEYS, add_delay, dynamics_of
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import KINDS
 from ocsp.diagnosis.model.modes import Mode
@@ -17,7 +19,7 @@ from ocsp.model.expressions import Label
 
 VERSION = 1
 
-_SYSTEM = ("inputs", "outputs", "components", "probes", "error_rates")
+_SYSTEM = ("inputs", "outputs", "components", "delays", "commands", "probes", "error_rates")
 _TOP = ("format", "name", "domains", "types", "systems", *_SYSTEM)
 _MODE = ("probability", "cost", "table", "clauses", "intermittent")
 _WIRES = ("type", "inputs", "outputs", "output")
@@ -83,18 +85,17 @@ class _ModelFile:
             outputs = _signals(entry.get("outputs", []))
         with self._at(*place, "inputs"):
             system = System(title, inputs=_signals(entry.get("inputs", [])), outputs=outputs)
-        for name, part in self._entries(*place, "components"):
-            with self._at(*place, "components", name):
-                self._add(system, name, part)
-        for section, state in (("probes", system.probe_cost), ("error_rates", system.error_rate)):
-            for name, amount in self._entries(*place, section):
-                with self._at(*place, section, name):
-                    state(name, amount)
-        try:
-            system._require_complete()
-        except UndrivenError as error:
-            part = system._hierarchy.owners(1).get(error.reader, error.reader)
-            self.source.fail(self._line(*place, "components", part), str(error))
+        self._apply(partial(self._add, system), *place, "components")
+        self._apply(partial(add_delay, system), *place, "delays")
+        with self._at(*place, "delays"):
+            try:
+                system._require_complete()
+            except UndrivenError as error:
+                part = system._hierarchy.owners(1).get(error.reader, error.reader)
+                self.source.fail(self._line(*place, "components", part), str(error))
+        self._apply(system.command, *place, "commands")
+        self._apply(system.probe_cost, *place, "probes")
+        self._apply(system.error_rate, *place, "error_rates")
         if not system.components:
             what = f"the system {title}" if place else "the model"
             self.source.fail(self._line(*place), f"{what} has no [components]")
@@ -103,6 +104,11 @@ class _ModelFile:
                 if signal not in system._drivers:
                     raise InputError(unknown_name("signal", signal, system._drivers))
         return system
+
+    def _apply(self, state: Callable[[str, Any], None], *section: str) -> None:
+        for name, entry in self._entries(*section):
+            with self._at(*section, name):
+                state(name, entry)
 
     def _entries(self, *keys: str) -> Collection[tuple[str, Any]]:
         table = self.document
@@ -120,7 +126,7 @@ class _ModelFile:
 
     def _type(self, name: str, entry: Any) -> ComponentType:
         with self._at("types", name):
-            _table(entry, ("inputs", "outputs", "modes"))
+            _table(entry, ("inputs", "outputs", "modes", *TYPE_KEYS))
             inputs, outputs = (
                 {port: self._domain(given) for port, given in _table(entry.get(side, {})).items()}
                 for side in ("inputs", "outputs")
@@ -132,7 +138,8 @@ class _ModelFile:
                         if not isinstance(fields[key], list | str):
                             raise InputError(f"{key} must be a list")
                     modes.append(Mode(mode, **fields))
-            return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes)
+            dynamics = dynamics_of(entry, self._domain)
+            return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes, **dynamics)
 
     def _add(self, system: System, name: str, entry: Any) -> None:
         if "type" not in _table(entry):

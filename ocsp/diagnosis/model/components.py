@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from ocsp.diagnosis.model.arguments import as_pairs, require_name
 from ocsp.diagnosis.model.behaviours import behaviour
 from ocsp.diagnosis.model.modes import Mode, possible_modes
+from ocsp.diagnosis.model.transitions import Dynamics, Transition
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label, Relation, Variable
 from ocsp.model.problem import Problem
@@ -34,6 +35,10 @@ class ComponentType:
         inputs: The labels of each input port, by the port's name.
         outputs: The same for the output ports.
         modes: The healthy mode, and then the faults.
+        state: The labels of each variable that it remembers. Behaviours read it by its name, and
+            may set it as `next_NAME`; if they do not, it is kept.
+        initial: Its labels in the first step, where they are known.
+        transitions: How modes and state change from step to step.
 
     Raises:
         InputError: If a behaviour does not fit the ports, or the priors or costs break these
@@ -47,13 +52,20 @@ class ComponentType:
         inputs: Mapping[str, Iterable[Label]],
         outputs: Mapping[str, Iterable[Label]],
         modes: Sequence[Mode],
+        state: Mapping[str, Iterable[Label]] | None = None,
+        initial: Mapping[str, Label] | None = None,
+        transitions: Iterable[Transition] = (),
     ) -> None:
         self.name = require_name("a type", name)
         self._local = Problem(name)  # the ports, and then any variables that behaviours add
         try:
-            ins, outs = self._ports("the inputs", inputs), self._ports("the outputs", outputs)
+            dynamics = self._dynamics = Dynamics(state, initial, transitions)
+            ins = self._ports("the inputs", dynamics.inputs(inputs))
+            outs = self._ports("the outputs", dynamics.outputs(outputs))
             possible = possible_modes(modes)
-            self._behaviours = [self._behaviour(each.mode, ins + outs) for each in possible]
+            self._behaviours = dynamics.behaviours(
+                [each.mode for each in possible], ins + outs, self._behaviour
+            )
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         self.inputs = tuple(port.name for port in ins)

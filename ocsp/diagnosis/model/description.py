@@ -37,6 +37,7 @@ class SystemDescription:
         self.signals = {name: index for index, name in enumerate(system.signals)}
         self.error_rates = {self.signals[s]: r for s, r in system._error_rates.items() if r}
         self.hierarchy = copy.copy(system._hierarchy)
+        self.timing = copy.copy(system._timing)
         self._derived: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import Gate, gate, gate_modes
 from ocsp.diagnosis.model.hierarchy import Hierarchy
 from ocsp.diagnosis.model.labels import name_of
+from ocsp.diagnosis.model.timing import Delay, Timing, price_of
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float
@@ -67,6 +68,7 @@ class System:
         self._error_rates: dict[str, float] = {}
         self._outputs = list(_names(outputs))
         self._hierarchy = Hierarchy()
+        self._timing = Timing()
         self._gates: dict[str, ComponentType] = {}
         self._compiled: Any = None  # shared by diagnosers until the system changes
         for signal in as_items("the inputs", inputs):
@@ -130,8 +132,14 @@ class System:
             self._include(name, type, inputs, outputs)
             return
         require_instance("a component's type", type, ComponentType)
-        ins = _wired(name, "inputs", inputs, type.inputs)
-        self._admit([Component(name, type, ins, _wired(name, "outputs", outputs, type.outputs))])
+        dynamics = type._dynamics
+        now, then = dynamics.signals(name)  # on the last ports, which the caller does not wire
+        wired = slice(-len(now) or None)
+        ins = _wired(name, "inputs", inputs, type.inputs[wired]) + now
+        outs = _wired(name, "outputs", outputs, type.outputs[wired]) + then
+        self._admit([Component(name, type, ins, outs)], held=now)
+        for variable, target, source in zip(dynamics.state, now, then):
+            self._timing.delays[target] = Delay(source, dynamics.initial.get(variable))
 
     def gate(
         self,
@@ -172,6 +180,38 @@ class System:
             self._gates[key] = type
         self.add(name, self._gates[key], signals, output)
 
+    def delay(self, source: str, target: str, *, initial: Label | None = None) -> None:
+        """Make a signal repeat another one step later, as a flip-flop does.
+
+        Args:
+            source: The signal that is repeated.
+            target: The one that repeats it. Except to a tracker, this is one more input.
+            initial: Its label in the first step, if that is known.
+
+        Raises:
+            InputError: If the target is already an input or an output.
+        """
+        source = require_name("a signal", source)
+        self.input(target)
+        self._timing.delays[target] = Delay(source, initial)
+
+    def command(self, signal: str, cost: float | Mapping[Label, float] = 1) -> None:
+        """Let a recovery set an input.
+
+        Args:
+            signal: Its name.
+            cost: That of each change. Or, by label, that of each step in which it has the label.
+
+        Raises:
+            InputError: If the signal is no input, or a label or cost does not fit.
+        """
+        name = name_of("signal", self._domains, signal)
+        if name not in self._inputs():
+            raise InputError(f"{name} is no input of the system, so it cannot be a command")
+        price_of(name, self._domains[name] or BOOLEAN, cost)
+        self._timing.commands[name] = cost
+        self._compiled = None
+
     def probe_cost(self, signal: str, cost: float) -> None:
         """Set what measuring a signal costs, if not 1.
 
@@ -206,7 +246,7 @@ class System:
         """Copy in a sub-system's components, and all that was said of its signals."""
         try:
             inner._require_complete()
-        except UndrivenError as error:
+        except InputError as error:
             raise InputError(f"{name}: {error}") from None
         outer = {signal: f"{name}.{signal}" for signal in inner._domains}
         outer |= inner._connections(name, inputs, outputs)
@@ -220,7 +260,9 @@ class System:
             )
             for each in inner._components.values()
         ]
-        self._admit(components, [name, *(f"{name}.{unit}" for unit in inner._hierarchy.kinds)])
+        units = [name, *(f"{name}.{unit}" for unit in inner._hierarchy.kinds)]
+        self._admit(components, units, held=list(map(rename, inner._timing.delays)))
+        self._timing.include(copy.copy(inner._timing), rename)
         self._hierarchy.include(name, inner.name, inner._hierarchy, names)
         for ours, theirs in zip(self._settings(), inner._settings()):
             for signal, value in list(theirs.items()):
@@ -233,7 +275,7 @@ class System:
 
     def _connections(self, name: str, inputs: Wires, outputs: Wires) -> dict[str, str]:
         """As the part `name` of another system: which of its signals these are."""
-        own = [signal for signal, driver in self._drivers.items() if driver is None]
+        own = self._inputs()
         connections = dict(zip(own, _wired(name, "inputs", inputs, own)))
         if isinstance(outputs, Mapping):
             pairs = as_pairs("the outputs", outputs)
@@ -248,26 +290,32 @@ class System:
             connections[port] = require_name("a signal", signal)
         return connections
 
+    def _inputs(self) -> list[str]:
+        delays = self._timing.delays
+        return [s for s, driver in self._drivers.items() if driver is None and s not in delays]
+
     def _usual_outputs(self) -> list[str]:
-        """Those that were declared, or else the signals that components set and none reads."""
+        """Those that were declared, or else the signals that are set within and never read."""
         if self._outputs:
             return self._outputs
         read = {signal for component in self._components.values() for signal in component.inputs}
-        return [s for s in self._domains if s not in read and self._drivers[s] is not None]
+        read.update(delay.source for delay in self._timing.delays.values())
+        read.update(self._inputs())
+        return [signal for signal in self._domains if signal not in read]
 
-    def _admit(self, components: Sequence[Component], units: Sequence[str] = ()) -> None:
-        """Add all of them, or none."""
+    def _admit(
+        self, components: Sequence[Component], units: Sequence[str] = (), held: Sequence[str] = ()
+    ) -> None:
+        """Add all of them and the signals that hold their state, or nothing."""
         drivers: dict[str, str] = {}
         domains: dict[str, Sequence[Label]] = {}
-        for each in components:
-            for signal in each.outputs:
-                self._require_undriven(signal, each.name)
-                if (first := drivers.get(signal)) is not None:
-                    who = "twice" if first == each.name else f"by {first} and"
-                    raise InputError(
-                        f"signal {shown(signal)} is doubly driven: {who} by {each.name}"
-                    )
-                drivers[signal] = each.name
+        claims = [(signal, each.name) for each in components for signal in each.outputs]
+        for signal, driver in [*claims, *((signal, "a delay") for signal in held)]:
+            self._require_undriven(signal, driver)
+            if (first := drivers.get(signal)) is not None:
+                who = "twice" if first == driver else f"by {first} and"
+                raise InputError(f"signal {shown(signal)} is doubly driven: {who} by {driver}")
+            drivers[signal] = driver
         for name in [*units, *(each.name for each in components)]:
             if name in self._components or name in self._hierarchy.kinds:
                 raise InputError(f"there is already a component named {shown(name)}")
@@ -282,7 +330,9 @@ class System:
         for each in components:
             self._components[each.name] = each
         self._domains.update(domains)
-        self._drivers.update(drivers)
+        self._drivers.update(claims)
+        for signal in held:
+            self.input(signal)
         self._compiled = None
 
     def _checked_probe_cost(self, entry: tuple[str, float]) -> tuple[str, float]:
@@ -304,6 +354,7 @@ class System:
             for signal in component.inputs:
                 if signal not in self._drivers:
                     raise UndrivenError(signal, component.name)
+        self._timing.settle(self._domains, self._drivers)
 
 
 def _wired(name: str, side: str, given: Wires, ports: Sequence[str]) -> tuple[str, ...]:
