@@ -129,7 +129,7 @@ class Result(Printable):
     stopped: str | None = None
     """What cut the work short: "time limit", "memory limit" or "interrupt"."""
     solutions: tuple[Solution, ...] | None = None
-    """With `top` or `plateaus`: the list, best first. Each entry's place is proven."""
+    """With `top` or `plateaus`: the list, best first."""
     complete: bool | None = None
     """With `top` or `plateaus`: whether the list was finished and not cut short."""
     conflict: tuple[str, ...] | None = None
@@ -148,6 +148,8 @@ class Result(Printable):
     """Like `conflict_minimal`."""
     correction: tuple[str, ...] | None = None
     """If infeasible: the fewest hard constraints to drop, if they were found within the budget."""
+    proven: int | None = None
+    """How many `solutions`, from the first on, have a proven place. Without `distance`, all."""
 
     @property
     def cost(self) -> Cost:
@@ -182,6 +184,8 @@ class Result(Printable):
             facts.append(f"bound {printable(self.bound)}")
         if self.solutions is not None:
             facts.append(f"{len(self.solutions)} listed{'' if self.complete else ' so far'}")
+        if self.solutions and self.proven not in (None, len(self.solutions)):
+            facts.append(f"{self.proven} of them proven")
         if self.stopped:
             facts.append(f"stopped by {self.stopped}")
         return ", ".join(facts)

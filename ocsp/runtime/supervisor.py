@@ -31,6 +31,8 @@ class Supervisor:
         self.run = run
         self._left = math.inf if time_limit is None else time_limit
         self._stop = stop
+        self.deadline = math.inf
+        """Of the present call, on the monotonic clock."""
         self.held_back = 0.0
         """Seconds of the time limit that are kept for what comes after the work."""
 
@@ -52,7 +54,7 @@ class Supervisor:
                 errors.append(error)
             done.set()
 
-        deadline = time.monotonic() + self._left
+        self.deadline = deadline = time.monotonic() + self._left
         self._enforce(deadline)
         try:
             threading.Thread(target=attempt, name=WORKER, daemon=True).start()

@@ -14,11 +14,12 @@ from ocsp.model.plain import plain
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.runtime.bounds import Bounds
-from ocsp.runtime.run import INTERRUPT, Run
+from ocsp.runtime.run import INTERRUPT, TIME_LIMIT, Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import listing
 from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
+from ocsp.solving.diversity import Diversity
 from ocsp.solving.explanation import Explanation
 from ocsp.solving.hints import hinted_values, offer_hint
 from ocsp.solving.incumbent import Incumbent
@@ -38,6 +39,7 @@ def solve(
     top: int | None = None,
     plateaus: int | None = None,
     over: Iterable[Variable | str] | None = None,
+    distance: int | None = None,
     **options: Unpack[Keywords],
 ) -> Result:
     """Find a best solution, and prove that it is.
@@ -49,6 +51,8 @@ def solve(
         top: Also list that many of `solutions`.
         plateaus: Or list that many of `plateaus`.
         over: With `top`: as for `solutions`.
+        distance: Likewise. If the time limit is too short for proofs, the list is filled with the
+            best that were found, and `proven` says how many come before those.
         **options: Any of the following.
 
     Keyword Args:
@@ -75,7 +79,8 @@ def solve(
     Raises:
         InputError: An argument or the file is not valid.
     """
-    return Job(loader_of(problem), Options.of(options), top, plateaus, over, assume=assume).result()
+    load, chosen = loader_of(problem), Options.of(options)
+    return Job(load, chosen, top, plateaus, over, assume=assume, distance=distance).result()
 
 
 def loader_of(problem: Problem | Path) -> Callable[[Run], Problem]:
@@ -95,6 +100,7 @@ class Job:
         optimizer: Optimizer = Portfolio.optimize,
         *,
         assume: Assumed = None,
+        distance: int | None = None,
         memory: Memory | None = None,
     ) -> None:
         """With a `memory`, that does the optimizing."""
@@ -103,6 +109,9 @@ class Job:
             raise InputError("ask for either top or plateaus, not both")
         if over is not None and not top:
             raise InputError("over chooses the variables that top tells apart; give top as well")
+        self._distance = optional_count("distance", distance)
+        if self._distance and not top:
+            raise InputError("distance keeps the solutions of top apart; give top as well")
         self._load, self._options, self._top, self._over = load, options, top, over
         self._optimizer = memory.optimize if memory else optimizer
         self._assume, self._memory = assume, memory
@@ -111,6 +120,7 @@ class Job:
         self._start = time.perf_counter()
         self._incumbent: Incumbent | None = None
         self._lists: list[list[Solution]] = []
+        self._unproven: list[Solution] = []  # those that follow the list
         self._complete = False
         self._explanation = Explanation(options.settings, options.explain)
         self._reported: object = (None, None)
@@ -124,7 +134,11 @@ class Job:
         except KeyboardInterrupt:
             stopped = INTERRUPT
         complete, incumbent = self._complete, self._incumbent
+        unproven = list(self._unproven)
         listed = tuple(sorted(self._lists, key=len)[-1]) if self._lists else ()
+        if unproven and incumbent:
+            stopped = stopped or TIME_LIMIT
+            unproven.sort(key=incumbent.scaled.weight)
         if incumbent:
             incumbent.finish(_LAST_CHECK + self._supervisor.held_back)
         best, bound, proven = incumbent.read() if incumbent else (None, None, False)
@@ -140,8 +154,9 @@ class Job:
             best,
             bound,
             stopped,
-            solutions=listed if self._wanted else None,
+            solutions=(*listed, *unproven) if self._wanted else None,
             complete=complete if self._wanted else None,
+            proven=len(listed) if self._wanted else None,
             engines=incumbent.bounds.credit if incumbent else {},
             evidence=incumbent.scaled.problem.evidence if incumbent else None,
             seconds=time.perf_counter() - self._start,
@@ -159,7 +174,9 @@ class Job:
         offer_hint(scaled, hint, bounds)
         hint = hint or (self._memory.hint if self._memory else {})
         portfolio = Portfolio(scaled, options.engine, replace(options.settings, hint=hint))
-        if self._wanted:
+        if self._distance:
+            self._diversify(portfolio, bounds, run)
+        elif self._wanted:
             top, over = self._top, self._over
             apart = listing.distinguishing(problem, over) if top else listing.deciding(problem)
             portfolio.list_best(apart, self._wanted, self._lists, bounds, run)
@@ -171,6 +188,18 @@ class Job:
             memory = self._memory or Memory(problem.store.parts)
             by_clauses = bounds.credit.get("bound") == "cda"
             self._explanation.find(problem, assumptions, memory, run, by_clauses)
+
+    def _diversify(self, portfolio: Portfolio, bounds: Bounds, run: Run) -> None:
+        assert self._top, "it goes with the distance"
+        assert self._distance, "it was asked for"
+        scaled, engine = portfolio.scaled, self._options.engine
+        over = listing.distinguishing(scaled.problem, self._over)
+        diversity = Diversity(scaled, over, self._distance, engine, portfolio.settings)
+        self._lists.append(listed := [])
+        deadline = self._supervisor.deadline
+        for solution, is_proven in diversity.within(self._top, deadline, bounds, run):
+            (listed if is_proven and not self._unproven else self._unproven).append(solution)
+        self._complete = not self._unproven
 
     def _watch(self) -> None:
         if incumbent := self._incumbent:

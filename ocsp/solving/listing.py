@@ -5,6 +5,7 @@ from typing import Unpack
 
 from ocsp.model.arrays import flatten
 from ocsp.model.expressions import Variable
+from ocsp.model.numbers import optional_count
 from ocsp.model.problem import OCSP, Problem, require_problem
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
@@ -12,6 +13,7 @@ from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
+from ocsp.solving.diversity import Diversity
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
 
@@ -21,6 +23,7 @@ def solutions(
     *,
     assume: Assumed = None,
     over: Iterable[Variable | str] | None = None,
+    distance: int | None = None,
     **options: Unpack[Keywords],
 ) -> Generator[Solution, None, None]:
     """Every solution once, best first, each found when it is asked for.
@@ -30,6 +33,8 @@ def solutions(
         assume: As for `solve`.
         over: Variables or their names. Solutions that agree on them count as one, and the best
             stands for them.
+        distance: Pass over each solution that differs from one that was listed in fewer than so
+            many of those variables.
         **options: Those of `solve`. The time limit counts the time spent inside the generator.
 
     Yields:
@@ -40,7 +45,8 @@ def solutions(
         LimitReached: On iteration, a limit or the `stop` event cut the list short.
     """
     apart = distinguishing(require_problem(problem), over)
-    return _supervised(problem, assume, apart, Options.of(options))
+    distance = optional_count("distance", distance)
+    return _supervised(problem, assume, apart, Options.of(options), distance)
 
 
 def plateaus(
@@ -81,13 +87,21 @@ def deciding(problem: Problem) -> Sequence[int] | None:
 
 
 def _supervised(
-    problem: Problem, assume: Assumed, over: Sequence[int] | None, options: Options
+    problem: Problem,
+    assume: Assumed,
+    over: Sequence[int] | None,
+    options: Options,
+    distance: int | None = None,
 ) -> Generator[Solution, None, None]:
     supervisor = Supervisor(Run(), options.time_limit, options.stop)
     snapshot = assuming(problem.copy(), assumptions_of(problem, assume))
 
     def ranked() -> Generator[Solution, None, None]:
         scaled = ScaledProblem(snapshot)
+        if distance and distance > 1:
+            diversity = Diversity(scaled, over or (), distance, options.engine, options.settings)
+            yield from diversity.ranked(supervisor.run)
+            return
         engine = Portfolio(scaled, options.engine, options.settings).lister
         yield from engine.ranked(over, lambda: Bounds(scaled.limit), supervisor.run)
 
