@@ -63,6 +63,11 @@ class Expression(Node, Symbolic):
         """The same in simpler kinds, for whatever does not know this one. None if it is basic."""
         return None
 
+    @property
+    def expansion(self) -> int:
+        """About how many relations it decomposes into, if that is far more than its children."""
+        return 0
+
     @cached_property
     def bounded_by(self) -> Sequence[Expression]:
         """The expressions whose bounds `limits` needs."""
