@@ -8,10 +8,12 @@ import numpy as np
 
 from ocsp.encodings.arithmetic import Arithmetic
 from ocsp.encodings.automata import require_accepted
+from ocsp.encodings.circuits import require_circuit
 from ocsp.encodings.cnf import FALSE, TRUE
 from ocsp.encodings.codes import Log
 from ocsp.encodings.numbers import Numbers, Terms
 from ocsp.encodings.tables import TableEncoder
+from ocsp.model.circuits import Circuit
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import (
     AllOf,
@@ -114,6 +116,8 @@ class RelationEncoder:
                 self._require_all_different(relation, unless)
             case Regular():
                 require_accepted(relation, unless, self.cnf, self.codebook, self.run)
+            case Circuit():
+                require_circuit(relation, unless, self.numbers, self.codebook)
             case _:
                 simpler = relation.decomposed()
                 assert simpler is not None, "every basic relation is above"
