@@ -17,7 +17,7 @@ Form: TypeAlias = dict[int, int]
 
 ALWAYS: Form = {ONE: 1}
 
-_LARGEST = 2**49  # floats hold it exactly, and LP solvers take it for finite
+LARGEST = 2**49  # floats hold it exactly, and LP solvers take it for finite
 _WORK_PER_ROW = 12_000
 _WORK_PER_ENTRY = 150
 
@@ -70,6 +70,10 @@ class Builder:
         if entries > self._room:
             raise Declined("it has too many rows")
 
+    def require_small(self, numbers: Iterable[int]) -> None:
+        if max(map(abs, numbers), default=0) > LARGEST:
+            raise Declined("its numbers are too large for floating point")
+
     def binaries(self, count: int) -> Ints:
         """New columns, as literals."""
         self._use(count)
@@ -77,7 +81,7 @@ class Builder:
         return 2 * np.arange(len(self._uppers) - count, len(self._uppers))
 
     def column(self, upper: int = 1) -> int:
-        _require_small([upper])
+        self.require_small([upper])
         self._uppers.append(upper)
         return len(self._uppers) - 1
 
@@ -150,7 +154,7 @@ class Builder:
         self._room -= entries
 
     def _add(self, form: Form, is_equation: bool) -> None:
-        _require_small(form.values())
+        self.require_small(form.values())
         self._use(len(form))
         self.run.spend(_WORK_PER_ROW + 5 * _WORK_PER_ENTRY * len(form))
         self._columns += form
@@ -189,8 +193,3 @@ def _divided(form: Form) -> Form:
     """Not negative at the same integer points, with the least coefficients."""
     divisor = math.gcd(*(c for column, c in form.items() if column != ONE))
     return {column: c // divisor for column, c in form.items()} if divisor > 1 else form
-
-
-def _require_small(numbers: Iterable[int]) -> None:
-    if max(map(abs, numbers), default=0) > _LARGEST:
-        raise Declined("its numbers are too large for floating point")

@@ -1,7 +1,8 @@
 """From a problem to an integer program."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,18 +20,26 @@ from ocsp.runtime.scaled import ScaledProblem
 from ocsp.transform.passes import for_rows
 
 
-def linearize(scaled: ScaledProblem, most_entries: int, run: Run) -> Program:
-    """The linear view of an additive problem. Raises Declined if it would be too large."""
+def linearize(
+    scaled: ScaledProblem, most_entries: int, run: Run, lazy: Collection[type] = ()
+) -> Program:
+    """The linear view of an additive problem. Raises Declined if it would be too large.
+
+    `Circuit` and `Cumulative` may be `lazy`: then the rows only relax them, and whoever takes the
+    program must see to its tours or resources.
+    """
     builder = Builder(most_entries, run)
     builder.require_room(scaled.size.entries)
-    return _Encoding(for_rows(scaled.problem).store, scaled.scale, builder).program()
+    return _Encoding(for_rows(scaled.problem).store, scaled.scale, builder, lazy).program()
 
 
 class _Encoding:
-    def __init__(self, store: Store, scale: Scale, builder: Builder) -> None:
+    def __init__(
+        self, store: Store, scale: Scale, builder: Builder, lazy: Collection[type]
+    ) -> None:
         self._store, self._scale, self._builder = store, scale, builder
         self._variables = Variables(builder, store.sizes)
-        self._relations = RelationEncoder(builder, self._variables, store.expressions())
+        self._relations = RelationEncoder(builder, self._variables, store.expressions(), lazy)
         self._soft_relations: dict[str, int] = {}
         self._soft_clauses: list[tuple[Clauses, Ints, Ints]] = []
 
@@ -52,8 +61,9 @@ class _Encoding:
                     self._add_clauses(part)
             self._relations.finish()
         TableEncoder(self._builder, self._variables).add_costs(uses, self._scale)
-        spelling = self._variables.finish()
-        return self._builder.program(spelling, len(self._store.sizes), self._witnesses)
+        resources, spelling = self._relations.resources.finish(), self._variables.finish()
+        program = self._builder.program(spelling, len(self._store.sizes), self._witnesses)
+        return replace(program, resources=resources, tours=self._relations.tours)
 
     def _add_constraint(self, constraint: Constraint) -> None:
         if constraint.cost is INFINITY:

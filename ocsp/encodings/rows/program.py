@@ -1,6 +1,6 @@
 """Integer programs as plain data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Final, NamedTuple, TypeAlias
@@ -116,9 +116,47 @@ class Spelling(NamedTuple):
     """Whether the column says that the value is the place, or else is the value itself."""
 
 
+class Quantity(NamedTuple):
+    """A column times a factor, plus an offset. A constant has the factor 0."""
+
+    column: int
+    factor: int
+    offset: int
+
+    def at(self, point: NDArray[Any]) -> Any:
+        return self.factor * point.item(self.column) + self.offset
+
+
+class Task(NamedTuple):
+    start: Quantity
+    duration: Quantity
+    demand: Quantity
+
+
+class Resource(NamedTuple):
+    """The tasks that run at any one time demand no more than the capacity."""
+
+    tasks: Sequence[Task]
+    capacity: Quantity
+    is_implied: bool
+    """Whether the rows say so already."""
+
+
+class Tour(NamedTuple):
+    """If the literal `condition` is true, the true arcs form no two cycles, apart from loops.
+
+    The rows say that each node is then left once and entered once.
+    """
+
+    arcs: Ints
+    """A literal for each tail and head."""
+    condition: int
+
+
 @dataclass(frozen=True)
 class Program:
-    """Minimise `costs` over the integer points of `box` that satisfy `rows`.
+    """Minimise `costs` over the integer points of `box` that satisfy `rows`, and the `resources`
+    and `tours` beside them.
 
     A point weighs `constant + unit * objective`, which is no less than the solution that it
     spells. Every solution has a point of its own that weighs the same as it does.
@@ -133,6 +171,8 @@ class Program:
     variables: int
     witnesses: Callable[[], dict[str, int]]
     """For soft constraints by name, the literal that is true in a solution's point if they hold."""
+    resources: Sequence[Resource] = ()
+    tours: Sequence[Tour] = ()
 
     def with_rows(self, rows: Rows) -> "Program":
         return replace(self, rows=rows)
@@ -140,7 +180,7 @@ class Program:
     def within(self, box: Box) -> "Program":
         """The program on a smaller box, with the origin moved to its lower corner.
 
-        Fixed columns lose their entries and costs. What the points spell is not kept.
+        Fixed columns lose their entries and costs. Only they and the rows are kept up.
         """
         old, is_free = self.rows, box.lower < box.upper
         sides = old.sides.astype(object)

@@ -6,7 +6,7 @@ each column its expression's value satisfies all rows.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
 from itertools import groupby
 
@@ -17,13 +17,17 @@ from ocsp.encodings.rows.builder import (
     Form,
     combined,
     complement,
+    form_of,
     literal_of,
     summed,
 )
 from ocsp.encodings.rows.nonlinear import Nonlinear
-from ocsp.encodings.rows.program import TRUE
+from ocsp.encodings.rows.program import TRUE, Tour
+from ocsp.encodings.rows.resources import ResourceEncoder
 from ocsp.encodings.rows.tables import TableEncoder
+from ocsp.encodings.rows.tours import require_degrees
 from ocsp.encodings.rows.variables import Variables
+from ocsp.model.circuits import Circuit
 from ocsp.model.constraints import Constraint
 from ocsp.model.expressions import (
     AllOf,
@@ -41,11 +45,13 @@ from ocsp.model.expressions import (
     Relation,
     Same,
     Variable,
+    total,
 )
 from ocsp.model.graph import walk
 from ocsp.model.numbers import as_label
 from ocsp.model.patterns import AllDifferent, Distance, Regular
 from ocsp.model.relations import Predicate, Tuples
+from ocsp.model.scheduling import Cumulative, NoOverlap, Peak, Usage
 from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums, bounds_of
 from ocsp.model.tables import mapped
@@ -62,11 +68,19 @@ _WORK_PER_NODE = 3000
 class RelationEncoder:
     """What a column still needs goes on an agenda, so nothing recurses. `finish` works it off."""
 
-    def __init__(self, builder: Builder, variables: Variables, roots: Sequence[Expression]) -> None:
+    def __init__(
+        self,
+        builder: Builder,
+        variables: Variables,
+        roots: Sequence[Expression],
+        lazy: Collection[type],
+    ) -> None:
         self._builder, self._variables = builder, variables
         self._tables = TableEncoder(builder, variables)
         self._automata = AutomatonEncoder(builder, variables)
-        self._nonlinear = Nonlinear(builder)
+        self._nonlinear, self._lazy = Nonlinear(builder), lazy
+        self.resources = ResourceEncoder(builder, needs_all_pairs=Cumulative not in lazy)
+        self.tours: list[Tour] = []
         nodes = walk(roots)
         builder.require_room(len(nodes) // 2)
         builder.run.spend(_WORK_PER_NODE * len(nodes))
@@ -160,8 +174,15 @@ class RelationEncoder:
                 is_chosen = complement(self.witness(condition, False))
                 builder.require(gap if over else combined((-1, gap)), is_chosen)
             return
-        assert isinstance(term, Linear | Maximum), "other kinds were decomposed"
-        parts = term.parts if isinstance(term, Maximum) else (term,)
+        if isinstance(term, Peak) and over and Cumulative in self._lazy:
+            self.resources.add(self._tasks(term), column, is_unary=False)
+            return
+        simpler = term.decomposed()
+        parts = (
+            term.parts
+            if isinstance(term, Maximum)
+            else [total(term if simpler is None else simpler)]
+        )
         gaps = [combined((1, column), (-1, self.estimate(part, over))) for part in parts]
         if over:
             for gap in gaps:
@@ -205,7 +226,16 @@ class RelationEncoder:
                 self._write_all_different(relation, condition)
             case Regular() if truth:
                 self._automata.require(relation, self._literal(condition))
-            case AllDifferent() | Regular():
+            case Cumulative() if truth:
+                self._write_cumulative(relation, condition)
+            case Circuit() if truth:
+                literal = self._literal(condition)
+                self.tours.append(
+                    require_degrees(relation, literal, self._builder, self._variables)
+                )
+                if Circuit not in self._lazy:
+                    self.require(relation.decomposed(), truth, condition)
+            case AllDifferent() | Regular() | Cumulative() | Circuit():
                 self.require(relation.decomposed(), truth, condition)
             case _:
                 self._write_table(relation, truth, condition)
@@ -259,6 +289,21 @@ class RelationEncoder:
                 self._builder.require_zero(complement(summed(indicators)))
             elif label not in relation.excepted:
                 self._builder.require(complement(summed(indicators)), condition)
+
+    def _write_cumulative(self, relation: Cumulative, condition: Form) -> None:
+        """Unless the condition is 1, there is room for all the tasks at once."""
+        builder, tasks = self._builder, self._tasks(relation)
+        capacity = self.estimate(relation.capacity, over=False)
+        if condition is not ALWAYS:
+            spare = sum(builder.extent(demand)[1] for *_, demand in tasks)
+            spare = max(spare - builder.extent(capacity)[0], 0)
+            capacity = combined((1, capacity), (spare, form_of(self._literal(condition) ^ 1)))
+        is_unary = isinstance(relation, NoOverlap) and condition is ALWAYS
+        if not self.resources.add(tasks, capacity, is_unary) and Cumulative not in self._lazy:
+            self.require(relation.decomposed(), True, condition)
+
+    def _tasks(self, usage: Usage) -> list[list[Form]]:
+        return [list(map(self.exact, task)) for task in usage.tasks()]
 
     def _write_table(self, relation: Relation, truth: bool, condition: Form) -> None:
         if isinstance(relation, Tuples):
