@@ -36,6 +36,33 @@ void add_rows(learning::Program& program, Input<int64_t> starts, Input<int64_t> 
     }
 }
 
+// From a column, a factor of either sign and an offset.
+learning::Quantity quantity_of(const int64_t* numbers) {
+    return {learning::View(2 * numbers[0] + (numbers[1] < 0)), std::abs(numbers[1]), numbers[2]};
+}
+
+// The quantities are the capacity, and then each task's start, duration and demand.
+void add_resource(learning::Program& program, Input<int64_t> quantities, bool is_implied) {
+    const int64_t* const numbers = quantities.data();
+    learning::Resource resource{{}, quantity_of(numbers), is_implied};
+    for (const int64_t* task = numbers + 3; task < numbers + quantities.size(); task += 9)
+        resource.tasks.push_back({quantity_of(task), quantity_of(task + 3), quantity_of(task + 6)});
+    program.resources.push_back(std::move(resource));
+}
+
+// It takes a literal for each tail and head, and one that it is required.
+void add_tour(learning::Program& program, int nodes, Input<int64_t> arcs, int64_t required) {
+    constexpr int64_t NO_ARC = 1;
+    const auto truth = [](int64_t literal) {
+        return learning::Quantity{learning::View(literal), 1, literal & 1};
+    };
+    learning::Tour tour{nodes, {}, truth(required)};
+    for (size_t cell = 0; cell < arcs.size(); ++cell)
+        if (arcs.data()[cell] != NO_ARC)
+            tour.arcs.push_back({int(cell / nodes), int(cell % nodes), truth(arcs.data()[cell])});
+    program.tours.push_back(std::move(tour));
+}
+
 auto complete(const learning::Program& program, Input<int64_t> columns, Input<int64_t> values,
               Monitor& monitor, int64_t work) {
     std::optional<Point> point;
@@ -68,6 +95,8 @@ void bind_learning(nb::module_& module) {
                 program->costs = listed<int64_t>(costs);
             })
         .def("add_rows", add_rows)
+        .def("add_resource", add_resource)
+        .def("add_tour", add_tour)
         .def("objective",
              [](const Program& program, Input<int64_t> point) {
                  return program.objective(listed<int32_t>(point));

@@ -11,7 +11,10 @@ inline std::optional<Point> complete(Program program, const std::vector<int>& co
     for (size_t place = 0; place < columns.size(); ++place)
         program.lower[columns[place]] = program.upper[columns[place]] = values[place];
     Optimizer optimizer(program, 0);
-    optimizer.advance(monitor, work + 300 * int64_t(program.terms.size() + program.columns()));
+    size_t size = program.terms.size() + program.columns();
+    for (const Resource& resource : program.resources)
+        size += resource.tasks.size() * resource.tasks.size() / 10;
+    optimizer.advance(monitor, work + 300 * int64_t(size));
     return optimizer.best();
 }
 

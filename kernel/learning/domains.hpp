@@ -19,7 +19,7 @@ struct Atom {
     Atom operator~() const { return {view ^ 1, 1 - least}; }
 };
 
-// A row's index, the complement of a clause's address, or this.
+// A row's index, the complement of a clause's address, the number of an inference, or this.
 using Reason = int32_t;
 constexpr Reason DECISION = INT32_MAX;
 

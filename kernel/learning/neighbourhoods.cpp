@@ -53,7 +53,9 @@ void NeighbourhoodSearch::search(Arm& arm, Monitor& monitor) {
         free_region(arm.share);
     else
         free_unless_implied(arm.kind, arm.share);
-    const Program part = residual();
+    Program part = residual();
+    if (arm.kind == Kind::ordered)
+        for (const Resource& resource : program_.resources) keep_precedences(resource, part);
     solver_.backtrack(0, [](const Event&) {});
     monitor.spend(std::exchange(solver_.work, 0) + 3000);
 
@@ -121,11 +123,10 @@ void NeighbourhoodSearch::free_region(double share) {
 void NeighbourhoodSearch::free_unless_implied(Kind kind, double share) {
     Domains& domains = solver_.domains;
     const Point& best = *best_;
-    const std::vector<char> is_spared =
-        kind == Kind::ordered ? reordered(share) : std::vector<char>();
+    if (kind == Kind::ordered) spare_some(share);
     const auto is_kept = [&](int column) {
         const bool is_wide = program_.is_wide(column), is_priced = program_.costs[column];
-        if (kind == Kind::ordered) return !is_wide && !is_spared[column];
+        if (kind == Kind::ordered) return !is_wide && !is_spared_[column];
         if (kind == Kind::choices && (is_wide || !best[column])) return false;
         if (kind == Kind::unpaid && (!is_priced || best[column] != program_.cheapest(column)))
             return false;
@@ -142,8 +143,8 @@ void NeighbourhoodSearch::free_unless_implied(Kind kind, double share) {
     solver_.work += 15 * program_.columns();
 }
 
-// The columns that share a row with some wide ones: a random set, or a window of values.
-std::vector<char> NeighbourhoodSearch::reordered(double share) {
+// Some wide columns, a random set or a window of values, and the others that share a row with them.
+void NeighbourhoodSearch::spare_some(double share) {
     for (size_t place = 1; place < wide_.size(); ++place)
         std::swap(wide_[place], wide_[random_.below(place + 1)]);
     const auto distance = [&, centre = (*best_)[wide_[0]]](int column) {
@@ -152,14 +153,17 @@ std::vector<char> NeighbourhoodSearch::reordered(double share) {
     if (random_.chance(0.5))
         std::stable_sort(wide_.begin(), wide_.end(),
                          [&](int one, int other) { return distance(one) < distance(other); });
-    std::vector<char> is_spared(program_.columns());
+    is_spared_.assign(program_.columns(), false);
     ++passes_;
-    for (size_t place = 0; double(place) < share * double(wide_.size()); ++place)
+    for (size_t place = 0; double(place) < share * double(wide_.size()); ++place) {
+        is_spared_[wide_[place]] = true;
         for (int row : rows_of_[wide_[place]])
             if (std::exchange(visited_[row], passes_) != passes_)
-                for (const Term& term : program_.row(row)) is_spared[column_of(term.view)] = true;
+                for (const Term& term : program_.row(row))
+                    if (!program_.is_wide(column_of(term.view)))
+                        is_spared_[column_of(term.view)] = true;
+    }
     solver_.work += 100 * int64_t(wide_.size());
-    return is_spared;
 }
 
 // The program on the free columns, without the rows that can no longer fail.
@@ -187,7 +191,57 @@ Program NeighbourhoodSearch::residual() {
             part.terms.resize(part.starts.back());
             solver_.work += 20 + 6 * int64_t(program_.row(row).size());
         }
+    for (Resource resource : program_.resources) {
+        for (auto& [start, duration, demand] : resource.tasks)
+            start = in_residual(start), duration = in_residual(duration),
+            demand = in_residual(demand);
+        resource.capacity = in_residual(resource.capacity);
+        solver_.work += 30 * int64_t(resource.tasks.size());
+        part.resources.push_back(std::move(resource));
+    }
+    for (const Tour& whole : program_.tours) {
+        Tour& tour = part.tours.emplace_back(Tour{whole.nodes, {}, in_residual(whole.required)});
+        for (Arc arc : whole.arcs)
+            if (arc.taken = in_residual(arc.taken); arc.taken.factor || arc.taken.offset)
+                tour.arcs.push_back(arc);
+        solver_.work += 5 * int64_t(whole.arcs.size());
+    }
+    if (free_.empty()) part.resources.clear(), part.tours.clear();  // a constant needs a column
     return part;
+}
+
+Quantity NeighbourhoodSearch::in_residual(Quantity quantity) const {
+    const int place = places_[column_of(quantity.view)];
+    if (place < 0) return {0, 0, quantity.at(*best_)};
+    return {2 * place + (quantity.view & 1), quantity.factor, quantity.offset};
+}
+
+// A task that is not spared stays after those that ended just before it, so that the schedule can
+// shift as a whole (Godard, Laborie and Nuijten, 2005).
+void NeighbourhoodSearch::keep_precedences(const Resource& resource, Program& part) {
+    struct Placed {
+        Quantity start;
+        int64_t from, to;
+    };
+    std::vector<Placed> kept;
+    for (const auto& [start, duration, demand] : resource.tasks)
+        if (const Quantity own = in_residual(start); !resource.is_implied && own.factor &&
+                                                     !is_spared_[column_of(start.view)] &&
+                                                     demand.at(*best_) && duration.at(*best_) > 0)
+            kept.push_back({own, start.at(*best_), start.at(*best_) + duration.at(*best_)});
+    std::sort(kept.begin(), kept.end(), [](auto& a, auto& b) { return a.to > b.to; });
+    for (const Placed& task : kept) {
+        int64_t latest = INT64_MIN;  // of the starts before it; what ends by then is implied
+        auto before = std::partition_point(kept.begin(), kept.end(),
+                                           [&](auto& other) { return other.to > task.from; });
+        for (; before != kept.end() && before->to > latest; ++before, solver_.work += 30) {
+            latest = std::max(latest, before->from);
+            if (column_of(before->start.view) == column_of(task.start.view)) continue;
+            part.terms.push_back({before->start.view, before->start.factor});
+            part.terms.push_back({task.start.view ^ 1, task.start.factor});
+            part.end_row(task.start.offset - before->start.offset - (before->to - before->from));
+        }
+    }
 }
 
 }  // namespace ocsp::learning

@@ -36,15 +36,18 @@ private:
     void search(Arm& arm, Monitor& monitor);
     void free_region(double share);
     void free_unless_implied(Kind kind, double share);
-    std::vector<char> reordered(double share);
+    void spare_some(double share);
     void set_free(int column);
     Program residual();
+    Quantity in_residual(Quantity quantity) const;
+    void keep_precedences(const Resource& resource, Program& part);
 
     const Program& program_;
     Solver solver_;  // for propagation alone
     local::Random random_;
     std::vector<std::vector<int>> rows_of_;
     std::vector<int> priced_, wide_;
+    std::vector<char> is_spared_;  // by column, in a neighbourhood of the kind `ordered`
     std::vector<Arm> arms_;
     std::vector<int> free_, places_;  // a column's place among the free ones, or -1
     std::vector<int64_t> visited_;    // by row: the last pass that has seen it

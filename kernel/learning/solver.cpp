@@ -15,7 +15,10 @@ constexpr size_t LONGEST_ROW = 40;
 }  // namespace
 
 Solver::Solver(const Program& program)
-    : domains(program.lower, program.upper), clauses(domains), inequalities(domains) {
+    : domains(program.lower, program.upper),
+      clauses(domains),
+      inequalities(domains),
+      propagators(program, domains) {
     for (int row = 0; row < program.rows(); ++row) require(program.row(row), program.limits[row]);
     work += 100 * int64_t(program.rows()) + 20 * int64_t(program.terms.size());
 }
@@ -42,15 +45,16 @@ bool Solver::propagate() {
     while (!failed) {
         if (propagated_ < domains.size()) {
             const Event event = domains.trail()[propagated_++];
-            inequalities.note(event, work);
+            inequalities.note(event, work), propagators.note(event);
             failed = clauses.propagate(event, work);
             work += 15;
-        } else if (inequalities.has_pending()) {
+        } else if (inequalities.has_pending() || propagators.has_pending()) {
             if (domains.size() - domains.columns() > SPARE_EVENTS)
                 throw std::overflow_error("its limits converge too slowly");
-            failed = inequalities.propagate(work);
+            failed = inequalities.has_pending() ? inequalities.propagate(work)
+                                                : propagators.propagate(work);
         } else {
-            if (!domains.level()) domains.settle(), propagated_ = 0;
+            if (!domains.level()) domains.settle(), propagators.inferences.trim(), propagated_ = 0;
             return true;
         }
     }
@@ -62,6 +66,8 @@ bool Solver::propagate() {
 void Solver::explain(Reason reason, std::optional<Atom> implied, int event) {
     if (reason < 0)
         clauses.explain(reason, implied ? implied->view : -1, causes_);
+    else if (reason >= INFERRED)
+        propagators.inferences.explain(reason, causes_);
     else
         inequalities.explain(reason, implied, event, causes_, work);
 }
@@ -106,7 +112,8 @@ bool Solver::is_redundant(int event, Atom atom, int depth) {
     const Event& own = domains.trail()[event];
     if (own.reason == DECISION || depth > DEEPEST_CHAIN || !marks_at_level_[own.level])
         return false;
-    if (own.reason >= 0 && inequalities.length(own.reason) > LONGEST_ROW) return false;
+    const bool is_row = own.reason >= 0 && own.reason < INFERRED;
+    if (is_row && inequalities.length(own.reason) > LONGEST_ROW) return false;
     const size_t first = causes_.size();
     explain(own.reason, atom, event);
     bool follows = true;

@@ -1,10 +1,11 @@
 // Lazy clause generation (Ohrimenko, Stuckey and Codish, 2009): conflict-driven search on linear
-// rows, in which a clause is made only when a conflict calls for it. The caller makes the
-// decisions.
+// rows, resources and tours, in which a clause is made only when a conflict calls for it. The
+// caller makes the decisions.
 #pragma once
 
 #include "learning/clauses.hpp"
 #include "learning/inequalities.hpp"
+#include "learning/propagators.hpp"
 
 namespace ocsp::learning {
 
@@ -26,18 +27,20 @@ public:
     template <class OnUndo>
     void backtrack(int level, OnUndo on_undo) {
         if (level >= domains.level()) return;
-        inequalities.clear_pending();
+        inequalities.clear_pending(), propagators.clear_pending();
         for (const int end = domains.end_of(level); domains.size() > end; work += 10) {
             const Event& event = domains.trail().back();
             if (domains.size() <= propagated_) inequalities.forget(event), --propagated_;
             on_undo(event);
             domains.undo_last();
         }
+        propagators.inferences.trim();
     }
 
     Domains domains;
     Clauses clauses;
     Inequalities inequalities;
+    Propagators propagators;
     bool is_refuted = false;
     int64_t work = 0;
     std::vector<int> involved;

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -131,4 +132,13 @@ def _native(program: Program) -> kernel.Program:
         raise Declined("its numbers are too large for 64 bits")
     native = kernel.Program(lower, upper, program.costs.astype(np.int64))
     native.add_rows(rows.starts, rows.columns, rows.coefficients, rows.sides, rows.is_equation)
+    for tasks, capacity, is_implied in program.resources:
+        extents = [[max(abs(q.at(lower)), abs(q.at(upper))) for q in task] for task in tasks]
+        horizon = max((start + duration for start, duration, _ in extents), default=0)
+        height = sum(demand for *_, demand in extents) + max(map(capacity.at, program.box))
+        if 4 * horizon * abs(height) > _LARGEST_SUM:
+            raise Declined("its numbers are too large for 64 bits")
+        native.add_resource(np.array([capacity, *chain(*tasks)]).ravel(), is_implied)
+    for arcs, condition in program.tours:
+        native.add_tour(len(arcs), arcs.ravel(), condition)
     return native

@@ -1,7 +1,11 @@
 """The linear view of one problem, made once for all the engines that work on it."""
 
+from collections.abc import Collection
+
 from ocsp.encodings.rows.encoder import linearize
 from ocsp.encodings.rows.program import Program
+from ocsp.model.circuits import Circuit
+from ocsp.model.scheduling import Cumulative
 from ocsp.runtime.engine import Declined, Engine
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem, Size
@@ -34,6 +38,11 @@ class RowEngine(Engine):
     def is_ready(self) -> bool:
         return self._draft.writer in (None, self)
 
+    @property
+    def _lazy(self) -> Collection[type]:
+        """What the rows need only relax. The engines in a company must agree on that."""
+        return Circuit, Cumulative
+
     def program(self, run: Run) -> Program:
         """Raises Declined."""
         draft, most = self._draft, self.settings.capacity // _BYTES_PER_ENTRY
@@ -41,7 +50,7 @@ class RowEngine(Engine):
             draft.writer = self
             try:
                 most = most if self.settings.is_alone else min(most, _MOST_ENTRIES)
-                draft.outcome = linearize(self.scaled, most, run)
+                draft.outcome = linearize(self.scaled, most, run, self._lazy)
             except Declined as refusal:
                 # Without the traceback, which holds the rows.
                 draft.outcome = Declined(str(refusal))
