@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ocsp.encodings.rows.program import Box, Floats
-from ocsp.linear.relaxation import Relaxation, Relaxed
+from ocsp.linear.relaxation import INTEGRAL, Relaxation, Relaxed
 from ocsp.linear.view import ProgramView
 from ocsp.model.tables import Ints
 from ocsp.runtime.run import Run
 
-_INTEGRAL = 1e-6
+_ROUNDS = 2  # of cuts, at each node
 _BYTES_PER_NODE = 700
 _BYTES_PER_CHANGE = 24
 
@@ -83,12 +83,12 @@ class CertifiedTree:
         while self._run.work <= self._end:
             self._nodes_left -= 1
             self._run.stats["lp_nodes"] += 1
-            if (relaxed := self._relaxation.solve(box)) is None:
+            if (relaxed := self._relaxation.solve(box, _ROUNDS)) is None:
                 return
             if branch:
                 self._pseudo_costs.record(branch, relaxed.objective)
             bound = max(bound, relaxed.certificate.bound)
-            fractional = np.flatnonzero(abs(relaxed.point - np.rint(relaxed.point)) > _INTEGRAL)
+            fractional = np.flatnonzero(abs(relaxed.point - np.rint(relaxed.point)) > INTEGRAL)
             if bound <= view.most and not len(fractional):
                 view.offer_rounded(relaxed.point, "lp")
             if bound > (most := view.most):

@@ -127,6 +127,8 @@ class BranchAndCut:
     def _offer(self, point: Any) -> None:
         rounded = np.rint(point).astype(np.int64) + self._box.lower
         values = self._view.offer(rounded, "mip")
+        if self._relaxation.program.tours:
+            self._relaxation.separate(rounded.astype(np.float64))
         if values is self._view.bounds.best:
             self._known = values
 

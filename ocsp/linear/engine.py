@@ -1,10 +1,13 @@
 """The engine `linear`: whether a problem is worth its relaxation, and how much."""
 
+from collections.abc import Collection
+
 from ocsp.encodings.rows.cliques import merge_cliques
 from ocsp.linear.highs import Highs
 from ocsp.linear.search import Search
 from ocsp.linear.shared import RowEngine
 from ocsp.linear.view import ProgramView
+from ocsp.model.circuits import Circuit
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Declined, Record
 from ocsp.runtime.run import Run
@@ -23,6 +26,11 @@ class LinearProgramming(RowEngine):
     def __init__(self, scaled: ScaledProblem, settings: Settings) -> None:
         super().__init__(scaled, settings)
         self._view: ProgramView | None = None
+
+    @property
+    def _lazy(self) -> Collection[type]:
+        """Cuts see to tours. Resources they only relax, which will do if `lcg` is there too."""
+        return (Circuit,) if self.settings.is_alone else super()._lazy
 
     def share(self, record: Record) -> float:
         if (view := self._view) is None or record.work < _TRIAL:

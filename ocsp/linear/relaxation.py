@@ -7,7 +7,11 @@ import numpy as np
 from ocsp.encodings.rows.program import Box, Floats, Integers, Program, Rows
 from ocsp.linear.duality import Certificate, Duality
 from ocsp.linear.highs import Highs, limits
+from ocsp.linear.separation import violated_cuts
 
+INTEGRAL = 1e-6
+
+_MOST_EXTRA_ROUNDS = 50
 _COST_BITS = 30  # larger costs are scaled down, since the simplex method's tolerances are absolute
 _WORK_PER_SOLVE = 300_000
 _WORK_PER_ENTRY = 100
@@ -44,8 +48,32 @@ class Relaxation:
         self.program = self.program.with_rows(self.program.rows + rows)
         self._duality = Duality(self.program)
 
-    def solve(self, box: Box) -> Relaxed | None:
-        """None, if the box is proven to hold no feasible point."""
+    def separate(self, point: Floats) -> bool:
+        """Add cuts that the point violates, and say whether there were any."""
+        cuts = violated_cuts(self.program, point, self._highs.run)
+        if cuts is not None:
+            self.add(cuts)
+        return cuts is not None
+
+    def solve(self, box: Box, rounds: int = 0) -> Relaxed | None:
+        """None, if the box is proven to hold no feasible point.
+
+        It adds cuts and solves again so many times, and for as long as the point is integral.
+        """
+        while (relaxed := self._solve(box)) is not None and self._has_cuts:
+            is_integral = abs(relaxed.point - np.rint(relaxed.point)).max() <= INTEGRAL
+            if (rounds <= 0 and not is_integral) or rounds < -_MOST_EXTRA_ROUNDS:
+                break
+            if not self.separate(relaxed.point):
+                break
+            rounds -= 1
+        return relaxed
+
+    @property
+    def _has_cuts(self) -> bool:
+        return bool(self.program.tours or self.program.resources)
+
+    def _solve(self, box: Box) -> Relaxed | None:
         solver, api, (lower, upper) = self._solver, self._highs.api, box
         changed = np.flatnonzero((lower != self._box.lower) | (upper != self._box.upper))
         solver.changeColsBounds(len(changed), changed, lower[changed], upper[changed])

@@ -12,6 +12,7 @@ from ocsp.linear.sharing import Sharing
 from ocsp.linear.view import ProgramView
 from ocsp.runtime.settings import Settings
 
+_ROUNDS = 200  # of cuts, at the root
 _NODES_PER_TURN = 40
 _WORK_PER_TURN = 150_000_000
 _WORTH_ANOTHER_TURN = 0.6  # of the gap before it
@@ -39,7 +40,10 @@ class Search:
         self._branch_while_it_pays(tree)
         if settings.uses("branch_and_cut"):
             self._branch_and_cut()
-        while self._is_open and tree.search(_NODES_PER_TURN, _WORK_PER_TURN):
+        is_exact = settings.is_alone or all(
+            r.is_implied for r in self._relaxation.program.resources
+        )
+        while is_exact and self._is_open and tree.search(_NODES_PER_TURN, _WORK_PER_TURN):
             self._send_fixings()
 
     @property
@@ -48,7 +52,7 @@ class Search:
 
     def _solve_root(self) -> None:
         view = self._view
-        if (root := self._relaxation.solve(self._relaxation.program.box)) is None:
+        if (root := self._relaxation.solve(self._relaxation.program.box, _ROUNDS)) is None:
             view.raise_floor(view.most + 1, "lp")
             return
         self._root, self._fixed_under = root.certificate, math.inf
@@ -86,14 +90,15 @@ class Search:
     def _branch_and_cut(self) -> None:
         """If it may not prove, the solutions that it finds may narrow the box until it may."""
         self._take_conflicts()
-        view, program = self._view, self._relaxation.program
-        for is_first in (True, False):
-            if not self._is_open:
-                return
-            box = self._box(view.most + 1)  # the incumbent stays, as a start
+        view, may_only_find = self._view, True
+        while self._is_open:
+            program, box = self._relaxation.program, self._box(view.most + 1)  # the incumbent stays
             proves = not self._settings.exact and is_within_span(program.within(box))
-            if proves or is_first:
-                solver = BranchAndCut(self._highs, self._relaxation, view, box, proves)
-                solver.search(self._send_fixings)
-            if proves:
+            if not proves and not may_only_find:
+                return
+            may_only_find = False
+            BranchAndCut(self._highs, self._relaxation, view, box, proves).search(
+                self._send_fixings
+            )
+            if proves and self._relaxation.program is program:  # else it met subtours, now cut off
                 return
