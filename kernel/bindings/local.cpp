@@ -63,7 +63,9 @@ void bind_local(nb::module_& module) {
         .value("MINIMUM", Kind::minimum)
         .value("PRODUCT", Kind::product)
         .value("QUOTIENT", Kind::quotient)
-        .value("REMAINDER", Kind::remainder);
+        .value("REMAINDER", Kind::remainder)
+        .value("PEAK", Kind::peak)
+        .value("OVERLOAD", Kind::overload);
     nb::class_<Graph>(module, "Graph")
         .def(nb::init<const std::vector<int64_t>&>())
         .def("add_array",
@@ -72,6 +74,8 @@ void bind_local(nb::module_& module) {
         .def("add_equals", &Graph::add_equals)
         .def("add", add_node)
         .def("add_operation", &Graph::add_operation)
+        .def("add_usage", &Graph::add_usage)
+        .def("add_stranded", &Graph::add_stranded)
         .def("add_lookup", &Graph::add_lookup)
         .def("add_distance",
              [](Graph& graph, const std::vector<int>& word, int automaton,

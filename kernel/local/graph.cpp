@@ -99,6 +99,33 @@ int Graph::add_lookup(int array, const std::vector<int>& scope) {
     return append(std::move(node));
 }
 
+int Graph::add_usage(Kind kind, const std::vector<int>& children) {
+    Node node;
+    node.kind = kind, node.data = resources++;
+    double high = 0;
+    for (int child : children) node.children.push_back({child, 0});
+    for (size_t task = 0; task + 2 < children.size(); task += 3)
+        high += nodes[children[task + 2]].magnitude *
+                (kind == Kind::peak ? 1 : nodes[children[task + 1]].magnitude);
+    if (kind == Kind::overload) high += nodes[children.back()].magnitude;
+    node.high = int64_t(checked_magnitude(high));
+    return append(std::move(node));
+}
+
+int Graph::add_stranded(const std::vector<int>& successors, std::vector<std::vector<int>> heads,
+                        bool is_optional) {
+    Node node;
+    node.kind = Kind::stranded, node.data = int(routes.size()), node.high = int64_t(heads.size());
+    std::vector values(heads.size(), std::vector(heads.size(), -1));
+    for (size_t tail = 0; tail < heads.size(); ++tail) {
+        node.children.push_back({successors[tail], 0});
+        for (size_t value = 0; value < heads[tail].size(); ++value)
+            values[tail][heads[tail][value]] = int(value);
+    }
+    routes.push_back({int(nodes.size()), std::move(heads), std::move(values), is_optional});
+    return append(std::move(node));
+}
+
 int Graph::add_distance(const std::vector<int>& word, Reading reading) {
     Node node;
     node.kind = Kind::distance, node.data = int(readings.size());

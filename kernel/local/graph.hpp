@@ -23,6 +23,10 @@ enum class Kind : uint8_t {
     product,   // of its two children
     quotient,  // of the first by the second, rounded down
     remainder,
+    peak,      // of the load of tasks: its children are each one's start, duration and demand
+    overload,  // the area by which that load exceeds a last child, plus how far that is below 0
+    stranded,  // the nodes of a route, whose successors its children are, that miss the first's
+               // cycle
     distance,  // from the letters of its children, which are variables, to an automaton's language
 };
 
@@ -35,7 +39,7 @@ struct Node {
     Kind kind = Kind::variable;
     bool is_hard = false;
     int level = 0;  // above those of its children
-    int data = 0;   // the index of its array or reading
+    int data = 0;   // the index of its array, reading, route or resource
     int64_t constant = 0, low = 0, high = 0;
     double magnitude = 0;  // bounds every partial sum
     Cost price = 0;
@@ -66,6 +70,13 @@ public:
         std::vector<int> letters;  // for each child, the array that maps its values to letters
     };
 
+    struct Route {
+        int node;                              // of the graph
+        std::vector<std::vector<int>> heads;   // for each tail, by the value of its variable
+        std::vector<std::vector<int>> values;  // for each tail, by head; -1 if there is no such arc
+        bool is_optional;                      // whether a loop leaves its node out
+    };
+
     explicit Graph(const std::vector<int64_t>& sizes);
 
     int add_array(std::vector<int64_t> cells);
@@ -77,6 +88,10 @@ public:
     // A product, quotient or remainder.
     int add_operation(Kind kind, int left, int right);
     int add_lookup(int array, const std::vector<int>& scope);
+    // A peak or an overload.
+    int add_usage(Kind kind, const std::vector<int>& children);
+    int add_stranded(const std::vector<int>& successors, std::vector<std::vector<int>> heads,
+                     bool is_optional);
     int add_distance(const std::vector<int>& word, Reading reading);
     // How many of the variables would have to change for all to differ. Each has an array that
     // maps its values to letters, of which the negative ones may repeat.
@@ -107,6 +122,8 @@ public:
     std::vector<std::vector<int64_t>> arrays;
     std::vector<Automaton> automata;
     std::vector<Reading> readings;
+    std::vector<Route> routes;
+    int resources = 0;
     std::vector<std::vector<int>> permutations;
     double magnitude = 0;  // bounds the cost, and the magnitude of every node
 

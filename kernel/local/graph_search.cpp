@@ -7,7 +7,7 @@ namespace {
 // Of feasibility jump.
 constexpr int CONSTRAINT_SAMPLES = 3, JUMP_SAMPLES = 6;
 constexpr size_t MOST_RAISED = 30;
-constexpr double SIDEWAYS_CHANCE = 0.5, NOISE = 0.002;
+constexpr double SIDEWAYS_CHANCE = 0.5, NOISE = 0.002, REROUTING_CHANCE = 0.9;
 
 // Of the rounds, in work.
 constexpr int64_t SHORTEST_ROUND = 3'000'000, ROUND_PER_VARIABLE = 10'000;
@@ -74,6 +74,10 @@ GraphSearch::GraphSearch(const Graph& graph, const Point& hint, uint64_t seed)
     add_arms(Ending::none, {Opening::change, Opening::swap, Opening::swap_runs});
     if (!graph.tables.empty()) add_arms(Ending::none, {Opening::resample});
     if (!graph.permutations.empty()) add_arms(Ending::none, {Opening::reverse, Opening::shift});
+    if (!graph.routes.empty()) {
+        add_arms(Ending::none, {Opening::two_opt, Opening::or_opt});
+        add_arms(Ending::repair, {Opening::two_opt, Opening::or_opt});
+    }
     if (!hard_.empty()) {
         add_arms(Ending::none, {Opening::mend});
         add_arms(Ending::repair, {Opening::change, Opening::swap, Opening::rotate});
@@ -85,6 +89,8 @@ GraphSearch::GraphSearch(const Graph& graph, const Point& hint, uint64_t seed)
     schedules_.push_back({Style::strict, length});
     if (!hard_.empty()) schedules_.push_back({Style::relaxed, length});
     roulette_ = Roulette(schedules_.size());
+    for (int route = 0; route < int(graph.routes.size()); ++route)
+        if (state_.value(graph.routes[route].node)) moves_.construct(route);
     commit();
 }
 
@@ -115,6 +121,7 @@ void GraphSearch::seek_feasibility() {
     moves_.thaw();
     moves_.cost_weight = 0;
     moves_.keeps_permutations = random_.chance(0.5);
+    if (!graph_.routes.empty() && random_.chance(REROUTING_CHANCE)) return reroute();
     std::optional<Moves::Rated> best;
     for (int sample = 0; sample < CONSTRAINT_SAMPLES && !(best && best->rise < 0); ++sample) {
         const auto rated = moves_.best_mending(random_.among(violated), JUMP_SAMPLES);
@@ -130,6 +137,14 @@ void GraphSearch::seek_feasibility() {
     else if (random_.chance(NOISE))
         moves_.open(Opening::change, 0);
     commit();
+}
+
+// Another tour is kept unless it violates more.
+void GraphSearch::reroute() {
+    const State::Mark mark = state_.mark();
+    if (!moves_.open(random_.chance(0.5) ? Opening::two_opt : Opening::or_opt, 0)) return;
+    if (random_.chance(0.5)) moves_.repair(0, INFINITY);
+    moves_.rise_since(mark) > 0 ? state_.undo(mark) : commit();
 }
 
 void GraphSearch::start_round() {

@@ -43,6 +43,7 @@ private:
 
     int64_t step() override;
     void seek_feasibility();
+    void reroute();
     void start_round();
     void measure_temperatures();
     void anneal();

@@ -24,6 +24,31 @@ const Edge* Jumps::some_child(const Node& node, Suits suits) {
     return nullptr;
 }
 
+// A child of a peak or an overload, and a change to it that lowers the load where that is high.
+std::optional<std::pair<int, int64_t>> Jumps::relieving(int index) {
+    const Node& node = graph_.nodes[index];
+    const auto child = [&](size_t place) { return node.children[place].node; };
+    const bool is_peak = node.kind == Kind::peak;
+    const int64_t limit =
+        is_peak ? state_.value(index) - 1 : state_.value(node.children.back().node);
+    const auto high = state_.profile(index).some_step_above(limit, random_);
+    std::optional<std::pair<int, int64_t>> chosen;
+    size_t options = 0;
+    const auto consider = [&](int child, int64_t change) {
+        if (can_move(child, change > 0) && !random_.below(++options)) chosen = {child, change};
+    };
+    if (!is_peak) consider(node.children.back().node, (high ? high->load : 0) - limit);
+    for (size_t task = 0; high && task + 2 < node.children.size(); task += 3) {
+        const int64_t start = state_.value(child(task)),
+                      end = start + state_.value(child(task + 1));
+        if (start > high->from || end < high->to || !state_.value(child(task + 2))) continue;
+        consider(child(task), high->to - start), consider(child(task), high->from - end);
+        consider(child(task + 1), high->from - end), consider(child(task + 2), limit - high->load);
+    }
+    state_.work += 3 * int64_t(node.children.size());
+    return chosen;
+}
+
 // About how far one operand must go for the result to change by so much.
 int64_t Jumps::operand_step(const Node& node, bool is_second, int64_t change) {
     const auto other = double(state_.value(node.children[!is_second].node));
@@ -52,6 +77,14 @@ std::optional<Jump> Jumps::toward(int index, int64_t need) {
                 return Jump{index, target};
             case Kind::equals:
                 return Jump{node.children[0].node, target ? node.constant : Jump::ANY};
+            case Kind::peak:
+            case Kind::overload:
+                if (const auto relief = relieving(index); relief && need < 0) {
+                    std::tie(index, need) = *relief;
+                    continue;
+                }
+                return {};
+            case Kind::stranded:
             case Kind::lookup:
             case Kind::distance:
                 edge = some_child(node, [&](Edge child) { return !frozen_.contains(child.node); });

@@ -30,6 +30,7 @@ public:
     IndexedSet& frozen() { return frozen_; }
 
 private:
+    std::optional<std::pair<int, int64_t>> relieving(int node);
     int64_t operand_step(const Node& node, bool is_second, int64_t change);
     bool can_move(int node, bool is_upward) const;
     template <class Suits>

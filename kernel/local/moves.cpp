@@ -23,6 +23,11 @@ bool Moves::open(Opening opening, double temperature) {
         case Opening::resample: resample(temperature); break;
         case Opening::reverse:
         case Opening::shift: rearrange(opening); break;
+        case Opening::two_opt:
+        case Opening::or_opt:
+            for (const auto [y, value] : routes_.move(opening == Opening::two_opt))
+                assign(y, value);
+            break;
         case Opening::mend:
             if (state_.violated().empty()) break;
             if (const auto best = best_mending(random_.among(state_.violated()), 1))
@@ -106,6 +111,11 @@ std::optional<Moves::Rated> Moves::best_mending(int node, int samples) {
 void Moves::apply(Jump jump) {
     if (const int y = displaced_by(jump); y >= 0) assign(y, state_.value(jump.variable));
     assign(jump.variable, jump.value);
+    state_.propagate();
+}
+
+void Moves::construct(int route) {
+    for (const auto [x, value] : routes_.greedy(route)) assign(x, value);
     state_.propagate();
 }
 

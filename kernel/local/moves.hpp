@@ -5,7 +5,7 @@
 // result, and commits it or undoes it.
 #pragma once
 
-#include "local/jumps.hpp"
+#include "local/routes.hpp"
 
 namespace ocsp::local {
 
@@ -17,6 +17,8 @@ enum class Opening {
     swap_runs,  // so do those that follow the two, as in two rows of an array
     reverse,    // a stretch of a permutation is reversed, which in a tour is 2-opt
     shift,      // two adjacent stretches of a permutation trade places, which is or-opt
+    two_opt,    // in a route of successors, a stretch is reversed
+    or_opt,     // or is moved
     mend,       // a jump that lessens a violation
 };
 
@@ -28,7 +30,11 @@ public:
     };
 
     Moves(State& state, Random& random)
-        : state_(state), graph_(state.graph), random_(random), jumps_(state, random) {}
+        : state_(state),
+          graph_(state.graph),
+          random_(random),
+          jumps_(state, random),
+          routes_(state, random) {}
 
     // The energy is the cost times `cost_weight`, plus the penalty times `penalty_weight`.
     double rise_since(const State::Mark& mark) const {
@@ -47,6 +53,8 @@ public:
     // The best of some jumps that lessen the violation of a hard node.
     std::optional<Rated> best_mending(int node, int samples);
     void apply(Jump jump);
+    // Gives a route a first tour, if that is easy.
+    void construct(int route);
     // Lets all variables change again.
     void thaw() { jumps_.frozen().clear(); }
 
@@ -70,6 +78,7 @@ private:
     const Graph& graph_;
     Random& random_;
     Jumps jumps_;
+    Routes routes_;
     int sweep_ = 0;  // the variable that was resampled last
     std::vector<Jump> tried_;
     std::vector<Cost> costs_;

@@ -35,10 +35,13 @@ std::vector<char> parkable_nodes(const Graph& graph) {
         const bool is_truth =
             node.kind == Kind::positive || node.kind == Kind::nonzero || node.kind == Kind::equals;
         const bool binds = node.kind == Kind::lookup || node.kind == Kind::distance ||
-                           node.kind == Kind::product || node.kind == Kind::quotient ||
-                           node.kind == Kind::remainder;
+                           node.kind == Kind::stranded || node.kind == Kind::product ||
+                           node.kind == Kind::quotient || node.kind == Kind::remainder;
         if (binds || (is_bound[index] && !is_truth))
             for (const Edge& child : node.children) is_bound[child.node] = true;
+        if (node.kind == Kind::peak || node.kind == Kind::overload)
+            for (size_t demand = 2; demand < node.children.size(); demand += 3)
+                is_bound[node.children[demand].node] = true;
     }
     for (int x = 0; x < graph.count(); ++x)
         is_parkable[x] =
@@ -54,14 +57,17 @@ Sequencing::Sequencing(State& state, Random& random)
       random_(random),
       jumps_(state, random),
       thresholds_(graph_.count()),
+      uses_(graph_.count()),
       is_parked_(graph_.count()) {
     const std::vector<int> helpful = helpful_directions(graph_);
     const std::vector<char> is_parkable = parkable_nodes(graph_);
+    find_uses(is_parkable);
     double first = INFINITY, last = -INFINITY, narrowest = INFINITY;
     bool has_choices = false;
     for (int x = 0; x < graph_.count(); ++x) {
         if (!is_parkable[x]) continue;
-        bool has_rival = false;
+        bool has_rival = !uses_[x].empty();
+        has_choices |= has_rival;
         for (const auto& [index, factor] : graph_.nodes[x].parents) {
             const Node& node = graph_.nodes[index];
             if (!factor || node.kind == Kind::sum) continue;
@@ -87,6 +93,24 @@ Sequencing::Sequencing(State& state, Random& random)
     if (applies()) shift_ = int64_t(2 * (last - first));
     for (int node = 0; node < int(graph_.nodes.size()); ++node)
         if (graph_.nodes[node].price) priced_.push_back(node);
+}
+
+void Sequencing::find_uses(const std::vector<char>& is_parkable) {
+    for (int index = 0; index < int(graph_.nodes.size()); ++index) {
+        const Node& node = graph_.nodes[index];
+        if (node.kind != Kind::overload || !node.is_hard) continue;
+        for (size_t place = 0; place + 2 < node.children.size(); place += 3)
+            if (const int x = starter(node.children[place].node); is_parkable[x])
+                uses_[x].push_back({index, place});
+    }
+}
+
+// The node itself, unless it just adds a constant to another.
+int Sequencing::starter(int index) const {
+    const Node& node = graph_.nodes[index];
+    const bool is_shift =
+        node.kind == Kind::sum && node.children.size() == 1 && node.children[0].factor == 1;
+    return is_shift ? node.children[0].node : index;
 }
 
 bool Sequencing::move(bool is_whole) {
@@ -139,12 +163,46 @@ std::optional<std::pair<int, int>> Sequencing::critical_pair() {
                 !random_.below(++ties))
                 tight = &threshold;
         state_.work += 10 + 4 * int64_t(thresholds_[x].size());
-        if (!tight) break;
-        if (!tight->is_hard) pairs_.emplace_back(x, tight->rival);
-        x = tight->rival;
+        const int competitor = held_up_by(x, ties);
+        if (!tight && competitor < 0) break;
+        const int rival = competitor < 0 ? tight->rival : competitor;
+        if (competitor >= 0 || !tight->is_hard) pairs_.emplace_back(x, rival);
+        x = rival;
     }
     if (pairs_.empty()) return {};
     return random_.among(pairs_);
+}
+
+// One that ends on a resource of x just as x starts, if it wins the draw with the `ties` so far.
+int Sequencing::held_up_by(int x, int& ties) {
+    int chosen = -1;
+    for (const auto [node, own] : uses_[x]) {
+        const std::vector<Edge>& children = graph_.nodes[node].children;
+        const auto value = [&](size_t place) { return state_.value(children[place].node); };
+        for (size_t task = 0; value(own + 2) && task + 2 < children.size(); task += 3) {
+            if (value(task) + value(task + 1) != value(own) || !value(task + 2)) continue;
+            const int y = starter(children[task].node);
+            if (y != x && y < graph_.count() && !uses_[y].empty() && !random_.below(++ties))
+                chosen = y;
+        }
+        state_.work += int64_t(children.size());
+    }
+    return chosen;
+}
+
+// By how much x must rise to get past the overloads that it is part of.
+int64_t Sequencing::delay(int x) {
+    int64_t delay = 0;
+    for (const auto [node, place] : uses_[x]) {
+        const std::vector<Edge>& children = graph_.nodes[node].children;
+        if (!state_.value(node) || !state_.value(children[place + 2].node)) continue;
+        const int64_t start = state_.value(children[place].node);
+        const int64_t end = start + state_.value(children[place + 1].node);
+        for (const auto& [from, to, load] : state_.last_profile(node).steps())
+            if (from < end && load > state_.value(children.back().node))
+                delay = std::max(delay, to - start);
+    }
+    return delay;
 }
 
 // What must come before x is placed before it, whatever the order says.
@@ -166,7 +224,8 @@ void Sequencing::place_with_predecessors(int x) {
     }
 }
 
-// The least value that violates nothing is 0 or a crossing, so only those are tried.
+// The least value that violates nothing is 0, a crossing or the end of an overload, so only those
+// are tried.
 void Sequencing::place(int x) {
     size_t tolerated = state_.violated().size();
     for (const auto& [parent, factor] : graph_.nodes[x].parents)  // deadlines, broken by parking
@@ -185,6 +244,10 @@ void Sequencing::place(int x) {
         state_.set(x, value);
         state_.propagate();
         if (state_.violated().size() <= tolerated) return;
+        if (const int64_t needed = delay(x)) {
+            value += needed;
+            continue;
+        }
         int64_t next = INT64_MAX;
         for (int64_t candidate : candidates_)
             if (candidate > value) next = std::min(next, candidate);

@@ -30,6 +30,16 @@ private:
         bool is_hard;
     };
 
+    // The variable, plus a constant, is the start that is this child of an overload.
+    struct Use {
+        int node;
+        size_t place;
+    };
+
+    void find_uses(const std::vector<char>& is_parkable);
+    int starter(int node) const;
+    int held_up_by(int x, int& ties);
+    int64_t delay(int x);
     size_t perturb();
     std::optional<std::pair<int, int>> critical_pair();
     void place_with_predecessors(int x);
@@ -42,6 +52,7 @@ private:
     Jumps jumps_;
     std::vector<int> order_, priced_, stack_;
     std::vector<std::vector<Threshold>> thresholds_;
+    std::vector<std::vector<Use>> uses_;
     std::vector<char> is_parked_;
     std::vector<std::pair<int, int>> pairs_;
     Point candidates_;

@@ -3,7 +3,10 @@
 namespace ocsp::local {
 
 State::State(const Graph& graph, const Point& values)
-    : graph(graph), cells_(graph.nodes.size()), violated_(graph.nodes.size()) {
+    : graph(graph),
+      cells_(graph.nodes.size()),
+      profiles_(graph.resources),
+      violated_(graph.nodes.size()) {
     for (const Graph::Reading& reading : graph.readings)
         trellises_.emplace_back(graph.automata[reading.automaton], int(reading.letters.size()));
     for (int index = 0; index < int(cells_.size()); ++index) {
@@ -43,6 +46,9 @@ inline int64_t State::evaluate(int index) {
         case Kind::nonzero: return sum != 0;
         case Kind::lookup: return graph.arrays[node.data][sum];
         case Kind::distance: return trellises_[node.data].distance(word_of(index), work);
+        case Kind::peak: return profile(index).peak();
+        case Kind::overload: return profile(index).overload(value(node.children.back().node));
+        case Kind::stranded: return stranded(graph.routes[node.data]);
         case Kind::product: return value(node.children[0].node) * value(node.children[1].node);
         case Kind::quotient:
         case Kind::remainder: {
@@ -58,6 +64,24 @@ inline int64_t State::evaluate(int index) {
         least = std::min(least, value(child.node)), most = std::max(most, value(child.node));
     work += 2 * int64_t(node.children.size());
     return node.kind == Kind::maximum ? most : least;
+}
+
+const Profile& State::profile(int index) {
+    const std::vector<Edge>& children = graph.nodes[index].children;
+    Profile& profile = profiles_[graph.nodes[index].data];
+    profile.update(
+        children.size() / 3, [&](size_t place) { return value(children[place].node); }, work);
+    return profile;
+}
+
+int64_t State::stranded(const Graph::Route& route) {
+    int wanted = 0, first = -1;
+    for (int node = int(route.heads.size()); node--;)
+        if (!route.is_optional || successor(route, node) != node) ++wanted, first = node;
+    work += 6 * int64_t(route.heads.size());
+    for (int length = 1, node = first; length <= wanted; ++length)
+        if ((node = successor(route, node)) == first) return wanted - length;
+    return wanted;
 }
 
 // Gives a node, which has been saved, its new value, and queues its parents.

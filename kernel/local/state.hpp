@@ -2,6 +2,7 @@
 #pragma once
 
 #include "local/graph.hpp"
+#include "local/profile.hpp"
 
 namespace ocsp::local {
 
@@ -44,6 +45,15 @@ public:
         penalty_ = 0;
     }
 
+    // The load of a peak or an overload, as it is now.
+    const Profile& profile(int node);
+    // The same, if its children have changed since the last `undo`.
+    const Profile& last_profile(int node) const { return profiles_[graph.nodes[node].data]; }
+    // In a route, the node that follows one.
+    int successor(const Graph::Route& route, int tail) const {
+        return route.heads[tail][value(graph.nodes[route.node].children[tail].node)];
+    }
+
     // What the cost tables of x would charge with each of its values.
     void table_costs(int x, std::vector<Cost>& costs);
     // Whether evaluating everything afresh gives the same.
@@ -69,6 +79,7 @@ private:
     };
 
     int64_t evaluate(int node);
+    int64_t stranded(const Graph::Route& route);
     void publish(int node, int64_t value);
     void save(int node) { trail_.push_back({node, cells_[node].value, cells_[node].sum}); }
     const std::vector<int>& word_of(int node);
@@ -76,6 +87,7 @@ private:
     std::vector<Cell> cells_;
     std::vector<const Cost*> table_cells_;  // the present cell of each cost table
     std::vector<Trellis> trellises_;
+    std::vector<Profile> profiles_;
     std::vector<std::vector<int>> queues_;  // by level, so that a node is evaluated only once
     size_t queued_ = 0;
     std::vector<Saved> trail_;

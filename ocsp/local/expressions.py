@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 import _ocsp_kernel as kernel
 from _ocsp_kernel import Kind
 from ocsp.local.nodes import Form, Nodes, added, combined
+from ocsp.model.circuits import Circuit, Routing
 from ocsp.model.constraints import Constraint
 from ocsp.model.expressions import (
     AllOf,
@@ -34,6 +35,7 @@ from ocsp.model.expressions import (
 from ocsp.model.graph import walk
 from ocsp.model.patterns import AllDifferent, Automaton, Distance
 from ocsp.model.relations import Predicate, Tuples, shape_of
+from ocsp.model.scheduling import Cumulative, Usage
 from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums
 from ocsp.model.tables import DenseTable, SparseTable, Table
@@ -49,7 +51,7 @@ _MOST_TERMS = 2_000_000  # for one table, automaton or all-different
 _NODES_PER_PAIR = 10  # what a pair of variables costs, beside one value of one variable
 _WORK_PER_NODE = 8_000
 _WORK_PER_TERM = 500
-_ON_LABELS = (Member, Same, Tuples, Predicate, AllDifferent, Distance, Lookup)
+_ON_LABELS = (Member, Same, Tuples, Predicate, AllDifferent, Distance, Lookup, Routing)
 _OPERATORS = {"*": Kind.PRODUCT, "//": Kind.QUOTIENT, "%": Kind.REMAINDER}
 
 
@@ -138,6 +140,10 @@ class Translator:
                 return self._truth(node, True)
             case AllDifferent():
                 return nodes.applied(Kind.POSITIVE, self._repeats(node).complement())
+            case Circuit() | Cumulative():
+                return nodes.applied(Kind.POSITIVE, self._breach(node).complement())
+            case Routing() | Usage():
+                return self._breach(node)
             case Distance():
                 return self._distance(node)
         raise AssertionError(f"internal error: {type(node).__name__} was not decomposed")
@@ -158,11 +164,26 @@ class Translator:
                 return nodes.applied(Kind.EXCESS, self.value(relation.excess))
             case AllDifferent():
                 return self._repeats(relation)
+            case Circuit() | Cumulative():
+                return self._breach(relation)
             case Tuples() | Predicate():
                 return self._truth(relation, False)
             case Same(equal=False) if math.prod(shape_of(relation.children)) <= _ALWAYS_DENSE:
                 return self._coincidence(relation.one, relation.other)
         return self.value(relation.negated())
+
+    def _breach(self, node: Routing | Usage) -> Form:
+        """The stranded nodes, the overload or the peak."""
+        graph = self._nodes.graph
+        if isinstance(node, Routing):
+            self._afford(len(node.nodes) ** 2 // 10, "a circuit")
+            successors = [variable.index for variable in node.successors]
+            return Form.of(graph.add_stranded(successors, node.heads, node.optional))
+        terms = [term for task in node.tasks() for term in task]
+        terms += [node.capacity] if isinstance(node, Cumulative) else []
+        children = [self._nodes.node(self.value(term)) for term in terms]
+        kind = Kind.OVERLOAD if isinstance(node, Cumulative) else Kind.PEAK
+        return Form.of(graph.add_usage(kind, children))
 
     def _label(self, variable: Variable) -> Form:
         labels, index = variable.integers, variable.index
