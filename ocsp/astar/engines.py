@@ -17,6 +17,9 @@ from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem, Size
 from ocsp.runtime.settings import Settings
 
+_LARGEST_EXPANSION = 50_000
+_WORK_PER_RELATION = 100_000
+
 
 class ClauseEngine(Engine):
     """It takes any problem, and lists by excluding each answer with a clause.
@@ -25,6 +28,15 @@ class ClauseEngine(Engine):
     """
 
     lists = True
+
+    @classmethod
+    def takes(cls, scaled: ScaledProblem) -> bool:
+        """It is the last resort anyway, if no other engine finishes."""
+        return scaled.expansion <= _LARGEST_EXPANSION
+
+    @property
+    def setup_work(self) -> int:
+        return super().setup_work + _WORK_PER_RELATION * self.scaled.expansion
 
     def _formula(self, settings: Settings, run: Run) -> AbstractContextManager[Formula]:
         return formulate(self.scaled, settings, run, exact=True)

@@ -64,7 +64,7 @@ def formulate(
     windows: Mapping[int, range] | None = None,
 ) -> Iterator[Formula]:
     """See `Encoding` for `exact` and `windows`, and `translate` for `reduced`."""
-    ocsp, cnf = for_clauses(scaled.problem, reduced), Cnf()
+    ocsp, cnf = for_clauses(scaled.problem, reduced, run.check), Cnf()
     objective, encoding_run = new_objective(scaled, cnf), counting_clauses(run, cnf)
     encoding = Encoding(ocsp, cnf, objective, encoding_run, settings.encoding, exact, windows)
     run.stats["sat_variables"] = cnf.top

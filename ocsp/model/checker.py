@@ -65,7 +65,8 @@ class Checker:
         self._problem, self._limit = problem, problem.upper_bound
         self._parts = list(problem.store.unpacked())
         singles = (part for part in self._parts if isinstance(part, Single))
-        self._order = walk(child for single in singles for child in single.children)
+        self.nodes = walk(child for single in singles for child in single.children)
+        """All expressions, each after its children."""
 
     def __call__(self, values: Values) -> Solution:
         problem, valuation = self._problem, self._problem.valuation
@@ -84,7 +85,7 @@ class Checker:
         return Solution(problem, total, tuple(values), violated)
 
     def _charges(self, values: Values) -> Iterator[tuple[str, Cost]]:
-        known = evaluate(self._order, values, {})
+        known = evaluate(self.nodes, values, {})
         for part in self._parts:
             if isinstance(part, Single):
                 yield part.name, part.charge(known, values)

@@ -56,6 +56,11 @@ class ScaledProblem:
         cells = sum(table.codes.size for table in tables)
         return Size(len(parts) + literals + cells, sum(len(table.levels) for table in tables))
 
+    @cached_property
+    def expansion(self) -> int:
+        """About how many relations its global constraints decompose into."""
+        return sum(node.expansion for node in self._checker.nodes)
+
     def shared(self, kind: type[T]) -> T:
         """The one object of a kind, in which engines keep what they have in common."""
         found: T = self._shared.setdefault(kind, kind())

@@ -16,6 +16,7 @@ from ocsp.tables.ranking import best_solutions
 from ocsp.tables.simplification import simplify
 from ocsp.tables.views import Subnetwork, Subnetworks
 
+_LARGEST_EXPANSION = 1000  # beyond it, making the pieces only to find them too large takes long
 _LARGEST_DOMAIN = 5000
 
 
@@ -25,7 +26,8 @@ class TableEngine(Engine):
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:
-        return scaled.is_additive and max(scaled.problem.store.sizes, default=0) <= _LARGEST_DOMAIN
+        is_small = max(scaled.problem.store.sizes, default=0) <= _LARGEST_DOMAIN
+        return scaled.is_additive and is_small and scaled.expansion <= _LARGEST_EXPANSION
 
     @abstractmethod
     def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:

@@ -1,6 +1,6 @@
 """Restating a problem in the kinds of cost and expression that an engine or a writer knows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ocsp.model.constraints import Single, basic_parts
@@ -11,18 +11,27 @@ from ocsp.model.problem import Problem, restated
 _ALWAYS_KEPT = (Not, Iff)  # they decompose too, but everything knows them
 
 
-def decompose(problem: Problem, keep: tuple[type[Expression], ...] = ()) -> Problem:
-    """The same problem in the basic kinds, and those to `keep`."""
+def decompose(
+    problem: Problem,
+    keep: tuple[type[Expression], ...] = (),
+    check: Callable[[], None] = lambda: None,
+) -> Problem:
+    """The same problem in the basic kinds, and those to `keep`.
+
+    `check` is called now and then, and may raise to end the work.
+    """
     parts = list(basic_parts(problem.store.unpacked()))
     singles = [part for part in parts if isinstance(part, Single)]
-    new = replacements([child for single in singles for child in single.children], keep)
+    new = replacements([child for single in singles for child in single.children], keep, check)
     if new:
         parts = [_with(part, new) if isinstance(part, Single) else part for part in parts]
     return restated(problem, parts)
 
 
 def replacements(
-    roots: Iterable[Expression], keep: tuple[type[Expression], ...] = ()
+    roots: Iterable[Expression],
+    keep: tuple[type[Expression], ...] = (),
+    check: Callable[[], None] = lambda: None,
 ) -> dict[Expression, Expression]:
     """What takes the place of each node that is decomposed, or that lies above one."""
     kept: dict[type, bool] = {}
@@ -32,6 +41,7 @@ def replacements(
         if type(node) not in kept:
             kept[type(node)] = isinstance(node, _ALWAYS_KEPT + keep)
         if not kept[type(node)] and (decomposed := node.decomposed()) is not None:
+            check()
             return [simpler.setdefault(node, decomposed)]
         return node.children
 

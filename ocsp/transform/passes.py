@@ -4,23 +4,29 @@ Each pass restates a problem with the same solutions at the same costs. It keeps
 and may add more after them, so the way back is to drop the values of those.
 """
 
+from collections.abc import Callable
+
+from ocsp.model.circuits import Circuit, Routing
 from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.problem import OCSP, Problem
+from ocsp.model.scheduling import Cumulative, Peak, Usage
 from ocsp.runtime.run import Run
 from ocsp.transform.decomposition import decompose
-from ocsp.transform.tabulation import split_conjunctions, tabulate_all
+from ocsp.transform.tabulation import split_conjunctions, split_penalties, tabulate_all
 from ocsp.transform.translation import translate
 
 
-def for_clauses(problem: Problem, reduced: bool = True) -> OCSP:
+def for_clauses(
+    problem: Problem, reduced: bool = True, check: Callable[[], None] = lambda: None
+) -> OCSP:
     """What `encodings.encoder` takes."""
-    problem = decompose(problem, keep=(AllDifferent, Regular))
+    problem = decompose(problem, (AllDifferent, Regular, Circuit), check)
     return translate(problem, reduced=reduced)
 
 
 def for_tightening(problem: Problem) -> Problem:
     """What `tightening` takes. The windows that it finds are for the encoder."""
-    return decompose(problem, keep=(AllDifferent, Regular))
+    return decompose(problem, keep=(AllDifferent, Regular, Routing, Usage))
 
 
 def in_pieces(problem: Problem) -> Problem:
@@ -31,15 +37,15 @@ def in_pieces(problem: Problem) -> Problem:
 
 def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
     """What `tables.building` takes: cost tables and blocks of clauses, and nothing else."""
-    problem = in_pieces(problem)
+    problem = split_penalties(in_pieces(problem))
     return tabulate_all(problem, most_tuples, run)
 
 
 def for_rows(problem: Problem) -> Problem:
     """What `encodings.rows` takes."""
-    return decompose(problem, keep=(AllDifferent, Regular))
+    return decompose(problem, keep=(AllDifferent, Regular, Routing, Usage))
 
 
 def for_local_search(problem: Problem) -> Problem:
-    """What `local.building` takes: the basic kinds, and all-different."""
-    return decompose(problem, keep=(AllDifferent,))
+    """What `local.building` takes: the basic kinds, and those that it has nodes for."""
+    return split_penalties(decompose(problem, keep=(AllDifferent, Routing, Peak, Cumulative)))

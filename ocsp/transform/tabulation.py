@@ -5,22 +5,35 @@ What is given here must have been decomposed into the basic kinds.
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single
-from ocsp.model.expressions import AllOf, AnyOf, Member, Not, NotPositive, Relation, Variable
+from ocsp.model.expressions import (
+    AllOf,
+    AnyOf,
+    Member,
+    Not,
+    NotPositive,
+    Product,
+    Relation,
+    Variable,
+    total,
+)
 from ocsp.model.graph import walk
 from ocsp.model.problem import Problem, restated
 from ocsp.model.relations import Tuples, shape_of
+from ocsp.model.selection import Lookup
 from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, listed_table, mapped, tidy
 from ocsp.model.valuations import INFINITY, Valuation
 from ocsp.runtime.engine import Declined
 from ocsp.runtime.run import Run
 from ocsp.transform.grids import Grid
 
+_NONLINEAR = (Lookup, Product, AllOf)
 _LEFT_WHOLE = 256  # tuples
 _MOST_PAIRED = 100
 _CELLS_AT_ONCE = 1 << 22
@@ -115,6 +128,29 @@ def _only_violation(clause: AnyOf) -> dict[Variable, int] | None:
         if row.setdefault(part.variable, violating) != violating:
             return None
     return row
+
+
+def split_penalties(problem: Problem) -> Problem:
+    """Charge the terms of a sum one by one, if it is not linear. Lookups become cost tables.
+
+    A long linear sum is left whole: the problems that have one are better off as rows.
+    """
+    return restated(problem, (piece for part in problem.store.parts for piece in _addends(part)))
+
+
+def _addends(penalty: Part) -> Iterator[Part]:
+    factors, constant = penalty.amount.flat if isinstance(penalty, Penalty) else ({}, 0)
+    if not isinstance(penalty, Penalty) or not any(isinstance(t, _NONLINEAR) for t in factors):
+        yield penalty
+        return
+    name, times = penalty.name, partial(penalty.valuation.times, penalty.cost)
+    yield replace(penalty, amount=total(constant))
+    for term, factor in factors.items():
+        if isinstance(term, Lookup):
+            costs = mapped(term.table, partial(penalty.valuation.times, times(factor)))
+            yield CostTable(name, term.variables, costs)
+        else:
+            yield Penalty(name, total(term), times(factor), penalty.valuation)
 
 
 def split_conjunctions(problem: Problem) -> Problem:
