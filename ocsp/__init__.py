@@ -7,7 +7,9 @@ from ocsp.formats.limits import Limits
 from ocsp.formats.reading import read
 from ocsp.formats.writing import write
 from ocsp.model.checker import check
+from ocsp.model.circuits import circuit
 from ocsp.model.constraint_graph import constraint_graph
+from ocsp.model.counting import global_cardinality
 from ocsp.model.errors import FormatError, FormatWarning, InputError, LimitReached
 from ocsp.model.expressions import (
     Expression,
@@ -19,14 +21,18 @@ from ocsp.model.expressions import (
     minimum,
     total,
 )
+from ocsp.model.ordering import lex_order
 from ocsp.model.patterns import all_different, regular
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.relations import allowed, forbidden, predicate
 from ocsp.model.results import Progress, Result, Solution, Status
+from ocsp.model.scheduling import Task, cumulative, no_overlap
 from ocsp.model.selection import if_then_else, lookup
 from ocsp.model.valuations import INFINITY, Fuzzy, Lexicographic, Probabilistic, Valuation, Weighted
 from ocsp.solving.job import solve
 from ocsp.solving.listing import plateaus, solutions
+from ocsp.solving.relaxation import relax
+from ocsp.solving.solver import Solver
 from ocsp.transform.translation import translate
 
 __version__ = "0.1.0"
@@ -48,7 +54,9 @@ __all__ = [
     "Relation",
     "Result",
     "Solution",
+    "Solver",
     "Status",
+    "Task",
     "Valuation",
     "Variable",
     "Weighted",
@@ -57,16 +65,22 @@ __all__ = [
     "allowed",
     "any_of",
     "check",
+    "circuit",
     "constraint_graph",
+    "cumulative",
     "forbidden",
+    "global_cardinality",
     "if_then_else",
+    "lex_order",
     "lookup",
     "maximum",
     "minimum",
+    "no_overlap",
     "plateaus",
     "predicate",
     "read",
     "regular",
+    "relax",
     "solutions",
     "solve",
     "total",

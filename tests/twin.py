@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 from hypothesis import strategies as st
+from twin_globals import GLOBALS
 
 import ocsp
 
@@ -208,10 +209,12 @@ def random_selection(rng, variables, parts):
 
 
 def random_condition(rng, variables, depth=2):
-    kind = rng.choice(["compare"] * 3 + ["different", "regular", "plain"])
+    kind = rng.choice(["compare"] * 4 + ["different", "regular", "plain", "global"])
     scope = rng.choices(variables, k=rng.randint(1, 4))
     if kind == "plain":
         return random_relation(rng, variables, depth)
+    if kind == "global":
+        return rng.choice(GLOBALS)(rng, variables)[:2]
     if kind == "different":
         spared = rng.choice([[], [0]])
 
@@ -257,3 +260,32 @@ class ArithmeticTwin(Twin):
         cost = self.rng.choice(self.costs)
         self.problem.penalty(amount, disguised(self.rng, cost), name=name)
         self.functions[name] = lambda row: cost * value(row)
+
+
+class GlobalTwin(Twin):
+    """Global constraints that are hard, soft, rewarded or graded, on variables that suit a tour."""
+
+    def __init__(self, rng):
+        self.rng, self.problem, self.functions = rng, ocsp.Problem(), {}
+        count = rng.randint(2, 5)
+        for number in range(count):
+            labels = rng.sample(range(count), rng.randint(2, min(count, 4)))
+            self.problem.variable(f"v{number}", rng.choice([labels, range(count)]))
+        for variable in self.problem.variables:
+            self.price(variable, {label: rng.randint(0, 6) for label in variable.domain})
+        for number in range(rng.randint(1, 3)):
+            self.add(f"k{number}", hard=0.4)
+
+    def price(self, variable, costs):
+        self.problem.minimize(ocsp.lookup(variable, costs), name=variable.name)
+        self.functions[variable.name] = lambda row: costs[row[variable.index]]
+
+    def add(self, name, hard):
+        rng = self.rng
+        relation, _, violation = rng.choice(GLOBALS)(rng, list(self.problem.variables))
+        cost = math.inf if rng.random() < hard else rng.choice([-2, 3, 9])
+        graded = cost != math.inf and rng.random() < 0.5
+        self.problem.soft(relation, cost, graded=graded, name=name)
+        self.functions[name] = lambda row: (
+            cost * (n if graded else 1) if (n := violation(row)) else 0
+        )

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import combinations, permutations
 
 import pytest
-from twin import ArithmeticTwin, Twin
+from twin import ArithmeticTwin, GlobalTwin, Twin
 
 import ocsp
 from ocsp.local.search import LocalSearch
@@ -46,7 +46,7 @@ def reaches(problem, goal, **options):
     return [solution.cost for solution in offers(problem, goal, **options)][-1:] == [goal]
 
 
-@pytest.mark.parametrize("make", [Twin, ArithmeticTwin])
+@pytest.mark.parametrize("make", [Twin, ArithmeticTwin, GlobalTwin])
 def test_it_agrees_with_brute_force(make):
     for seed in range(150):
         twin = make(random.Random(seed))
