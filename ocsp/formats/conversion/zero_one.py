@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ocsp.formats.conversion.clausal import encode, spellings_of
 from ocsp.formats.conversion.mapping import Spelling
+from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import Scale
 from ocsp.runtime.engine import Declined
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
+from ocsp.transform.decomposition import decompose
 
 _MOST_ENTRIES = 20_000_000
 
@@ -54,7 +56,9 @@ def zero_one(problem: Problem, scale: Scale, style: str) -> ZeroOne:
 def _from_rows(problem: Problem) -> ZeroOne:
     from ocsp.encodings.rows.encoder import linearize
 
-    program = linearize(ScaledProblem(problem), _MOST_ENTRIES, Run())
+    # Engines enforce some global constraints beside the rows, but a file has only those.
+    basic = decompose(problem, keep=(AllDifferent, Regular))
+    program = linearize(ScaledProblem(basic), _MOST_ENTRIES, Run())
     bits: list[Spelling] = []  # of each column; the one that is fixed has no entries
     count = 0
     for low, high in zip(program.box.lower.tolist(), program.box.upper.tolist()):
