@@ -14,7 +14,8 @@ import numpy as np
 from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import namer, safe_name
 from ocsp.formats.conversion.tabular import Tabular, listing
-from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
+from ocsp.formats.keywords.parameters import Parameters
+from ocsp.formats.keywords.table import KEYWORDS, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words
 from ocsp.model.constraints import CostTables

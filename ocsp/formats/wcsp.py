@@ -11,7 +11,8 @@ from _ocsp_kernel import listed_cells
 from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import safe_name
 from ocsp.formats.conversion.tabular import Tabular, finite, listing
-from ocsp.formats.keywords import KEYWORDS, Parameters, read_function
+from ocsp.formats.keywords.parameters import Parameters
+from ocsp.formats.keywords.table import KEYWORDS, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import CostTables

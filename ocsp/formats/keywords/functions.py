@@ -1,0 +1,29 @@
+"""What a keyword stands for: a relation that must hold, and an amount to pay."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ocsp.model.expressions import Relation, Term, Variable, all_of, total
+
+
+@dataclass
+class CostFunction:
+    required: Relation = field(default_factory=all_of)
+    units: Term = 0
+
+
+def priced(cost: int | None, violation: Term) -> CostFunction:
+    return (
+        CostFunction(total(violation) <= 0)
+        if cost is None
+        else CostFunction(units=cost * violation)
+    )
+
+
+def summed(functions: Sequence[CostFunction]) -> CostFunction:
+    return CostFunction(all_of(f.required for f in functions), total(f.units for f in functions))
+
+
+def takes(variable: Variable, *values: int) -> Relation:
+    """Values that the variable lacks are ignored, as one list often serves several domains."""
+    return variable.isin(value for value in values if value in variable.domain)

@@ -1,0 +1,93 @@
+"""How a keyword reads its parameters, whichever format they are in."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import NoReturn, TypeVar
+
+from ocsp.formats.source import Source
+from ocsp.model.errors import shown
+from ocsp.model.expressions import Variable
+from ocsp.model.problem import Problem
+from ocsp.model.valuations import Cost
+
+T = TypeVar("T")
+
+_ENTRIES_PER_TERM = 25  # a term of an expression takes the memory of so many table entries
+
+
+class Parameters(ABC):
+    """A cursor over one function's parameters. Each has a tag, which only .cfn spells out.
+
+    The variables of `scope` have their value indices as labels. Costs are read as whole numbers
+    of the file's smallest `unit`, the higher the worse, or as None if they forbid.
+    """
+
+    unit: Cost = 1
+
+    def __init__(self, source: Source, problem: Problem, scope: Sequence[int]) -> None:
+        self.source, self.problem = source, problem
+        self.scope = [
+            Variable(i, problem.variables[i].name, range(problem.store.sizes[i])) for i in scope
+        ]
+        self._members = dict(zip(scope, self.scope))
+
+    @abstractmethod
+    def fail(self, cause: str) -> NoReturn:
+        """Blame the token that was read last."""
+
+    @abstractmethod
+    def word(self, tag: str | None = None) -> str: ...
+
+    @abstractmethod
+    def integer(self, tag: str | None = None) -> int: ...
+
+    @abstractmethod
+    def cost(self, tag: str | None = None) -> int | None: ...
+
+    @abstractmethod
+    def items(self, tag: str | None, read: Callable[[], T], count: int | None = None) -> list[T]:
+        """A list. Its length is `count`, if that is known, and is otherwise stated by the file."""
+
+    @abstractmethod
+    def has_more(self) -> bool:
+        """Whether an optional last parameter is there."""
+
+    def group(self) -> AbstractContextManager[object]:
+        """Around the parts of one item of a list."""
+        return nullcontext()
+
+    def list_sizes(self, count: int) -> list[int | None]:
+        """The lengths of the next lists, where a file states them all in advance."""
+        return [None] * count
+
+    def variable(self) -> Variable:
+        return self.member(self.integer())
+
+    def member(self, index: int) -> Variable:
+        if index not in self._members:
+            self.fail(f"variable {index} is not in the function's scope")
+        return self._members[index]
+
+    def value(self, variable: Variable) -> int:
+        return self.integer()
+
+    def common_value(self, variables: Sequence[Variable] | None = None) -> int:
+        """A value for these variables, or for the whole scope. Some or all may lack it."""
+        return self.integer()
+
+    def note_arithmetic(self) -> None:  # noqa: B027, as only .cfn has names to be confused with
+        """The function computes with the indices of values."""
+
+    def note_equality(self) -> None:  # noqa: B027
+        """The function takes values of different variables for equal if their indices are."""
+
+    def choice(self, tag: str, *words: str) -> str:
+        word = self.word(tag)
+        if word not in words:
+            self.fail(f"the {tag} must be {' or '.join(words)}, not {shown(word)}")
+        return word
+
+    def afford(self, terms: int) -> None:
+        if cause := self.source.excess("table", terms * _ENTRIES_PER_TERM, "the function's size"):
+            self.fail(cause)
