@@ -15,7 +15,7 @@ from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import namer, safe_name
 from ocsp.formats.conversion.tabular import Tabular, listing
 from ocsp.formats.keywords.parameters import Parameters
-from ocsp.formats.keywords.table import KEYWORDS, read_function
+from ocsp.formats.keywords.table import KEYWORDS, ONLY_IN_WCSP, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words
 from ocsp.model.constraints import CostTables
@@ -33,37 +33,40 @@ SIGNATURE = rb"(?:\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _PLAIN_COSTS = r"(?:-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?")
-_ONLY_IN_WCSP = ("knapsackp", "knapsackc")
 
 
 def read_cfn(source: Source) -> Problem:
-    return _Reader(source).read()
+    words = Words(source)
+    words.expect(OPEN, "an opening bracket")
+    problem = _Reader(words).read()
+    rest = words.words[words.position :]
+    if not rest:  # as in files in use; the functions are closed, so nothing is missing
+        source.warn(words.line(words.position - 1), "the last closing bracket is missing")
+    elif rest != [CLOSE]:
+        words.fail("there is more after the functions", words.position + (rest[0] == CLOSE))
+    return problem
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source, self.words = source, Words(source)
+    """Of one problem, within its brackets."""
+
+    def __init__(self, words: Words) -> None:
+        self.source, self.words = words.source, words
         self.problem = Problem()
         self.digits = 0
-        self.has_cut_digits = self.has_noted_indices = self.has_integer_names = False
+        self.has_cut_digits = self.has_warned = self.has_integer_names = False
         self.names: set[str] = set()
         self.stated: dict[str, list[str]] = {}  # for a name in the file, the names it was given
         self.tables: list[tuple[str, list[int], Table | int]] = []  # an int: where it is named
 
     def read(self) -> Problem:
         words = self.words
-        words.expect(OPEN, "an opening bracket")
         words.tag("problem")
         self._header()
         words.tag("variables")
         words.items(self._variable)
         words.tag("functions")
         words.items(self._function)
-        rest = words.words[words.position :]
-        if not rest:  # as in files in use; the functions are closed, so nothing is missing
-            self.source.warn(words.line(words.position - 1), "the last closing bracket is missing")
-        elif rest != [CLOSE]:
-            words.fail("there is more after the functions", words.position + (rest[0] == CLOSE))
         self.problem.store.add(self._shared_tables())
         return self.problem
 
@@ -148,7 +151,7 @@ class _Reader:
 
     def _keyword(self, name: str, scope: list[int]) -> None:
         keyword = self.words.word("a type")
-        if keyword not in KEYWORDS or keyword in _ONLY_IN_WCSP:
+        if keyword not in KEYWORDS or keyword in ONLY_IN_WCSP:
             self.words.fail(f"the keyword {shown(keyword)} is not supported")
         self.words.tag("params")
         with self.words.bracket():
@@ -342,6 +345,22 @@ class _Parameters(Parameters):
     def has_more(self) -> bool:
         return self._words.peek() != CLOSE
 
+    limit = cost
+
+    def rules(self, read: Callable[[bool, bool], None], is_weighted: bool) -> None:
+        self.items("terminals", lambda: read(False, is_weighted))
+        self.items("non_terminals", lambda: read(True, is_weighted))
+
+    def nested(self, tag: str | None = None) -> Problem:
+        self._words.tag(tag)
+        place, reader = self._words.position, _Reader(self._words)
+        with self._words.bracket():
+            inner = reader.read()
+        if (reader.digits, inner.valuation) != (self._reader.digits, self.problem.valuation):
+            cause = "the inner problem's bound must have the direction and decimals of the outer's"
+            self._words.fail(cause, place)
+        return inner
+
     def group(self) -> AbstractContextManager[object]:
         return self._words.bracket()
 
@@ -364,14 +383,14 @@ class _Parameters(Parameters):
     def note_arithmetic(self) -> None:
         for variable, index, label in self._labels():
             if _INTEGER.fullmatch(label) and int(label) != index:
-                self._warn(f"computes with indices: {shown(label)} of {variable} counts as {index}")
+                self.warn(f"computes with indices: {shown(label)} of {variable} counts as {index}")
                 return
 
     def note_equality(self) -> None:
         indices: dict[str, int] = {}
         for variable, index, label in self._labels():
             if indices.setdefault(label, index) != index:
-                self._warn(f"compares indices, and {shown(label)} has another one in {variable}")
+                self.warn(f"compares indices, and {shown(label)} has another one in {variable}")
                 return
 
     def _labels(self) -> Iterator[tuple[str, int, str]]:
@@ -380,9 +399,9 @@ class _Parameters(Parameters):
             if not isinstance(variable.domain, range):
                 yield from ((variable.name, *value) for value in enumerate(variable.domain))
 
-    def _warn(self, cause: str) -> None:
-        if not self._reader.has_noted_indices:  # once, since finding a line takes linear time
-            self._reader.has_noted_indices = True
+    def warn(self, cause: str) -> None:
+        if not self._reader.has_warned:
+            self._reader.has_warned = True
             self.source.warn(self._words.line(self._words.position - 1), f"{self._name} {cause}")
 
 

@@ -16,7 +16,7 @@ class Limits:
         variables: Variables of a problem.
         domain: Values of one variable.
         table: Listed entries of one table.
-        nesting: Depth of brackets.
+        nesting: Depth of brackets, and of problems within problems.
         size: Bytes of the file, after decompression.
 
     Raises:

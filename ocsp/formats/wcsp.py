@@ -12,7 +12,7 @@ from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import safe_name
 from ocsp.formats.conversion.tabular import Tabular, finite, listing
 from ocsp.formats.keywords.parameters import Parameters
-from ocsp.formats.keywords.table import KEYWORDS, read_function
+from ocsp.formats.keywords.table import KEYWORDS, ONLY_IN_CFN, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import CostTables
@@ -33,7 +33,14 @@ _GLUED = re.compile(rb"\d(?:(?=[-+]\d)|(?<=-1)(?=[A-Za-z<>=]))")
 
 def read_wcsp(source: Source) -> Problem:
     """Variables are named x0, x1, ... and cost functions f0, f1, ..., in the file's order."""
-    return _Reader(source).read()
+    name = _NAME.match(source.data)
+    assert name, "the pattern matches any text"
+    tokens = _tokens(source, source.data[: name.start(1)] + source.data[name.end() :])
+    problem = _Reader(tokens, decode(name[1])).read()
+    if tokens.remaining:
+        found, count = tokens.shown(tokens.position), len(problem.constraints)
+        tokens.fail(tokens.position, f"found {found} after the {count} functions of the header")
+    return problem
 
 
 def _tokens(source: Source, data: bytes) -> Tokens:
@@ -44,12 +51,12 @@ def _tokens(source: Source, data: bytes) -> Tokens:
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        name = _NAME.match(source.data)
-        assert name, "the pattern matches any text"
-        self.source = source
-        self.tokens = _tokens(source, source.data[: name.start(1)] + source.data[name.end() :])
-        self.problem = Problem(decode(name[1]))
+    """Of one problem, from after its name. It lies within `depth` others."""
+
+    def __init__(self, tokens: Tokens, name: str, depth: int = 0) -> None:
+        self.source, self.tokens, self.depth = tokens.source, tokens, depth
+        self.problem = Problem(name)
+        self.has_warned = False
         self.functions = CostTables(self.problem.variables)
         self.numbers = self.tokens.array.data  # quicker to index than the array
         self.shared: list[tuple[int, Table]] = []  # each with its default cost
@@ -60,7 +67,7 @@ class _Reader:
         tokens = self.tokens
         count = tokens.integer("the number of variables", least=0)
         if cause := self.source.excess("variables", count, "the variable count"):
-            tokens.fail(0, cause)
+            tokens.fail(tokens.position - 1, cause)
         tokens.integer("the largest domain size")
         functions = tokens.integer("the number of cost functions", least=0)
         self.problem.upper_bound = tokens.integer("the upper bound", least=0)
@@ -71,11 +78,6 @@ class _Reader:
                 tokens.need(1, f"{functions} cost functions, found {number}")
             self._function(f"f{number}")
         self.problem.store.add(self.functions)
-        if tokens.remaining:
-            found = tokens.shown(tokens.position)
-            tokens.fail(
-                tokens.position, f"found {found} after the {functions} functions of the header"
-            )
         return self.problem
 
     def _domains(self, count: int) -> None:
@@ -125,13 +127,11 @@ class _Reader:
 
     def _keyword(self, name: str, scope: list[int], shared: bool) -> None:
         tokens, place = self.tokens, self.tokens.position - 1
-        if (keyword := tokens.text(place)) not in KEYWORDS:
+        if (keyword := tokens.text(place)) not in KEYWORDS or keyword in ONLY_IN_CFN:
             tokens.fail(place, f"the keyword {tokens.shown(place)} is not supported")
         if shared:
             tokens.fail(place, "a function with a keyword cannot be shared")
-        self.problem.store.add(
-            read_function(name, keyword, _Parameters(tokens, self.problem, scope))
-        )
+        self.problem.store.add(read_function(name, keyword, _Parameters(self, scope)))
 
     def _refuse_scope(self, start: int, indices: list[int]) -> None:
         seen = set()
@@ -204,12 +204,17 @@ class _Reader:
 
 
 class _Parameters(Parameters):
-    def __init__(self, tokens: Tokens, problem: Problem, scope: Sequence[int]) -> None:
-        super().__init__(tokens.source, problem, scope)
-        self._tokens = tokens
+    def __init__(self, reader: _Reader, scope: Sequence[int]) -> None:
+        super().__init__(reader.source, reader.problem, scope)
+        self._reader, self._tokens = reader, reader.tokens
 
     def fail(self, cause: str) -> NoReturn:
         self._tokens.fail(self._tokens.position - 1, cause)
+
+    def warn(self, cause: str) -> None:
+        if not self._reader.has_warned:
+            self._reader.has_warned = True
+            self.source.warn(self._tokens.line(self._tokens.position - 1), cause)
 
     def word(self, tag: str | None = None) -> str:
         return self._tokens.word(f"the {tag}")
@@ -227,6 +232,23 @@ class _Parameters(Parameters):
 
     def has_more(self) -> bool:
         return self._tokens.continues_line()
+
+    def limit(self, tag: str) -> int:
+        return self.integer()
+
+    def rules(self, read: Callable[[bool, bool], None], is_weighted: bool) -> None:
+        def rule() -> None:
+            kind = int(self.choice("kind of a rule", "0", "1", "2", "3"))
+            read(kind in (1, 3), kind in (2, 3))
+
+        self.items(None, rule)
+
+    def nested(self, tag: str | None = None) -> Problem:
+        name = self.word("name of a problem")
+        depth = self._reader.depth + 1
+        if cause := self.source.excess("nesting", depth, "the depth of problems"):
+            self.fail(cause)
+        return _Reader(self._tokens, name, depth).read()
 
     def list_sizes(self, count: int) -> list[int | None]:
         return [self._tokens.integer("the length of a list", least=0) for _ in range(count)]

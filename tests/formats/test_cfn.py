@@ -52,7 +52,7 @@ def test_cfn_cuts_digits_toward_zero_and_warns_once(write):
         (cfn("{scope [a] defaultcost 0 costs [r 1]}"), 4, "'r' is not a value of a"),
         (cfn("{scope [a] defaultcost 0 costs [p 1 0 2]}"), 4, "tuple twice"),
         (cfn("{scope [a] costs g}"), 4, "unknown table 'g'"),
-        (cfn("{scope [a] type wsum params []}"), 4, "'wsum' is not supported"),
+        (cfn("{scope [a] type slinear params []}"), 4, "'slinear' is not supported"),
         (cfn("{scope [a b] type >= params [0 3]}", "<1.0"), 4, "whole costs"),
         (cfn("", variables="a 2 a 3"), 2, "already a variable"),
         (cfn("", variables="a 99999999999"), 2, "--limit domain"),

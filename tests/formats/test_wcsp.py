@@ -47,7 +47,7 @@ def test_meaning(write, name, text, expected):
         ("p 2 3 2 9\n2 3\n-1 0 0 0\n1 1 0 -1", 4, "domain sizes"),
         ("p 4 2 2 9\n2 2 2 2\n-4 0 1 2 3 0 0\n4 3 2 1 0 1 -1", 4, "default cost 0"),
         ("p 1 2 1 9\n2\n0 1 2 3 4", 3, "at most one tuple"),
-        ("p 1 2 1 9\n2\n1 0 -1 wsum 1", 3, "'wsum'"),
+        ("p 1 2 1 9\n2\n1 0 -1 slinear 1", 3, "'slinear'"),
         ("p 99999999999 2 1 9", 1, "--limit variables"),
         ("p 1 2 1 9\n99999999999", 2, "--limit domain"),
         ("p 1 2 1 9\n2\n1 0 0 99999999999", 3, "--limit table"),

@@ -8,8 +8,10 @@ from ocsp.model.expressions import Relation, Term, all_of, maximum, total
 from ocsp.model.patterns import AllDifferent, takers_of
 
 
-def soft_all_different(given: Parameters) -> CostFunction:
-    metric, cost = given.choice("metric", "var", "dec", "decbi"), given.cost("cost")
+def soft_all_different(
+    given: Parameters, metrics: tuple[str, ...] = ("var", "dec", "decbi")
+) -> CostFunction:
+    metric, cost = given.choice("metric", *metrics), given.cost("cost")
     given.note_equality()
     relation = AllDifferent(tuple(given.scope))
     if cost is None:
@@ -19,6 +21,14 @@ def soft_all_different(given: Parameters) -> CostFunction:
         return priced(cost, relation.violation())
     given.afford(len(given.scope) ** 2)
     return priced(cost, total(x == y for x, y in combinations(given.scope, 2)))
+
+
+def all_different_by_knapsacks(given: Parameters) -> CostFunction:
+    """The metrics are ways to write the same hard constraint, and the cost is not used."""
+    given.choice("metric", "hard", "hardeq", "hardge")
+    given.cost("cost")
+    given.note_equality()
+    return CostFunction(AllDifferent(tuple(given.scope)))
 
 
 def _saved_state(given: Parameters) -> None:
@@ -46,15 +56,26 @@ def _occurrences(given: Parameters) -> tuple[Term, int, int]:
     return total(takes(x, value) for x in given.scope), given.integer(), given.integer()
 
 
-def cardinalities(given: Parameters) -> CostFunction:
+def _within_bounds(given: Parameters) -> CostFunction:
     def entry() -> Relation:
         with given.group():
             count, low, high = _occurrences(given)
             return all_of(count >= low, count <= high)
 
-    required = all_of(given.items("bounds", entry))
+    return CostFunction(all_of(given.items("bounds", entry)))
+
+
+def cardinalities(given: Parameters) -> CostFunction:
+    function = _within_bounds(given)
     _saved_state(given)
-    return CostFunction(required)
+    return function
+
+
+def cardinalities_by_knapsacks(given: Parameters) -> CostFunction:
+    """It is hard, and the cost is not used."""
+    given.choice("metric", "hard")
+    given.cost("cost")
+    return _within_bounds(given)
 
 
 def soft_cardinalities(given: Parameters) -> CostFunction:
@@ -71,6 +92,19 @@ def soft_cardinalities(given: Parameters) -> CostFunction:
         return summed([priced(*gap) for gaps in entries for gap in gaps])
     # One change of a variable can mend a shortage and an excess at once.
     return priced(cost, maximum(total(gaps[side][1] for gaps in entries) for side in range(2)))
+
+
+def cardinalities_by_among(given: Parameters) -> CostFunction:
+    """Each value pays on its own, as under the metric `dec` of sgcc."""
+    given.choice("metric", "var")
+    cost = given.cost("cost")
+
+    def entry() -> CostFunction:
+        with given.group():
+            count, low, high = _occurrences(given)
+            return priced(cost, maximum(0, low - count, count - high))
+
+    return summed(given.items("bounds", entry))
 
 
 def among(given: Parameters) -> CostFunction:

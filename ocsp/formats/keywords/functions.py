@@ -21,7 +21,8 @@ def priced(cost: int | None, violation: Term) -> CostFunction:
 
 
 def summed(functions: Sequence[CostFunction]) -> CostFunction:
-    return CostFunction(all_of(f.required for f in functions), total(f.units for f in functions))
+    units = [f.units for f in functions if not isinstance(f.units, int) or f.units]
+    return CostFunction(all_of(f.required for f in functions), total(units) if units else 0)
 
 
 def takes(variable: Variable, *values: int) -> Relation:

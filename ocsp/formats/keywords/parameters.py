@@ -37,6 +37,10 @@ class Parameters(ABC):
         """Blame the token that was read last."""
 
     @abstractmethod
+    def warn(self, cause: str) -> None:
+        """Only the first time in a problem, since finding a line takes linear time."""
+
+    @abstractmethod
     def word(self, tag: str | None = None) -> str: ...
 
     @abstractmethod
@@ -52,6 +56,18 @@ class Parameters(ABC):
     @abstractmethod
     def has_more(self) -> bool:
         """Whether an optional last parameter is there."""
+
+    @abstractmethod
+    def limit(self, tag: str) -> int | None:
+        """A cost to compare others with, which may be negative or beyond the upper bound."""
+
+    @abstractmethod
+    def rules(self, read: Callable[[bool, bool], None], is_weighted: bool) -> None:
+        """A grammar's. `read` is told whether one yields two symbols, and if it has a weight."""
+
+    @abstractmethod
+    def nested(self, tag: str | None = None) -> Problem:
+        """A whole problem, in the same format and with the same unit."""
 
     def group(self) -> AbstractContextManager[object]:
         """Around the parts of one item of a list."""

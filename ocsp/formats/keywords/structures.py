@@ -3,6 +3,13 @@
 from ocsp.formats.keywords.functions import CostFunction, priced, summed, takes
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.expressions import Variable, all_of, maximum
+from ocsp.model.trees import SpanningTree
+
+
+def spanning_tree(given: Parameters) -> CostFunction:
+    given.note_arithmetic()
+    given.afford(len(given.scope) ** 3 // 3)
+    return CostFunction(SpanningTree(tuple(given.scope)))
 
 
 def dearest(given: Parameters) -> CostFunction:
