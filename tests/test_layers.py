@@ -16,6 +16,7 @@ LAYERS = [
     "linear",
     "local",
     "solving",
+    "preferences",
     "diagnosis",
     "experiments",
     "cluster",

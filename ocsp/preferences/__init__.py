@@ -1,0 +1,1 @@
+"""Trade-offs, preferences and decisions under uncertainty: clients of solving."""
