@@ -1,0 +1,1 @@
+"""The solutions that nothing beats."""
