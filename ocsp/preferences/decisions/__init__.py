@@ -1,0 +1,1 @@
+"""Choosing when some variables are not ours to choose."""
