@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.formats.source import Source
@@ -14,6 +15,7 @@ _PORT = re.compile(rf"(input|output)\s*\(\s*({_NAME})\s*\)", re.IGNORECASE)
 _CONSTANT = re.compile(rf"({_NAME})\s*=\s*(vdd|gnd)\s*(?:\(\s*\))?", re.IGNORECASE)
 _GATE = re.compile(rf"({_NAME})\s*=\s*({_NAME})\s*{_LIST}")
 _LUT = re.compile(rf"({_NAME})\s*=\s*lut\s*0x([\da-f]+)\s*{_LIST}", re.IGNORECASE)
+_FLIP_FLOPS = {"dff": None, "dff0": 0, "dff1": 1}
 _MOST_LUT_INPUTS = 15  # as in ABC
 
 
@@ -34,6 +36,12 @@ def read_bench(source: Source, netlist: Netlist) -> None:
 
 
 def _gate(netlist: Netlist, line: int, output: str, kind: str, inputs: Sequence[str]) -> None:
+    if kind.lower() in _FLIP_FLOPS:
+        if len(inputs) != 1:
+            netlist.source.fail(line, f"a DFF has one input, not {len(inputs)}")
+        data = netlist.formulas.signal(inputs[0])
+        netlist.flip_flop(line, output, FlipFlop(data, initial=_FLIP_FLOPS[kind.lower()]))
+        return
     if kind.lower() != "mux":
         netlist.gate(line, output, "xnor" if kind.lower() == "nxor" else kind, inputs, output)
         return

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ocsp.diagnosis.io.cells import library_cell
+from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.formats.source import Source
 from ocsp.model.errors import shown
 from ocsp.model.store import fresh_name
 
-_CELLS = (".names", ".gate", ".subckt", ".conn", ".barbuf")
+_CELLS = (".names", ".gate", ".subckt", ".conn", ".barbuf", ".latch")
+_LATCHES = ("re", "fe", "ah", "al", "as")
 _ANNOTATIONS = re.compile(  # of timing, area and origin
     r"\.(?:(?:default_)?(?:input_(?:arrival|drive)|output_(?:required|load)|max_input_load)"
     r"|area|delay|wire|wire_load_slope|and_gate_delay|cycle|clock_event|attr|attrib|param|search)"
@@ -94,7 +96,7 @@ def _models(source: Source, netlist: Netlist) -> dict[str, _Model]:
             models.popitem()
         elif keyword == ".end":
             model = None
-        elif keyword in (".latch", ".mlatch", ".flop", ".start_kiss"):
+        elif keyword in (".mlatch", ".flop", ".start_kiss"):
             netlist.fail_on_state(line, f"unsupported {keyword}")
         else:
             source.fail(line, f"cannot read {shown(' '.join(statement.words))}")
@@ -140,15 +142,52 @@ class _Flattener:
                 for pin in pins.keys() - inner.inputs - inner.outputs.keys():
                     self._source.fail(cell.line, f"{type} has no port {shown(pin)}")
                 counts[type] = counts.get(type, 0) + 1
-                path = f"{prefix}{given or f'{type}_{counts[type]}'}."
-                self.add(inner, path, {pin: signal(name) for pin, name in pins.items()})
-            else:
+                path, outer = f"{prefix}{given or f'{type}_{counts[type]}'}", self._netlist.unit
+                self._netlist.add_unit(path, type, outer)
+                self._netlist.unit = path
+                self.add(inner, f"{path}.", {pin: signal(name) for pin, name in pins.items()})
+                self._netlist.unit = outer
+            elif cell.words[0] == ".latch":
+                self._latch(cell, signal)
+            elif not self._is_flip_flop(cell, signal):
                 literal, output, has_inputs = self._gate(cell, signal)
                 add = self._netlist.logic if has_inputs else self._netlist.assign
                 add(cell.line, prefix + given if given else output, literal, output)
 
     def _instance(self, cell: _Statement) -> _Model | None:
         return self._models.get(cell.words[1]) if cell.words[0] in (".subckt", ".gate") else None
+
+    def _latch(self, cell: _Statement, signal: Callable[[str], str]) -> None:
+        """Despite its name it is a flip-flop, unless its type says otherwise."""
+        formulas, words = self._netlist.formulas, cell.words[1:]
+        initial = words.pop() if len(words) in (3, 5) else "3"
+        kind, control = words[2:] if len(words) == 4 else ("re", "NIL")
+        if len(words) not in (2, 4) or initial not in ("0", "1", "2", "3") or kind not in _LATCHES:
+            expected = ".latch INPUT OUTPUT [re|fe CLOCK] [0|1|2|3]"
+            self._source.fail(
+                cell.line, f"expected {expected}, found {shown(' '.join(cell.words))}"
+            )
+        if kind not in ("re", "fe"):
+            self._netlist.fail_on_state(cell.line, f"unsupported latch of type {kind}")
+        clock = None if control == "NIL" else formulas.signal(signal(control)) ^ (kind == "fe")
+        data, value = formulas.signal(signal(words[0])), {"0": 0, "1": 1}.get(initial)
+        self._netlist.flip_flop(cell.line, signal(words[1]), FlipFlop(data, clock, (), value))
+
+    def _is_flip_flop(self, cell: _Statement, signal: Callable[[str], str]) -> bool:
+        """Whether it is one of a library. If so, it is added."""
+        netlist, formulas = self._netlist, self._netlist.formulas
+        if cell.words[0] not in (".subckt", ".gate"):
+            return False
+        pins = {pin: formulas.signal(signal(name)) for pin, name in self._pins(cell).items()}
+        found = netlist.storage_cell(
+            cell.line, cell.words[1], pins, lambda: signal(f"{cell.words[1]}#{cell.line}")
+        )
+        if found:
+            output, flip_flop, inverse = found
+            netlist.flip_flop(cell.line, output, flip_flop)
+            if inverse:
+                netlist.logic(cell.line, inverse, formulas.signal(output) ^ 1, inverse)
+        return bool(found)
 
     def _gate(self, cell: _Statement, signal: Callable[[str], str]) -> tuple[int, str, bool]:
         """Its function, its output, and whether it has inputs."""

@@ -1,15 +1,17 @@
 """What the readers of netlists share: from statements in any order to a system."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from ocsp.diagnosis.io.flipflops import FlipFlop, library_flip_flop, output_pins, replaced
 from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.functions import TRUE, Formulas, Function
 from ocsp.diagnosis.model.gates import KINDS, LogicType, Lut, combined, gate, gate_modes, kind_of
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.formats.source import Source
 from ocsp.model.errors import InputError, shown
+from ocsp.model.store import fresh_name
 
 # As in DFFPOSX1, $_SDFF_PP0_, $adff, $dlatch, sky130_fd_sc_hd__dfxtp_1 and FDRE.
 _STORAGE = re.compile(
@@ -23,7 +25,15 @@ class _Cell(NamedTuple):
     type: LogicType
     inputs: Sequence[str]
     output: str
+    unit: str | None
     is_optional: bool = False
+
+
+class _Register(NamedTuple):
+    line: int
+    output: str
+    flip_flop: FlipFlop
+    unit: str | None
 
 
 class Netlist:
@@ -39,6 +49,14 @@ class Netlist:
         self._inputs: dict[str, int] = {}
         self._outputs: dict[str, int] = {}
         self._cells: list[_Cell] = []
+        self._registers: list[_Register] = []
+        self._units: dict[str, tuple[str, str | None]] = {}
+        self.unit: str | None = None
+        """The path of the instance that gates are being added to."""
+
+    def add_unit(self, path: str, kind: str, parent: str | None) -> None:
+        """An instance of a module, which comes before those within it."""
+        self._units[path] = (kind, parent)
 
     def input(self, line: int, signal: str) -> None:
         self._inputs.setdefault(signal, line)  # declaring it twice is harmless
@@ -51,9 +69,10 @@ class Netlist:
         if kind.lower() not in KINDS:
             self.refuse_storage(line, kind)
         try:
-            self._cells.append(_Cell(line, name, self._gate(kind, len(inputs)), inputs, output))
+            type = self._gate(kind, len(inputs))
         except InputError as error:
             self.source.fail(line, str(error))
+        self._cells.append(_Cell(line, name, type, inputs, output, self.unit))
 
     def logic(self, line: int, name: str, literal: int, output: str) -> None:
         """A gate with any function: one of the library's if it is that, which is faster."""
@@ -62,7 +81,7 @@ class Netlist:
             modes = gate_modes(self._probability, None, self._stuck_at)
             kind = kind_of(function)
             self._types[function] = self._gate(kind, len(inputs)) if kind else Lut(function, modes)
-        self._cells.append(_Cell(line, name, self._types[function], inputs, output))
+        self._cells.append(_Cell(line, name, self._types[function], inputs, output, self.unit))
 
     def assign(self, line: int, name: str, literal: int, output: str) -> None:
         """Like `logic`, but a constant is a fact and cannot fail."""
@@ -70,7 +89,27 @@ class Netlist:
             self.logic(line, name, literal, output)
             return
         constant = Lut(Function(0, (), literal), gate_modes(0, None, None))
-        self._cells.append(_Cell(line, name, constant, (), output, is_optional=True))
+        self._cells.append(_Cell(line, name, constant, (), output, self.unit, is_optional=True))
+
+    def flip_flop(self, line: int, output: str, flip_flop: FlipFlop) -> None:
+        self._registers.append(_Register(line, output, flip_flop, self.unit))
+
+    def storage_cell(
+        self, line: int, type: str, pins: Mapping[str, int | None], spare: Callable[[], str]
+    ) -> tuple[str, FlipFlop, str | None] | None:
+        """For a flip-flop of a library: its output, itself, and any inverted output.
+
+        `spare` makes a signal for an output that is left open.
+        """
+        if not _STORAGE.search(type):
+            return None
+        plain, inverse = (n if n is None else self.formulas.name_of(n) for n in output_pins(pins))
+        output = plain or spare()
+        flip_flop = library_flip_flop(self.formulas, type, pins, self.formulas.signal(output))
+        if flip_flop is None:
+            self.refuse_storage(line, type)
+        assert flip_flop
+        return output, flip_flop, inverse
 
     def combined(self, kind: str, literals: Sequence[int]) -> int:
         return combined(self.formulas, kind, literals)
@@ -83,15 +122,19 @@ class Netlist:
     def refuse_storage(self, line: int, kind: str) -> None:
         """Fail if a gate's type has the name of a flip-flop or latch."""
         if _STORAGE.search(kind):
-            self.fail_on_state(line, f"unsupported gate {shown(kind)}")
+            cause = "latches are not read, and a flip-flop needs a known type and named pins"
+            self.source.fail(line, f"unsupported gate {shown(kind)}: {cause}")
 
     def fail_on_state(self, line: int, what: str) -> NoReturn:
-        cause = "flip-flops and latches hold state, and only combinational circuits are read"
+        cause = "state is read only in flip-flops that share one edge of one clock"
         self.source.fail(line, f"{what}: {cause}")
 
     def finish(self) -> System:
         source, circuit = self.source, Circuit(self.source.path.stem)
+        self._require_one_clock()
+        delays = self._delays()
         used = {signal for cell in self._cells for signal in cell.inputs}.union(self._outputs)
+        used.update(data for _, data, _ in delays)
         # Tools define constants whether they need them or not.
         cells = [cell for cell in self._cells if not cell.is_optional or cell.output in used]
         if not cells:
@@ -103,6 +146,17 @@ class Netlist:
                 circuit.add(cell.name, cell.type, cell.inputs, cell.output)
             except InputError as error:
                 source.fail(cell.line, str(error))
+        for register, data, held in delays:
+            try:
+                circuit.delay(data, held)
+            except InputError:
+                source.fail(register.line, f"signal {shown(held)} is doubly driven")
+            if register.flip_flop.initial is not None:
+                circuit._power_up[held] = register.flip_flop.initial
+        for register, data, _ in delays:
+            if data not in circuit._drivers:
+                source.fail(register.line, str(UndrivenError(data, register.output)))
+        self._place(circuit, cells)
         try:
             circuit._require_complete()
         except UndrivenError as error:
@@ -117,6 +171,66 @@ class Netlist:
             source.warn(self._outputs[dangling[0]], cause)
         circuit._outputs = list(self._outputs)
         return circuit
+
+    def _delays(self) -> list[tuple[_Register, str, str]]:
+        """With each flip-flop, the signal that it takes and that which it holds. Its enable and its
+        reset become gates."""
+        formulas, delays = self.formulas, []
+        taken = {name for cell in self._cells for name in (cell.name, cell.output, *cell.inputs)}
+        taken.update(self._inputs, (register.output for register in self._registers))
+
+        def fresh(name: str) -> str:
+            taken.add(name := fresh_name(name, taken.__contains__))
+            return name
+
+        for register in self._registers:
+            line, output, flip_flop, self.unit = register
+            held, own = output, formulas.signal(output)
+            if forcing := [each for each in flip_flop.forcing if each[0] and each[1] != own]:
+                shown_now = kept = formulas.signal(held := fresh(f"{output}.held"))
+                for is_active, value in reversed(forcing):
+                    value = replaced(formulas, value, output, kept)
+                    shown_now = formulas.choice(is_active, value, shown_now)
+                self.assign(line, fresh(f"{output}.reset"), shown_now, output)
+            if (data := formulas.name_of(flip_flop.data)) is None:
+                data = fresh(f"{output}.next")
+                self.assign(line, data, flip_flop.data, data)
+            delays.append((register, data, held))
+        return delays
+
+    def _require_one_clock(self) -> None:
+        """A row of a log is a cycle. So every clock must be the same, behind buffers at most."""
+        drivers = {cell.output: cell for cell in self._cells}
+        stored, edges = {register.output for register in self._registers}, set()
+        for line, output, (_, clock, *_), _ in self._registers:
+            if clock is None:
+                continue
+            signal, is_falling, passed = self.formulas.name_of(clock & ~1), clock & 1, set[str]()
+            while signal in drivers and len(drivers[signal].inputs) == 1 and signal not in passed:
+                passed.add(signal)
+                is_falling ^= drivers[signal].type._output([0], 1)
+                signal = drivers[signal].inputs[0]
+            if signal is None or signal in drivers or signal in stored:
+                self.fail_on_state(line, f"the clock of {output} is made by logic")
+            edges.add((signal, is_falling))
+            if len(edges) > 1:
+                self.fail_on_state(line, f"{output} has another clock or edge than those before")
+
+    def _place(self, circuit: Circuit, cells: Sequence[_Cell]) -> None:
+        """Add the units that have gates. Where a gate has the same name, the unit gives way."""
+        filled: set[str | None] = {cell.unit for cell in cells}
+        for path, (_, parent) in reversed(self._units.items()):
+            filled.add(parent if path in filled else None)
+        hierarchy, names = circuit._hierarchy, dict[str | None, str]()
+        for path, (kind, parent) in self._units.items():
+            if path in filled:
+                names[path] = fresh_name(
+                    path, lambda n: n in circuit.components or n in hierarchy.kinds
+                )
+                hierarchy.add_unit(names[path], kind, names.get(parent))
+        for cell in cells:
+            if cell.unit in names:
+                hierarchy.place(cell.name, names[cell.unit])
 
     def _gate(self, kind: str, fan_in: int) -> LogicType:
         if (kind, fan_in) not in self._types:

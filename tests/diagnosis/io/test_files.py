@@ -31,7 +31,7 @@ GATE = 'inputs = ["a"]\n[components]\ng = { type = "not", inputs = ["a"], output
 @pytest.mark.parametrize(
     ("name", "text", "line", "cause"),
     [
-        ("a.bench", "INPUT(a)\nb = DFF(a)\n", 2, "unsupported gate 'DFF'"),
+        ("a.bench", "INPUT(a)\nb = MAJ(a)\n", 2, "unsupported gate 'MAJ'"),
         ("a.bench", "INPUT(a)\n\nb = AND(a, c)\n", 3, "'c' is undriven"),
         ("a.bench", "INPUT(a)\nb = NOT(a)\nb = BUF(a)\n", 3, "doubly driven"),
         ("a.bench", "INPUT(a)\nb = NOT(a\n", 2, "expected INPUT"),

@@ -123,8 +123,6 @@ DOUBLING = "".join(
 @pytest.mark.parametrize(
     ("file", "line", "cause"),
     [
-        (verilog("reg q; always @(posedge a) q <= b;"), 2, "flip-flops"),
-        (verilog("DFFX1 f (.CK(a), .D(b), .Q(y));"), 2, "'DFFX1': flip-flops"),
         (verilog("reg q; always @* q = b;"), 2, "`always` is not structural"),
         (verilog("assign y = a + b;"), 2, r"'a \+ b' is not structural"),
         (verilog("bufif1 (y, a, b);"), 2, "unsupported gate 'bufif1'"),
@@ -140,7 +138,6 @@ DOUBLING = "".join(
         (verilog(f"`define D(x) x & x\nassign y = {'`D(' * 13}a{')' * 13};"), None, "too deeply"),
         (verilog("endmodule module n(input a);"), None, "no gates"),
         (("a.v", verilog("endmodule module n(input a);")[1]), None, "one of m, n"),
-        (blif(".latch a y 0"), 3, "flip-flops"),
         (blif(".names a b y\n1 1"), 4, "expected 2 of 0, 1 and -"),
         (blif(".names a b y\n11 1\n00 0"), 5, "the same output"),
         (blif("11 1"), 3, "expected a keyword"),
@@ -148,7 +145,6 @@ DOUBLING = "".join(
         (blif(".subckt m a=a"), 3, "contains itself"),
         (blif(".subckt n q=a\n.model n"), 3, "no port 'q'"),
         (blif(DOUBLING + ".names a y"), None, "flattened, this circuit has more than"),
-        (("a.bench", "INPUT(a)\ny = DFF(a)"), 2, "flip-flops"),
         (("a.bench", "INPUT(a)\ny = MUX(a, a)"), 2, "a MUX has"),
         (("a.bench", "INPUT(a)\ny = LUT 0x1f (a, a)"), 2, "too long"),
     ],

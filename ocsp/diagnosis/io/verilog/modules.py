@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from pyslang import ast
 
 from ocsp.diagnosis.io.cells import library_cell
+from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.diagnosis.io.verilog.bits import UNKNOWN, BitBlaster
+from ocsp.diagnosis.io.verilog.clocked import ClockedBlock, initial_values, is_clocked
 from ocsp.diagnosis.io.verilog.design import Design
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.diagnosis.model.gates import KINDS
@@ -26,6 +29,9 @@ class _Driver(NamedTuple):
     literal: int
     output: str
     is_assignment: bool = False
+    flip_flop: FlipFlop | None = None
+    """If it is one, whose data is the literal."""
+    unit: str | None = None
 
 
 def read_verilog(source: Source, netlist: Netlist) -> None:
@@ -47,7 +53,13 @@ def read_verilog(source: Source, netlist: Netlist) -> None:
                 netlist.output(design.line(port.location), signal)
                 outputs.add(signal)
     names: set[str] = set()
-    for line, name, literal, output, is_assignment in _live(netlist, drivers, inputs, outputs):
+    for driver in _live(netlist, drivers, inputs, outputs):
+        line, name, literal, output, is_assignment, flip_flop, netlist.unit = driver
+        if flip_flop:
+            netlist.flip_flop(
+                line, output, flip_flop._replace(initial=flattener.initial.get(output))
+            )
+            continue
         names.add(name := fresh_name(name or output, names.__contains__))
         (netlist.assign if is_assignment else netlist.logic)(line, name, literal, output)
 
@@ -89,6 +101,8 @@ class _Flattener:
         self._blaster = BitBlaster(design, netlist, self._net)
         self._nets: dict[Any, list[int]] = {}
         self._signals = {UNKNOWN}
+        self._unit: str | None = None
+        self.initial: dict[str, int | None] = {}
 
     def port(self, port: Any) -> list[str]:
         """The signals of one of the top module's ports."""
@@ -133,16 +147,29 @@ class _Flattener:
                 yield from self._assigned(
                     member, bits, [_SUPPLIES[member.netType.name]] * len(bits)
                 )
-            case ast.ProceduralBlockSymbol() if member.procedureKind.name not in (
-                "Initial",
-                "Final",
-            ):
+            case ast.VariableSymbol():
+                self._note_initial(member)
+            case ast.ProceduralBlockSymbol() if member.procedureKind.name == "Initial":
+                self._note_initial(member)
+            case ast.ProceduralBlockSymbol() if is_clocked(member):
+                block = ClockedBlock(
+                    self._design, blaster, self._formulas, lambda bits: self._targets(bits, member)
+                )
+                for output, flip_flop in block.flip_flops(member).items():
+                    yield _Driver(line, None, flip_flop.data, output, flip_flop=flip_flop)
+            case ast.ProceduralBlockSymbol() if member.procedureKind.name != "Final":
                 if member.procedureKind.name in ("AlwaysFF", "AlwaysLatch") or _has_edge(member):
-                    self._netlist.fail_on_state(line, "unsupported clocked `always`")
+                    self._netlist.fail_on_state(line, "unsupported `always`")
                 cause = "`always` is not structural Verilog; synthesise the design to gates"
                 self._design.fail(member.location, cause)
             case ast.NetAliasSymbol():
                 self._design.fail(member.location, "`alias` is not read; use `assign`")
+
+    def _note_initial(self, member: Any) -> None:
+        for symbol, values in initial_values(member):
+            for bit, value in zip(self._nets.get(symbol, ()), values):
+                if name := self._formulas.name_of(bit):
+                    self.initial[name] = value
 
     def _assigned(self, member: Any, left: list[int], right: list[int]) -> list[_Driver]:
         line, outputs = self._design.line(member.location), self._targets(left, member)
@@ -165,7 +192,6 @@ class _Flattener:
 
     def _library_cell(self, member: Any, line: int, name: str) -> list[_Driver]:
         pins: dict[str, int | None] = {}
-        self._netlist.refuse_storage(line, member.definitionName)
         for pin, connection in zip(member.portNames, member.portConnections):
             is_open = isinstance(connection.expr, ast.EmptyArgumentExpression)
             bits = [] if is_open else self._blaster.bits(connection.expr)
@@ -173,6 +199,12 @@ class _Flattener:
                 cause = f"module {shown(member.definitionName)} is not defined in this file"
                 self._design.fail(member.location, cause)
             pins[pin] = bits[0] if bits else None
+        spare = partial(self._signal, f"{name}.Q")
+        if found := self._netlist.storage_cell(line, member.definitionName, pins, spare):
+            output, flip_flop, inverse = found
+            drivers = [_Driver(line, None, flip_flop.data, output, flip_flop=flip_flop)]
+            inverted = self._formulas.signal(output) ^ 1
+            return [*drivers, _Driver(line, name, inverted, inverse)] if inverse else drivers
         pin, literal = library_cell(self._netlist, line, member.definitionName, pins)
         bit = pins[pin]
         outputs = self._targets([] if bit is None else [bit], member)
@@ -190,10 +222,15 @@ class _Flattener:
             own[: len(bits)] = bits[: len(own)]
             if connection.port.direction.name == "Out":
                 outputs += self._targets(own, instance)
+        outer, self._unit = self._unit, name
+        self._netlist.add_unit(name, instance.definition.name, outer)
         drivers = list(self.scope(instance.body, f"{name}."))
-        if instance.definition.cellDefine:
+        self._unit = outer
+        if instance.definition.cellDefine and not any(driver.flip_flop for driver in drivers):
             return _named(self._merged(drivers, outputs, line), name)
-        return _named(drivers, name) if len(drivers) == 1 else drivers
+        if len(drivers) == 1 and not drivers[0].flip_flop:  # the instance is then the component
+            return _named(drivers, name)
+        return [driver._replace(unit=driver.unit or name) for driver in drivers]
 
     def _merged(self, drivers: Sequence[_Driver], outputs: list[str], line: int) -> list[_Driver]:
         """A cell fails as a whole, so each output is one function of the cell's inputs."""
@@ -221,11 +258,13 @@ class _Flattener:
     def _net(self, symbol: Any, prefix: str = "") -> list[int]:
         if symbol not in self._nets:
             self._blaster.require_narrow(symbol.type, symbol.location)
-            bits = self._nets[symbol] = []
-            for name in _bit_names(prefix + symbol.name, symbol.type):
-                self._signals.add(name := fresh_name(name, self._signals.__contains__))
-                bits.append(self._formulas.signal(name))
+            names = map(self._signal, _bit_names(prefix + symbol.name, symbol.type))
+            self._nets[symbol] = list(map(self._formulas.signal, names))
         return self._nets[symbol]
+
+    def _signal(self, name: str) -> str:
+        self._signals.add(name := fresh_name(name, self._signals.__contains__))
+        return name
 
     def _targets(self, bits: Sequence[int], member: Any) -> list[str]:
         names = [name for bit in bits if (name := self._formulas.name_of(bit))]
