@@ -122,6 +122,8 @@ void GraphSearch::seek_feasibility() {
     moves_.cost_weight = 0;
     moves_.keeps_permutations = random_.chance(0.5);
     if (!graph_.routes.empty() && random_.chance(REROUTING_CHANCE)) return reroute();
+    if (graph_.resources && sequencing_.applies() && state_.work >= next_sequencing_)
+        return resequence();
     std::optional<Moves::Rated> best;
     for (int sample = 0; sample < CONSTRAINT_SAMPLES && !(best && best->rise < 0); ++sample) {
         const auto rated = moves_.best_mending(random_.among(violated), JUMP_SAMPLES);
@@ -145,6 +147,15 @@ void GraphSearch::reroute() {
     if (!moves_.open(random_.chance(0.5) ? Opening::two_opt : Opening::or_opt, 0)) return;
     if (random_.chance(0.5)) moves_.repair(0, INFINITY);
     moves_.rise_since(mark) > 0 ? state_.undo(mark) : commit();
+}
+
+// Jumps are slow to clear a resource, which placing all its tasks anew does at once.
+void GraphSearch::resequence() {
+    const State::Mark mark = state_.mark();
+    const int64_t start = state_.work;
+    const bool is_better = sequencing_.move(true) && moves_.rise_since(mark) <= 0;
+    is_better ? commit() : state_.undo(mark);
+    next_sequencing_ = 2 * state_.work - start;
 }
 
 void GraphSearch::start_round() {

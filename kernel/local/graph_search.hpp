@@ -44,6 +44,7 @@ private:
     int64_t step() override;
     void seek_feasibility();
     void reroute();
+    void resequence();
     void start_round();
     void measure_temperatures();
     void anneal();
@@ -65,7 +66,7 @@ private:
     Roulette roulette_{0};
     Schedule* schedule_ = nullptr;
     double start_temperature_ = 0, temperature_ = 0;
-    int64_t round_start_ = 0, round_end_ = 0, next_adaptation_ = 0;
+    int64_t round_start_ = 0, round_end_ = 0, next_adaptation_ = 0, next_sequencing_ = 0;
     bool has_won_ = false;
 };
 

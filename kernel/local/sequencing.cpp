@@ -243,11 +243,11 @@ void Sequencing::place(int x) {
     while (value < graph_.size(x)) {
         state_.set(x, value);
         state_.propagate();
-        if (state_.violated().size() <= tolerated) return;
         if (const int64_t needed = delay(x)) {
             value += needed;
             continue;
         }
+        if (state_.violated().size() <= tolerated) return;
         int64_t next = INT64_MAX;
         for (int64_t candidate : candidates_)
             if (candidate > value) next = std::min(next, candidate);
