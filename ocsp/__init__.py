@@ -29,6 +29,12 @@ from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.scheduling import Task, cumulative, no_overlap
 from ocsp.model.selection import if_then_else, lookup
 from ocsp.model.valuations import INFINITY, Fuzzy, Lexicographic, Probabilistic, Valuation, Weighted
+from ocsp.preferences.aggregates import choquet, ordered
+from ocsp.preferences.decisions.covering import Cover, cover
+from ocsp.preferences.decisions.deciding import decide
+from ocsp.preferences.decisions.policy import Policy
+from ocsp.preferences.decisions.stages import best, expected, worst
+from ocsp.preferences.fronts.listing import front
 from ocsp.solving.job import solve
 from ocsp.solving.listing import plateaus, solutions
 from ocsp.solving.relaxation import relax
@@ -40,6 +46,7 @@ __version__ = "0.1.0"
 __all__ = [
     "INFINITY",
     "OCSP",
+    "Cover",
     "Expression",
     "FormatError",
     "FormatWarning",
@@ -48,6 +55,7 @@ __all__ = [
     "Lexicographic",
     "LimitReached",
     "Limits",
+    "Policy",
     "Probabilistic",
     "Problem",
     "Progress",
@@ -64,11 +72,17 @@ __all__ = [
     "all_of",
     "allowed",
     "any_of",
+    "best",
     "check",
+    "choquet",
     "circuit",
     "constraint_graph",
+    "cover",
     "cumulative",
+    "decide",
+    "expected",
     "forbidden",
+    "front",
     "global_cardinality",
     "if_then_else",
     "lex_order",
@@ -76,6 +90,7 @@ __all__ = [
     "maximum",
     "minimum",
     "no_overlap",
+    "ordered",
     "plateaus",
     "predicate",
     "read",
@@ -85,5 +100,6 @@ __all__ = [
     "solve",
     "total",
     "translate",
+    "worst",
     "write",
 ]
