@@ -18,6 +18,7 @@ Form: TypeAlias = dict[int, int]
 ALWAYS: Form = {ONE: 1}
 
 LARGEST = 2**49  # floats hold it exactly, and LP solvers take it for finite
+_LARGEST_COST = 2**900
 _WORK_PER_ROW = 12_000
 _WORK_PER_ENTRY = 150
 
@@ -142,6 +143,8 @@ class Builder:
         costs = self._all_costs()
         constant, costs[ONE] = costs[ONE], 0
         unit = math.gcd(*costs.tolist()) or 1
+        if abs(costs).max() // unit > _LARGEST_COST:
+            raise Declined("its costs are beyond the range of floating point")
         upper = np.array(self._uppers, dtype=np.int64)
         lower = (np.arange(len(upper)) == ONE).astype(np.int64)
         box = Box(lower, upper)
