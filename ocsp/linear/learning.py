@@ -69,7 +69,7 @@ class _Link:
     def __init__(self, engine: RowEngine, bounds: Bounds, run: Run) -> None:
         self._name, self._program, self._run = engine.name, engine.program(run), run
         self.view = ProgramView(engine.scaled, self._program, bounds, run)
-        self.native = _native(self._program)
+        self.native = native_program(self._program)
         run.spend(_WORK_PER_ENTRY * len(self._program.rows.rows))
         self.monitor = kernel.Monitor(kernel.TOP, self._report)
         self._known: Ints | None = None  # the last incumbent that was looked at
@@ -121,7 +121,7 @@ def _linked(engine: RowEngine, bounds: Bounds, run: Run) -> Iterator[_Link]:
     run.check()
 
 
-def _native(program: Program) -> kernel.Program:
+def native_program(program: Program) -> kernel.Program:
     rows, (lower, upper) = program.rows, program.box
     reach = np.maximum(upper, 1)
     spans = rows.totals(abs(rows.coefficients) * reach[rows.columns].astype(float)) + abs(

@@ -16,7 +16,7 @@ from ocsp.encodings.rows.encoder import linearize
 from ocsp.encodings.rows.program import Box, Program, Rows
 from ocsp.linear.duality import Certificate
 from ocsp.linear.highs import Highs
-from ocsp.linear.learning import _native
+from ocsp.linear.learning import native_program
 from ocsp.linear.relaxation import Relaxation
 from ocsp.model.problem import Problem
 from ocsp.model.store import fresh_name
@@ -117,7 +117,7 @@ class ReducedCostSearch:
 
     def _optimum(self, reduced: "_Reduced", most: int) -> Ints | None:
         """Among the points whose criterion is at most so much."""
-        optimizer = kernel.Optimizer(_native(reduced.program(most)), self._settings.seed)
+        optimizer = kernel.Optimizer(native_program(reduced.program(most)), self._settings.seed)
         monitor = kernel.Monitor(kernel.TOP, self._report)
         while not optimizer.is_exhausted:
             if self._run.work > self._end:
