@@ -33,9 +33,11 @@ class ScaledNetwork(NamedTuple):
     network: kernel.Network
     offset: int
     ceiling: int
+    variables: int
+    """How many of the network's variables are the problem's own. They come first."""
 
     def view(self, bounds: Bounds) -> NetworkView:
-        return NetworkView(bounds, self.offset, self.ceiling)
+        return NetworkView(bounds, self.offset, self.ceiling, self.variables)
 
 
 def build(scaled: ScaledProblem, limit: Weight, settings: Settings, run: Run) -> ScaledNetwork:
@@ -73,7 +75,7 @@ def build(scaled: ScaledProblem, limit: Weight, settings: Settings, run: Run) ->
     for block in clauses:
         prices = [w if w < ceiling else kernel.TOP for w in _weights(block.costs, scale)]
         network.add_clauses(prices, block.codes, block.literals, block.offsets)
-    return ScaledNetwork(network, offset, ceiling)
+    return ScaledNetwork(network, offset, ceiling, len(scaled.problem.variables))
 
 
 class _Shifted(NamedTuple):

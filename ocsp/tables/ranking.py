@@ -73,7 +73,7 @@ def best_solutions(
         while best.floor < best.ceiling:
             search.work(best, run, _TURN, listen=best.offer)
             for cost, values in best.take_proven():
-                yield built.offset + cost, whole.lift(values)
+                yield built.offset + cost, whole.lift(values)[: built.variables]
         if len(given) < wanted:
             return
         room = _GROWTH * len(given)

@@ -20,6 +20,8 @@ class NetworkView:
     bounds: Bounds
     offset: int
     limit: Weight
+    variables: int | None = None
+    """How many of the lifted values the bounds take, if not all."""
     lift: Callable[[Sequence[int]], Ints] = np.array
 
     @property
@@ -30,7 +32,7 @@ class NetworkView:
 
     def offer(self, cost: int, values: Sequence[int], by: str) -> None:
         if cost < self.ceiling:
-            self.bounds.offer(self.offset + cost, self.lift(values), by)
+            self.bounds.offer(self.offset + cost, self.lift(values)[: self.variables], by)
 
     def raise_floor(self, cost: int, by: str) -> None:
         self.bounds.raise_floor(self.offset + cost if cost < self.limit else np.inf, by)
