@@ -41,6 +41,9 @@ Optimizer::Optimizer(const Program& program, uint64_t seed)
         activities_of(column).bump(column, (importance + 1e-9) * (1 + random_.uniform()));
         activities_of(column).insert(column);
     }
+    if (priced_.size() == 1 && program.is_wide(column_of(priced_[0].view)) &&
+        !program.resources.empty())
+        last_ = column_of(priced_[0].view);
     objective_ = solver_.inequalities.add({priced_.data(), priced_.data() + priced_.size()}, most_);
     bound_ = solver_.inequalities.least(objective_);
     solver_.work += 100 * program.columns();
@@ -70,6 +73,8 @@ void Optimizer::step() {
     if (!solver_.propagate()) return resolve_conflict();
     if (is_restart_due_ || conflicts_ >= restart_at_) return restart();
     if (!domains_.level()) bound_ = solver_.inequalities.least(objective_);
+    if (!domains_.level() && probe_ && domains_.fails(*probe_)) stride_ = 0, choose_probe(1);
+    if (shave()) return;
     if (const std::optional<Atom> decision = next_decision())
         return solver_.domains.set(*decision, DECISION);
     keep_solution();
@@ -103,12 +108,13 @@ void Optimizer::restart() {
     if (!std::exchange(is_restart_due_, false)) stride_ = 0;
     solver_.inequalities.lower_limit(objective_, most_);
     restart_at_ = conflicts_ + RESTART_UNIT * luby(restarts_ += conflicts_ >= restart_at_);
-    choose_probe();
+    choose_probe(LOW_PROBE_CHANCE);
 }
 
 // While solutions come easily, it asks for ever longer strides. When they do not, it now and then
-// asks for one near the bound, since to refute that raises the bound.
-void Optimizer::choose_probe() {
+// asks for one near the bound, since to refute that raises the bound; and after each that it
+// refutes, for another.
+void Optimizer::choose_probe(double low_chance) {
     probe_.reset();
     if (priced_.size() != 1 || !has_target_) return;
     const auto [view, factor] = priced_[0];
@@ -116,8 +122,21 @@ void Optimizer::choose_probe() {
     const int64_t gap = (most_ - factor * least) / factor;
     if (stride_)
         probe_ = ~Atom{view, int32_t(least + std::max(gap - stride_ + 1, gap / 2) + 1)};
-    else if (random_.chance(LOW_PROBE_CHANCE))
+    else if (random_.chance(low_chance))
         probe_ = ~Atom{view, int32_t(least + gap / 4 + 1)};
+}
+
+// Before any search, bisection finds the least value of an objective of one column that
+// propagation does not refute. Returns whether it is still at that.
+bool Optimizer::shave() {
+    if (priced_.size() != 1) return false;
+    const View view = priced_[0].view;
+    if (unrefuted_ <= domains_.least_at_root(view)) return false;
+    unrefuted_ = std::min(unrefuted_, domains_.most(view));
+    backtrack(0);
+    if (const int32_t least = domains_.least(view); least < unrefuted_)
+        solver_.domains.set(~Atom{view, least + (unrefuted_ - least + 1) / 2}, DECISION);
+    return true;
 }
 
 // Wide columns come last, when the binary ones have left them little to do but take a limit.
@@ -126,14 +145,15 @@ std::optional<Atom> Optimizer::next_decision() {
     for (Activities* activities : {&binary_, &wide_})
         for (; !activities->empty(); activities->pop(), solver_.work += 40) {
             const int column = activities->top();
-            if (domains_.is_fixed(column)) continue;
+            if (domains_.is_fixed(column) || column == last_) continue;
             const bool is_cheap = activities == &wide_ || program_.costs[column];
             const bool is_up = is_cheap ? program_.costs[column] < 0
                                         : phases_[column] == domains_.most(2 * column);
             const View view = 2 * column + !is_up;
             return Atom{view, domains_.most(view)};
         }
-    return std::nullopt;
+    if (last_ < 0 || domains_.is_fixed(last_)) return std::nullopt;
+    return ~Atom{priced_[0].view, domains_.least(priced_[0].view) + 1};
 }
 
 void Optimizer::keep_solution() {

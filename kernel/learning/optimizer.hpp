@@ -35,7 +35,8 @@ private:
     void resolve_conflict();
     void backtrack(int level);
     void restart();
-    void choose_probe();
+    void choose_probe(double low_chance);
+    bool shave();
     std::optional<Atom> next_decision();
     void keep_solution();
 
@@ -44,12 +45,14 @@ private:
     const Domains& domains_;
     local::Random random_;
     std::vector<Term> priced_;
+    int last_ =
+        -1;  // a makespan, which waits for the starts since only they can say what it may be
     Reason objective_;
     Activities binary_, wide_;
     Point phases_;
     bool has_target_ = false;    // until then the phases are the values last held
     std::optional<Atom> probe_;  // the first decision, on an objective of one wide column
-    int32_t stride_ = 0;
+    int32_t stride_ = 0, unrefuted_ = INT32_MAX;
     std::optional<Point> best_;
     int64_t bound_, most_ = 0;
     bool is_restart_due_ = true;

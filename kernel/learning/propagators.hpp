@@ -18,7 +18,7 @@ public:
 
     int64_t least(const Quantity& q) const { return q.offset + q.factor * domains_.least(q.view); }
     int64_t most(const Quantity& q) const { return q.offset + q.factor * domains_.most(q.view); }
-    bool is_at_root() const { return !domains_.level(); }
+    int level() const { return domains_.level(); }
 
     // Notes a cause of the next inference: that the quantity is at least so much, as it is.
     void because(const Quantity& quantity, int64_t least);
