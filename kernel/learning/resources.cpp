@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace ocsp::learning {
 
@@ -68,6 +69,7 @@ void Timetable::build_profile() {
         profile_[last += step.time > profile_[last].time] = step;
     }
     profile_.resize(last + 1);
+    has_runners_ = false;
 }
 
 size_t Timetable::step_at(int64_t time) const {
@@ -131,24 +133,33 @@ bool Timetable::delay(Inferences& inferences, int index) {
     return true;
 }
 
-// The causes that tasks, apart from one `other`, make at least this load throughout a time.
+// The causes that tasks, apart from one `other`, make at least this load throughout a part of a
+// step. Which tasks run in each step is worked out only once that is first asked.
 void Timetable::because_loaded(Inferences& inferences, int64_t from, int64_t to, int64_t load,
                                int other) {
-    const auto runs = [&](int index) {
-        const Item& item = items_[index];
-        return index != other && item.latest <= from && to <= item.earliest + item.duration;
-    };
+    if (!std::exchange(has_runners_, true)) {
+        runners_.resize(std::max(runners_.size(), profile_.size()));
+        for (size_t step = 0; step < profile_.size(); ++step) runners_[step].clear();
+        for (int index = 0; index < int(items_.size()); ++index) {
+            const Item& item = items_[index];
+            const int64_t end = item.earliest + item.duration;
+            if (!item.demand || item.latest >= end) continue;
+            for (size_t step = step_at(item.latest); profile_[step].time < end; ++step)
+                runners_[step].push_back(index);
+        }
+        inferences.work += 10 * int64_t(items_.size() + profile_.size());
+    }
+    const std::vector<int>& runners = runners_[step_at(from)];
     int64_t surplus = -load;
-    for (int index = 0; index < int(items_.size()); ++index)
-        if (runs(index)) surplus += items_[index].demand;
-    for (int index = 0; index < int(items_.size()); ++index) {
-        if (!runs(index)) continue;
+    for (int index : runners) surplus += index == other ? 0 : items_[index].demand;
+    for (int index : runners) {
+        if (index == other) continue;
         if (items_[index].demand <= surplus)
             surplus -= items_[index].demand;
         else
             because_placed(inferences, index, to - items_[index].duration, from);
     }
-    inferences.work += 4 * int64_t(items_.size());
+    inferences.work += 30 + 4 * int64_t(runners.size());
 }
 
 EdgeFinder::EdgeFinder(const Resource& resource) : ResourcePropagator(resource) {
@@ -158,9 +169,10 @@ EdgeFinder::EdgeFinder(const Resource& resource) : ResourcePropagator(resource) 
     }
 }
 
-// It takes quadratic time and on many problems finds little, so it runs as often as it pays.
+// It takes quadratic time and on many problems finds little, so below the first decision it runs
+// only as often as it pays.
 bool EdgeFinder::propagate(Inferences& inferences) {
-    if (!inferences.is_at_root() && skipped_++ < std::min(idle_ / IDLE_PER_SKIP, MOST_SKIPS))
+    if (inferences.level() > 1 && skipped_++ < std::min(idle_ / IDLE_PER_SKIP, MOST_SKIPS))
         return true;
     const Reason before = inferences.reason();
     const bool is_consistent = sweep(inferences, false) && sweep(inferences, true);

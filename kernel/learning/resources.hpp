@@ -54,6 +54,8 @@ private:
     void because_loaded(Inferences& inferences, int64_t from, int64_t to, int64_t load, int other);
 
     std::vector<Step> profile_;
+    std::vector<std::vector<int>> runners_;  // by step
+    bool has_runners_ = false;
 };
 
 // The tasks that lie within a window take energy, and what is left may be too little for another
