@@ -153,6 +153,7 @@ void GraphSearch::reroute() {
 void GraphSearch::resequence() {
     const State::Mark mark = state_.mark();
     const int64_t start = state_.work;
+    if (!next_sequencing_) sequencing_.start_early();
     const bool is_better = sequencing_.move(true) && moves_.rise_since(mark) <= 0;
     is_better ? commit() : state_.undo(mark);
     next_sequencing_ = 2 * state_.work - start;

@@ -130,6 +130,11 @@ bool Sequencing::move(bool is_whole) {
                        [&](int x) { return state_.value(x) < graph_.size(x); });
 }
 
+void Sequencing::start_early() {
+    for (int x : order_) is_parked_[x] = true;
+    for (int x : order_) place_with_predecessors(x, false);
+}
+
 // Moves one variable in the order, and returns the first place that has changed.
 size_t Sequencing::perturb() {
     const auto size = ptrdiff_t(order_.size());
@@ -206,7 +211,7 @@ int64_t Sequencing::delay(int x) {
 }
 
 // What must come before x is placed before it, whatever the order says.
-void Sequencing::place_with_predecessors(int x) {
+void Sequencing::place_with_predecessors(int x, bool fits) {
     if (!std::exchange(is_parked_[x], false)) return;
     for (stack_.push_back(x); !stack_.empty();) {
         const std::vector<Threshold>& thresholds = thresholds_[stack_.back()];
@@ -215,7 +220,12 @@ void Sequencing::place_with_predecessors(int x) {
         });
         state_.work += 10 + int64_t(thresholds.size());
         if (waiting == thresholds.end()) {
-            place(stack_.back());
+            if (fits)
+                place(stack_.back());
+            else
+                state_.set(stack_.back(),
+                           std::min(earliest(stack_.back()), graph_.size(stack_.back()) - 1)),
+                    state_.propagate();
             stack_.pop_back();
         } else {
             is_parked_[waiting->rival] = false;
@@ -230,15 +240,11 @@ void Sequencing::place(int x) {
     size_t tolerated = state_.violated().size();
     for (const auto& [parent, factor] : graph_.nodes[x].parents)  // deadlines, broken by parking
         tolerated -= factor > 0 && state_.violated().contains(parent);
-    int64_t value = 0;
+    int64_t value = earliest(x);
     candidates_.clear();
-    for (const Threshold& threshold : thresholds_[x]) {
-        const int64_t candidate = crossing(x, threshold);
-        if (threshold.is_hard)
-            value = std::max(value, candidate);
-        else if (candidate < graph_.size(x))
-            candidates_.push_back(candidate);
-    }
+    for (const Threshold& threshold : thresholds_[x])
+        if (!threshold.is_hard && crossing(x, threshold) < graph_.size(x))
+            candidates_.push_back(crossing(x, threshold));
     state_.work += 20 + 8 * int64_t(thresholds_[x].size());
     while (value < graph_.size(x)) {
         state_.set(x, value);
@@ -253,6 +259,13 @@ void Sequencing::place(int x) {
             if (candidate > value) next = std::min(next, candidate);
         value = next;
     }
+}
+
+int64_t Sequencing::earliest(int x) const {
+    int64_t value = 0;
+    for (const Threshold& threshold : thresholds_[x])
+        if (threshold.is_hard) value = std::max(value, crossing(x, threshold));
+    return value;
 }
 
 // The least value of x at which the sum has crossed from positive to not, or the other way.

@@ -20,6 +20,9 @@ public:
     // If `is_whole`, all variables are placed anew. Unless it returns true, some are still outside
     // their domains, and the caller must undo it.
     bool move(bool is_whole);
+    // Starts each as early as what must come before it allows, whatever the resources say. That is
+    // a good order for a first schedule.
+    void start_early();
 
 private:
     // A sum in which raising the variable can end a violation.
@@ -42,8 +45,9 @@ private:
     int64_t delay(int x);
     size_t perturb();
     std::optional<std::pair<int, int>> critical_pair();
-    void place_with_predecessors(int x);
+    void place_with_predecessors(int x, bool fits = true);
     void place(int x);
+    int64_t earliest(int x) const;
     int64_t crossing(int x, const Threshold& threshold) const;
 
     State& state_;
