@@ -10,6 +10,7 @@ from ocsp.model.tables import Ints
 from ocsp.runtime.run import Run
 
 _VIOLATED = 1e-3
+_MOST_RELEASES = 20
 _WORK_PER_CELL = 10
 _WORK_PER_STEP = 8000
 
@@ -27,7 +28,7 @@ def violated_cuts(program: Program, point: Floats, run: Run) -> Rows | None:
     for resource in program.resources:
         cuts += (found := list(_completion_times(resource, program, point)))
         run.stats["energy_cuts"] += len(found)
-        run.spend(10 * _WORK_PER_STEP)
+        run.spend(_WORK_PER_STEP * len(resource.tasks))
     if not cuts:
         return None
     literals, coefficients, sides = zip(*cuts)
@@ -90,27 +91,26 @@ def _last_two(weights: Floats, alive: Flags) -> tuple[int, int]:
 def _completion_times(resource: Resource, program: Program, point: Floats) -> Iterator[_Cut]:
     """The work of a set of tasks cannot all be done early (Queyranne, 1993).
 
-    At best it fills the resource from the first release on. The most violated set is one of
-    those that begin the order of the tasks' midpoints.
+    At best it fills the resource from their first release on. Of the tasks that are released by
+    then, the most violated set is one that begins the order of their midpoints.
     """
     tasks = [t for t in resource.tasks if not t.duration.factor and not t.demand.factor]
-    tasks = [t for t in tasks if t.duration.offset > 0]
+    tasks = [t for t in tasks if t.duration.offset > 0 and t.demand.offset > 0]
     tasks.sort(key=lambda task: task.start.at(point) + task.duration.offset / 2)
-    capacity = max(resource.capacity.at(limits) for limits in program.box)
-    best, cut, energy, moment, release = _VIOLATED, None, 0, 0, None
-    reached = 0.0
-    for count, (start, duration, demand) in enumerate(tasks, 1):
-        earliest = min(start.at(limits) for limits in program.box)
-        release = earliest if release is None else min(release, earliest)
-        own = duration.offset * demand.offset
-        energy += own
-        moment += own * (2 * start.offset + duration.offset)
-        reached += 2 * own * start.factor * point[start.column]
-        side = -(-(energy**2) // max(capacity, 1)) + 2 * release * energy - moment
-        if energy and (violation := (side - reached) / energy) > best:
-            best, cut = violation, (count, side)
-    if cut:
-        chosen, side = tasks[: cut[0]], cut[1]
-        factors = [2 * t.duration.offset * t.demand.offset * t.start.factor for t in chosen]
-        if abs(side) + sum(map(abs, factors)) <= LARGEST:
-            yield np.array([2 * task.start.column for task in chosen]), np.array(factors), side
+    releases = [min(task.start.at(limits) for limits in program.box) for task in tasks]
+    capacity = max(1, *(resource.capacity.at(limits) for limits in program.box))
+    distinct = sorted(set(releases))
+    for release in distinct[:: 1 + len(distinct) // _MOST_RELEASES]:
+        released = [task for task, own in zip(tasks, releases) if own >= release]
+        factors, best, energy, moment, reached = [], (_VIOLATED, 0, 0), 0, 0, 0.0
+        for start, duration, demand in released:
+            own = duration.offset * demand.offset
+            factors.append(2 * own * start.factor)
+            energy, moment = energy + own, moment + own * (2 * start.offset + duration.offset)
+            reached += factors[-1] * point.item(start.column)
+            side = -(-(energy**2) // capacity) + 2 * release * energy - moment
+            best = max(best, ((side - reached) / energy, len(factors), side))
+        _, count, side = best
+        if count and abs(side) + sum(map(abs, factors)) <= LARGEST:
+            columns = np.array([task.start.column for task in released[:count]])
+            yield 2 * columns, np.array(factors[:count]), side
