@@ -8,7 +8,9 @@ from ocsp.encodings.rows.builder import ALWAYS, Builder, Form, combined
 from ocsp.encodings.rows.program import ONE, TRUE, Quantity, Resource, Task
 from ocsp.model.tables import Ints
 
-_MOST_PAIRS = 30_000  # in all, unless the rows have to be exact
+# Unless the rows have to be exact. Among more, a search is slow to find any good order.
+_MOST_PAIRS = 10_000
+_PAIRS_PER_TASK = 20
 
 
 class ResourceEncoder:
@@ -31,9 +33,9 @@ class ResourceEncoder:
         lasting = [task for task in own if self._extent(task.duration)[0] > 0]
         limit = self._quantity(capacity)
         self._limit_energy(lasting, limit)
-        self._find_rivals(lasting, self._extent(limit)[1])
+        is_paired = self._pair_rivals(lasting, self._extent(limit)[1])
         are_binary = all(self._presence(task)[1] == self._extent(task.demand)[1] for task in own)
-        is_implied = is_unary and are_binary and len(lasting) == len(own)
+        is_implied = is_unary and is_paired and are_binary and len(lasting) == len(own)
         self._resources.append(Resource(own, limit, is_implied))
         return is_implied
 
@@ -79,20 +81,23 @@ class ResourceEncoder:
         energies = ((-length, _form(task.demand)) for task, (length, _) in zip(tasks, lengths))
         self._builder.require(combined((span, _form(capacity)), *energies))
 
-    def _find_rivals(self, tasks: Sequence[Task], capacity: int) -> None:
-        if not self._has_room or len(tasks) < 2:
-            return
+    def _pair_rivals(self, tasks: Sequence[Task], capacity: int) -> bool:
+        """Whether there was room for them. They are counted before they are listed."""
+        if len(tasks) < 2:
+            return True
         literals, demands = np.array(list(map(self._presence, tasks))).T
-        # Counted before they are listed, since they may be far too many.
-        ascending = np.sort(demands)
-        larger = len(tasks) - np.searchsorted(ascending, capacity - demands, side="right")
-        self._count += int(larger.sum() - (2 * demands > capacity).sum()) // 2
-        if self._has_room:
+        larger = len(tasks) - np.searchsorted(np.sort(demands), capacity - demands, side="right")
+        count = int(larger.sum() - (2 * demands > capacity).sum()) // 2
+        if count > _PAIRS_PER_TASK * len(tasks) and not self._needs_all_pairs:
+            return False
+        self._count += count
+        if count and self._has_room:
             self._builder.require_room(self._count)
             keys = ((t.start, t.duration, n) for t, n in zip(tasks, literals.tolist()))
             numbers = np.array([self._rivals.setdefault(key, len(self._rivals)) for key in keys])
             pairs = np.argwhere(np.triu(np.add.outer(demands, demands) > capacity, 1))
             self._pairs.append(numbers[pairs])
+        return self._has_room
 
     def _order(self, pairs: Ints) -> None:
         builder = self._builder
