@@ -70,7 +70,11 @@ class Portfolio:
         """Search until the bounds are closed."""
         self.scheduler(bounds, run).run()
         if not bounds.closed:
-            Scheduler([self.fallback], bounds, run, 1).run()
+            # If it was too large to join them, finders go first: it may never get anywhere.
+            finders = [
+                e for e in self.engines if not e.proves and not self.fallback.takes(self.scaled)
+            ]
+            Scheduler([*finders, self.fallback], bounds, run, 1).run()
 
     @property
     def lister(self) -> Engine:
