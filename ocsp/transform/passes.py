@@ -11,6 +11,7 @@ from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.scheduling import Cumulative, Peak, Usage
 from ocsp.runtime.run import Run
+from ocsp.transform.chains import with_chains
 from ocsp.transform.decomposition import decompose
 from ocsp.transform.tabulation import split_conjunctions, split_penalties, tabulate_all
 from ocsp.transform.translation import translate
@@ -37,13 +38,13 @@ def in_pieces(problem: Problem) -> Problem:
 
 def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
     """What `tables.building` takes: cost tables and blocks of clauses, and nothing else."""
-    problem = split_penalties(in_pieces(problem))
+    problem = split_penalties(in_pieces(with_chains(problem)))
     return tabulate_all(problem, most_tuples, run)
 
 
 def for_rows(problem: Problem) -> Problem:
     """What `encodings.rows` takes."""
-    return decompose(problem, keep=(AllDifferent, Regular, Routing, Usage))
+    return decompose(with_chains(problem), keep=(AllDifferent, Regular, Routing, Usage))
 
 
 def for_local_search(problem: Problem) -> Problem:

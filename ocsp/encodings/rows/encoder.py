@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ocsp.encodings.rows.builder import Builder, complement, literal_of
-from ocsp.encodings.rows.program import Program
+from ocsp.encodings.rows.program import Program, Spelling
 from ocsp.encodings.rows.relations import RelationEncoder
 from ocsp.encodings.rows.tables import TableEncoder
 from ocsp.encodings.rows.variables import Variables
@@ -30,7 +30,11 @@ def linearize(
     """
     builder = Builder(most_entries, run)
     builder.require_room(scaled.size.entries)
-    return _Encoding(for_rows(scaled.problem).store, scaled.scale, builder, lazy).program()
+    program = _Encoding(for_rows(scaled.problem).store, scaled.scale, builder, lazy).program()
+    count = len(scaled.problem.variables)  # a pass may have added more
+    is_own = program.spelling.owners < count
+    spelling = Spelling(*(column[is_own] for column in program.spelling))
+    return replace(program, spelling=spelling, variables=count)
 
 
 class _Encoding:
