@@ -21,12 +21,14 @@ def result_document(result: Result) -> dict[str, Any]:
         "stopped": result.stopped,
         "conflict": result.conflict,
         "conflict_minimal": result.conflict_minimal,
+        "correction": result.correction,
         "engines": result.engines,
         "evidence": result.evidence,
     }
     if result.solutions is not None:
         document["solutions"] = list(map(solution_document, result.solutions))
         document["complete"] = result.complete
+        document["proven"] = result.proven
     return document | {"seconds": round(result.seconds, 6), "stats": result.stats}
 
 
