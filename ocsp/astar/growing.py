@@ -11,7 +11,7 @@ from ocsp.encodings.cnf import Cnf
 from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Objective
 from ocsp.model.constraints import Constraint, Part
-from ocsp.model.problem import OCSP, restated
+from ocsp.model.problem import restated
 from ocsp.runtime.question import Pricing, Question, identity
 from ocsp.runtime.run import Run
 from ocsp.runtime.settings import Settings
@@ -134,7 +134,7 @@ class GrowingFormula:
         problem, encoding = question.scaled.problem, self._encoding
         if encoding and not parts and len(problem.variables) == len(encoding.codebook.first):
             return []
-        ocsp: OCSP = for_clauses(restated(problem, parts), reduced=not guarded)
+        ocsp = for_clauses(restated(problem, parts), not guarded, self._run.check)
         if encoding is None:
             encoding = Encoding(ocsp, self._cnf, objective, self._run, self._choices[0])
         else:
