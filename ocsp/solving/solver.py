@@ -79,19 +79,11 @@ class Solver:
         """
         if minimize is not None and maximize is not None:
             raise InputError("ask to either minimize or maximize, not both")
-        if (amount := maximize if minimize is None else minimize) is None:
-            return self.solve_variant(self._problem.copy(), assume=assume, **options)
-        variant = self._with_objective(amount, minimize is None)
-        return self.solve_variant(variant, assume=assume, **options)
-
-    def solve_variant(
-        self, variant: Problem, *, assume: Assumed = None, **options: Unpack[Keywords]
-    ) -> Result:
-        """For the package's other layers. It is no part of the public interface.
-
-        The variant must be on the same variables, and forbid all that the problem does.
-        """
         self._catch_up()
+        if (amount := maximize if minimize is None else minimize) is None:
+            variant = self._problem.copy()
+        else:
+            variant = self._with_objective(amount, minimize is None)
         chosen = Options.of(self._options | options)
         return Job(lambda _: variant, chosen, assume=assume, memory=self._memory).result()
 
@@ -104,7 +96,6 @@ class Solver:
 
     def _with_objective(self, amount: Numeric, is_gain: bool) -> Problem:
         require_certain(problem := self._problem)
-        self._catch_up()
         for part in problem.store.copy(self._seen[self._examined :]).unpacked():
             if (required := requirement(part, lambda _: INFINITY)) is not None:
                 self._required.append(required)
