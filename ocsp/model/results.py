@@ -116,6 +116,8 @@ class Progress:
     cost: Cost
     bound: Cost
     seconds: float
+    best: Solution | None = field(default=None, repr=False, compare=False)
+    """The solution that has that cost."""
 
 
 @dataclass(frozen=True, repr=False)

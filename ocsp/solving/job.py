@@ -195,7 +195,8 @@ class Job:
         scaled, engine = portfolio.scaled, self._options.engine
         over = listing.distinguishing(scaled.problem, self._over)
         diversity = Diversity(scaled, over, self._distance, engine, portfolio.settings)
-        self._lists.append(listed := [])
+        listed: list[Solution] = []
+        self._lists.append(listed)
         deadline = self._supervisor.deadline
         for solution, is_proven in diversity.within(self._top, deadline, bounds, run):
             (listed if is_proven and not self._unproven else self._unproven).append(solution)
@@ -212,4 +213,4 @@ class Job:
         state = (best.cost if best else None, bound)
         if self._options.progress and state != self._reported:
             self._reported = state
-            self._options.progress(Progress(*state, time.perf_counter() - self._start))
+            self._options.progress(Progress(*state, time.perf_counter() - self._start, best))
