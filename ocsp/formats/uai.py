@@ -29,7 +29,7 @@ SIGNATURE = rb"(?:\s*+(?:#|%|//|c(?!\S))[^\n]*+)*+\s*+(?i:MARKOV|BAYES)[\s#%/]"
 # Only the suffix marks logarithms, but no factor is negative.
 LG_SIGNATURE = SIGNATURE + rb"(?:[^-#%/c]++|[#%/c][^\n]*+|(?<!\s)-)*+-"
 
-_ROW_TOLERANCE = 0.005  # files round their probabilities, often to three digits
+ROW_TOLERANCE = 0.005  # files round their probabilities, often to three digits
 _NORMAL = 1e-300  # smaller and larger factors are read as decimals, as floats would lose them
 _LARGEST = 1e200  # of costs, so that no sum of them overflows
 _BATCH = 500
@@ -156,12 +156,12 @@ class _Reader:
         self.source.warn(line, f"{cause}; the numbers are used as they stand")
 
     def _costs(self) -> list[float]:
-        """Of all the words, a batch at a time. Most batches need none of the care of `_cost`."""
+        """Of all the words, a batch at a time. Most batches need less care than `factor_cost`."""
         costs: list[float] = []
         for start in range(0, len(self.words), _BATCH):
             self.source.run.check()
             words = self.words[start : start + _BATCH]
-            costs += self._plain_costs(words) or map(self._cost, words)
+            costs += self._plain_costs(words) or (factor_cost(w, self.logarithmic) for w in words)
         return costs
 
     def _plain_costs(self, words: list[bytes]) -> list[float] | None:
@@ -174,25 +174,26 @@ class _Reader:
                     return [0.0 - log for log in map(math.log, numbers)]
         return None
 
-    def _cost(self, word: bytes) -> float:
-        """NaN for a word that is no factor."""
-        try:
-            number = math.nan if b"_" in word else float(word)
-            if self.logarithmic:
-                cost = -number
-            elif _NORMAL < number < math.inf:
-                cost = -math.log(number)
-            elif not word.strip(b"0.") and number == 0:
-                cost = math.inf
-            else:
-                cost = -float(Decimal(word.decode()).ln(Context())) if number >= 0 else math.nan
-        except (ValueError, ArithmeticError):
-            return math.nan
-        return cost + 0.0 if abs(cost) < _LARGEST or cost == math.inf else math.nan  # never -0.0
+
+def factor_cost(word: bytes, logarithmic: bool = False) -> float:
+    """NaN for a word that is no factor."""
+    try:
+        number = math.nan if b"_" in word else float(word)
+        if logarithmic:
+            cost = -number
+        elif _NORMAL < number < math.inf:
+            cost = -math.log(number)
+        elif not word.strip(b"0.") and number == 0:
+            cost = math.inf
+        else:
+            cost = -float(Decimal(word.decode()).ln(Context())) if number >= 0 else math.nan
+    except (ValueError, ArithmeticError):
+        return math.nan
+    return cost + 0.0 if abs(cost) < _LARGEST or cost == math.inf else math.nan  # never -0.0
 
 
 def _first_not_one(sums: Iterable[float]) -> float | None:
-    return next((each for each in sums if abs(each - 1) > _ROW_TOLERANCE), None)
+    return next((each for each in sums if abs(each - 1) > ROW_TOLERANCE), None)
 
 
 def add_evidence(problem: Problem, source: Source) -> None:
