@@ -84,6 +84,10 @@ SAMPLES = {
     '"variables": {"a": ["p", "q"], "b": 2},\n'
     '"functions": {"f": {"scope": ["a", "b"], "costs": [0.5, 1, 2, "inf"]},\n'
     '"g": {"scope": ["b"], "defaultcost": 1, "costs": [0, 3]}}}\n',
+    "bif": "// café\nnetwork n {\n}\nvariable a {\n  type discrete [ 2 ] { sí, no };\n}\n"
+    "variable b {\n  type discrete [ 2 ] { on, off };\n  property at = (1, 2) ;\n}\n"
+    "probability ( a ) {\n  table 0.2, 0.8;\n}\n"
+    "probability ( b | a ) {\n  (sí) 0.9, 0.1;\n  default 0, 1;\n}\n",
     "uai": "MARKOV\n2\n2 2\n2\n1 0\n2 0 1\n2\n0.3 0.1\n4\n0.5 2 0 0.9\n",
 }
 

@@ -9,6 +9,7 @@ import typer
 
 from ocsp.encodings.choice import STYLES
 from ocsp.formats.limits import Limits
+from ocsp.formats.observing import parse_observations
 from ocsp.formats.reading import read_within
 from ocsp.formats.registry import FORMATS
 from ocsp.model.errors import InputError, shown, unknown_name
@@ -35,6 +36,10 @@ Evidence = Annotated[
     str | None, typer.Option(metavar="FILE", help="For a network: evidence, if not FILE.evid.")
 ]
 NoEvidence = Annotated[bool, typer.Option("--no-evidence", help="Ignore FILE.evid.")]
+Observe = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="Fix a variable, as evidence. May be repeated."),
+]
 Encoding = Annotated[
     str, typer.Option(metavar="|".join(STYLES), help="How constraints become clauses.")
 ]
@@ -76,10 +81,14 @@ def loader(
     evidence: str | None,
     no_evidence: bool,
     limit: list[str] | None,
+    observe: list[str] | None = None,
 ) -> Callable[[Run], Problem]:
     if evidence and no_evidence:
         raise InputError("give either --evidence or --no-evidence")
     chosen = evidence or not no_evidence
+    observed: dict[str, str] = {}
+    for text in observe or ():
+        parse_observations(text, observed)
     return partial(
         read_within,
         path=file,
@@ -87,6 +96,7 @@ def loader(
         hard=hard,
         evidence=chosen,
         limits=limits(limit),
+        observe=observed,
     )
 
 

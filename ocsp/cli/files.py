@@ -14,6 +14,7 @@ from ocsp.cli.arguments import (
     Json,
     Limit,
     NoEvidence,
+    Observe,
     loader,
 )
 from ocsp.cli.terminal import show
@@ -22,6 +23,7 @@ from ocsp.formats.destination import require_other
 from ocsp.formats.registry import WRITERS
 from ocsp.formats.writing import write
 from ocsp.model.documents import to_json
+from ocsp.model.networks import probability_of
 from ocsp.model.summary import summarize
 from ocsp.runtime.run import Run
 from ocsp.tables.width import width
@@ -44,15 +46,19 @@ def check(
     hard: Hard = False,
     evidence: Evidence = None,
     no_evidence: NoEvidence = False,
+    observe: Observe = None,
     limit: Limit = None,
 ) -> None:
     """Cost a solution. Exit with 1 if it is none, or if it claims another cost."""
     verdict = check_file(
-        loader(file, input_format, hard, evidence, no_evidence, limit)(Run()), solution, map
+        loader(file, input_format, hard, evidence, no_evidence, limit, observe)(Run()),
+        solution,
+        map,
     )
     if json:
         cost, violated = verdict.solution.cost, verdict.solution.violated
         document = {"valid": verdict.valid, "cost": cost, "claimed": verdict.claimed}
+        document["probability"] = probability_of(cost, verdict.solution.problem.valuation)
         print(to_json(document | {"violated": violated}))
     else:
         show(render.verdict(verdict))
@@ -66,10 +72,11 @@ def info(
     hard: Hard = False,
     evidence: Evidence = None,
     no_evidence: NoEvidence = False,
+    observe: Observe = None,
     limit: Limit = None,
 ) -> None:
     """Describe a problem without solving it."""
-    problem = loader(file, input_format, hard, evidence, no_evidence, limit)(Run())
+    problem = loader(file, input_format, hard, evidence, no_evidence, limit, observe)(Run())
     summary = summarize(problem) | {"width": width(problem)}
     if json:
         print(to_json(summary))
@@ -94,12 +101,13 @@ def convert(
     hard: Hard = False,
     evidence: Evidence = None,
     no_evidence: NoEvidence = False,
+    observe: Observe = None,
     limit: Limit = None,
 ) -> None:
     """Write a problem for another solver, with a map back to its variables and costs."""
     map = map or f"{output}.map.json"
     require_other(file, output, map)
-    problem = loader(file, input_format, hard, evidence, no_evidence, limit)(Run())
+    problem = loader(file, input_format, hard, evidence, no_evidence, limit, observe)(Run())
     write(problem, output, format=output_format, encoding=encoding, map=map)
     show(render.field("evidence", problem.evidence) if problem.evidence else [])
     show(render.listed("written", [output, map], 2))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ocsp.cli.terminal import plain
 from ocsp.formats.checking import Verdict
+from ocsp.model.networks import probability_of
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.valuations import INFINITY, Cost
 
@@ -44,6 +45,7 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
         yield from field("evidence", result.evidence)
     if result.best:
         yield from field("cost", result.cost)
+        yield from _probability(result.best)
     if result.bound is not None and result.status is not Status.OPTIMAL:
         yield from field("bound", result.bound)
     if result.conflict is not None:
@@ -52,10 +54,12 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
             cause = "" if result.stopped else ": its budget ran out; see --explain-fully"
             yield from field("", f"(not shown to be minimal{cause})")
     if result.best and not result.solutions:
-        yield from _violated("violated", result.best.violated)
+        if not _chance(result.best):  # nearly all of a network's tables cost something
+            yield from _violated("violated", result.best.violated)
         yield from _assignment("assignment", result.best, ())
     for rank, solution in enumerate(result.solutions or (), 1):
-        yield from field(f"#{rank}", f"cost {plain(solution.cost)}")
+        chance = [f"probability {text}"] if (text := _chance(solution)) else []
+        yield from field(f"#{rank}", f"cost {plain(solution.cost)}", *chance, gap=", ")
         if by_plateau:
             yield from _violated("  violated", solution.violated)
         yield from _assignment("", solution, over)
@@ -76,6 +80,7 @@ def verdict(verdict: Verdict) -> Iterator[str]:
         yield from listed("breaks", broken, len(broken))
         return
     yield from field("cost", solution.cost)
+    yield from _probability(solution)
     if not verdict.claim_holds:
         yield from field("claimed", verdict.claimed)
     yield from _violated("violated", solution.violated)
@@ -86,6 +91,16 @@ def summary(summary: Mapping[str, Any]) -> Iterator[str]:
         if isinstance(value, Mapping):
             value = ", ".join(f"{count} of {kind}" for kind, count in value.items())
         yield f"{key.replace('_', ' '):<18}{'none' if value in (None, '') else plain(value)}"
+
+
+def _chance(solution: Solution) -> str | None:
+    probability = probability_of(solution.cost, solution.problem.valuation)
+    return None if probability is None else f"{probability:.6g}"
+
+
+def _probability(solution: Solution) -> Iterator[str]:
+    if chance := _chance(solution):
+        yield from field("probability", chance, "(of the whole assignment, with any evidence)")
 
 
 def _violated(label: str, violated: Mapping[str, Cost]) -> Iterator[str]:

@@ -18,6 +18,7 @@ from ocsp.cli.arguments import (
     Json,
     Limit,
     NoEvidence,
+    Observe,
     Output,
     Scheduler,
     TimeLimit,
@@ -74,6 +75,7 @@ def solve(
     hard: Hard = False,
     evidence: Evidence = None,
     no_evidence: NoEvidence = False,
+    observe: Observe = None,
     limit: Limit = None,
     hint: Annotated[
         str | None,
@@ -119,7 +121,9 @@ def solve(
     """
     format = Format.JSON if json else format
     steps = sys.stdout if format is Format.TEXT else sys.stderr
-    loaders = [loader(file, input_format, hard, evidence, no_evidence, limit) for file in files]
+    loaders = [
+        loader(file, input_format, hard, evidence, no_evidence, limit, observe) for file in files
+    ]
     listing: dict[str, Any] = {
         "top": top,
         "plateaus": plateaus,

@@ -32,7 +32,7 @@ _DIAGNOSE = "give it to `ocsp diagnose`"
 
 WORKBOOK = ForeignFormat("an Excel spreadsheet", ".xlsx .xlsm", rb"(?s)PK\x03\x04.{0,9999}?xl/")
 OFFICE = ForeignFormat("an Excel or Word document", ".doc .docx .odt", rb"\xd0\xcf\x11\xe0")
-XML = ForeignFormat("an XML document", ".xml .xdsl .graphml", rb"\s*<[?!A-Za-z]")
+XML = ForeignFormat("an XML document", ".xml .graphml", rb"\s*<[?!A-Za-z]")
 CATALOG = ForeignFormat(
     "a DXC system catalog (XML)", "", rb"(?s)\s*<.{0,2000}?(?<=<)systemCatalog\b", _DIAGNOSE
 )
@@ -88,7 +88,6 @@ BINARY = (
 TEXT = (
     ForeignFormat("a Git LFS pointer", "", rb"version https://git-lfs", "fetch the file itself"),
     ForeignFormat("a web page", ".html .htm", rb"(?i)\s*<(?:!doctype html|html)"),
-    ForeignFormat("an XMLBIF network", ".xmlbif .bifxml", rb"(?s)\s*<.{0,2000}?(?<=<)BIF\b"),
     ForeignFormat("an XCSP instance (XML)", ".xcsp .xcsp3", rb"(?s)\s*<.{0,2000}?(?<=<)instance\b"),
     CATALOG,
     XML,
@@ -99,7 +98,6 @@ TEXT = (
         _after(rb"\\|/\*|//", rb"%b(?:[ \t]*\n|[ \t]+\w[ \t\w]*:)" % _DIRECTION),
     ),
     LP_SOLVE,
-    ForeignFormat("a BIF network", ".bif", _after(rb"//", rb"network\s[^{\n]*\s*\{")),
     ForeignFormat("a Hugin network", ".net", _after(rb"%", rb"net\s*\{")),
     ForeignFormat("an SMT-LIB script", ".smt2 .smt", _after(rb";", rb"\((?:set|declare)-")),
     ForeignFormat(

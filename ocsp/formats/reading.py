@@ -2,9 +2,12 @@
 
 import os
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from ocsp.formats import foreign
 from ocsp.formats.limits import Limits
+from ocsp.formats.observing import add_observations
 from ocsp.formats.registry import FORMATS, format_named
 from ocsp.formats.source import Path, Source, load, require_path
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
@@ -20,6 +23,7 @@ def read(
     hard: bool = False,
     evidence: Path | bool = True,
     limits: Limits | None = None,
+    observe: Mapping[str, Any] | None = None,
 ) -> Problem:
     """Read a problem from a file.
 
@@ -30,9 +34,10 @@ def read(
         format: The name of its format, such as "wcnf". By default the suffix tells, or else
             the content.
         hard: Read a .cnf file as plain SAT. By default each of its clauses costs 1.
-        evidence: For a UAI network, an evidence file; or True for the one beside it, if there
+        evidence: For a network, an evidence file; or True for the one beside it, if there
             is one; or False for none.
         limits: What the file may ask for, if not the defaults of `Limits`.
+        observe: Values at which to fix variables, by name: evidence, in any format.
 
     Returns:
         The problem, with its variables in the file's order and its costs in the file's units.
@@ -41,7 +46,9 @@ def read(
         FormatError: The file is missing, malformed, over a limit or of another format.
         InputError: An argument is wrong.
     """
-    return read_within(Run(), path, format=format, hard=hard, evidence=evidence, limits=limits)
+    return read_within(
+        Run(), path, format=format, hard=hard, evidence=evidence, limits=limits, observe=observe
+    )
 
 
 def read_within(
@@ -52,6 +59,7 @@ def read_within(
     hard: bool = False,
     evidence: Path | bool = True,
     limits: Limits | None = None,
+    observe: Mapping[str, Any] | None = None,
 ) -> Problem:
     """`read`, as a part of a run that may be stopped."""
     if format is not None and not format_named(format):
@@ -60,6 +68,8 @@ def read_within(
         raise InputError(f"hard must be True or False, not {shown(hard)}")
     if limits is not None and not isinstance(limits, Limits):
         raise InputError(f"limits must be an ocsp.Limits, not {shown(limits)}")
+    if observe is not None and not isinstance(observe, Mapping):
+        raise InputError(f"observe takes a mapping from names to values, not {shown(observe)}")
     beside = False if evidence is None else as_truth(evidence)
     given = require_path("the evidence", evidence) if beside is None else None
 
@@ -71,6 +81,8 @@ def read_within(
     problem = _read_as(name, source, bool(hard))
     if add_evidence and (found := _evidence_beside(source) if beside else given):
         add_evidence(problem, load(found, limits, run))
+    if observe:
+        add_observations(problem, observe)
     return problem
 
 
@@ -88,7 +100,7 @@ def _read_as(name: str, source: Source, hard: bool) -> Problem:
         mistakable = [FORMATS[each].resembles for each in (name, likely) if each]
         if (other := foreign.by_content(source.data, foreign.TEXT)) and other not in mistakable:
             raise _refusal(source, other) from None
-        if likely is None or FORMATS[likely].read is FORMATS[name].read:
+        if likely in (None, name, *FORMATS[name].also_reads):
             raise
         cause = f"{error.cause}; if this is a .{likely} file, give --input-format {likely}"
         raise FormatError(error.file, error.line, cause) from None
@@ -108,7 +120,7 @@ def _detect(source: Source) -> str:
     if source.is_blank:
         source.fail(None, "the input is empty")
     claimed = foreign.by_suffix(source.path.suffix, foreign.TEXT)
-    if not claimed and (name := _by_content(source)):
+    if claimed in (None, foreign.XML) and (name := _by_content(source)):
         return name
     found = foreign.by_content(source.data, foreign.TEXT)
     # The suffix is the surer sign, except that many formats are XML.

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ocsp.formats import cfn, dimacs, foreign, uai, wcsp
+from ocsp.formats.bayes import bif, xml
 from ocsp.formats.conversion.mapping import ConversionMap
+from ocsp.formats.observing import add_named_evidence
 from ocsp.formats.opb import reading as opb
 from ocsp.formats.opb.writing import write_opb, write_wbo
 from ocsp.formats.source import Source
@@ -28,6 +30,8 @@ class FileFormat:
     """Reads the file with all its constraints hard."""
     add_evidence: Callable[[Problem, Source], None] | None = None
     other_suffixes: tuple[str, ...] = ()
+    also_reads: tuple[str, ...] = ()
+    """Other formats that its reader takes."""
     resembles: foreign.ForeignFormat | None = None
     """What a file of this format may be mistaken for."""
 
@@ -47,13 +51,33 @@ FORMATS = {
         read_hard=dimacs.read_sat,
         other_suffixes=("wcnf+", "wcnfp"),
     ),
-    "wbo": FileFormat(opb.WBO_SIGNATURE, opb.read_opb, write_wbo, resembles=foreign.LP_SOLVE),
+    "wbo": FileFormat(
+        opb.WBO_SIGNATURE, opb.read_opb, write_wbo, also_reads=("opb",), resembles=foreign.LP_SOLVE
+    ),
     "opb": FileFormat(
         opb.SIGNATURE,
         opb.read_opb,
         write_opb,
         other_suffixes=("pbo", "pb"),
+        also_reads=("wbo",),
         resembles=foreign.LP_SOLVE,
+    ),
+    "bif": FileFormat(
+        bif.SIGNATURE,
+        bif.read_bif,
+        add_evidence=add_named_evidence,
+        also_reads=("xmlbif",),
+        resembles=foreign.XML,
+    ),
+    "xmlbif": FileFormat(
+        xml.XMLBIF_SIGNATURE,
+        xml.read_xmlbif,
+        add_evidence=add_named_evidence,
+        other_suffixes=("bifxml",),
+        resembles=foreign.XML,
+    ),
+    "xdsl": FileFormat(
+        xml.XDSL_SIGNATURE, xml.read_xdsl, add_evidence=add_named_evidence, resembles=foreign.XML
     ),
     "cfn": FileFormat(cfn.SIGNATURE, cfn.read_cfn, cfn.write_cfn),
     "lg": FileFormat(uai.LG_SIGNATURE, uai.read_lg, add_evidence=uai.add_evidence),

@@ -28,8 +28,6 @@ KINDS = [
     ("lp", "\\ diet\nMinimize\n obj: x + y\nSubject To\n c: x + y >= 1\nEnd\n", "an LP file"),
     ("lp", "/* diet */\nmax: 3 x + 2 y;\nx + y <= 4;\n", "an LP file"),
     ("mps", "NAME diet\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n", "MPS"),
-    ("bif", "network rain {\n}\nvariable wet {\n}\n", "a BIF network"),
-    ("xml", '<?xml version="1.0"?>\n<BIF VERSION="0.3"></BIF>', "XMLBIF"),
     ("xml", '<instance format="XCSP3" type="COP"></instance>', "XCSP"),
     ("xml", "<systems/>", "XML"),
     ("mzn", "% queens\nint: n = 4;\nsolve satisfy;\n", "MiniZinc"),

@@ -42,6 +42,7 @@ def test_a_file_under_another_formats_suffix(write):
         ({"format": ["uai"]}, "unknown format"),
         ({"hard": "no"}, "True or False, not 'no'"),
         ({"evidence": {"x0": 1}}, "evidence must be given as a path"),
+        ({"observe": ["x0"]}, "observe takes a mapping"),
         ({"limits": {"size": 5}}, "ocsp.Limits"),
     ],
 )
@@ -80,6 +81,9 @@ WORDS = [
     "=",
     '"',
     "true",
+    ";",
+    "~",
+    "*",
 ]
 ORIGINALS = SAMPLES | {
     "plus.wcnf": "p wcnf+ 3 4 9.5\n-2 1 2 0\n1.5 1 -3 >= 1\n9.5 w 2*1 3*2 <= 4\n3 -2 0\n",
@@ -88,6 +92,15 @@ ORIGINALS = SAMPLES | {
     '{scope ["1"] type gcc params {bounds [["2" 0 1]]}}}}',
     "keywords.wcsp": "p 3 3 4 50\n3 -3 3\n2 0 1 -1 >= 1 2\n3 0 1 2 -1 sgcc dec 3 1 0 1 2\n"
     "2 0 2 -1 sregular edit 2 2 1 0 1 0 2 0 0 1 1 1 0\n2 1 2 -1 max 3 1 1 0 1\n",
+    "weights.wcsp": "p 2 2 4 50\n2 2\n2 0 1 -1 wregular 2 1 0 1 1 1 0 2 0 1 1 3 1 0 1 2\n"
+    "2 0 1 -1 sgrammar var 2 2 2 0 3 0 1 0 2 1 1 4 1 0 1 1\n2 1 0 -1 MST\n"
+    "2 0 1 -1 wcsp 0 9 0 0 q 2 2 2 9 2 2 1 0 1 0 2 0 1 -1 wsum quad 2 <= 1\n",
+    "xmlbif": '<BIF VERSION="0.3"><NETWORK><VARIABLE TYPE="nature"><NAME>a</NAME>'
+    "<OUTCOME>p</OUTCOME><OUTCOME>q</OUTCOME></VARIABLE>"
+    "<DEFINITION><FOR>a</FOR><TABLE>0.2 0.8</TABLE></DEFINITION></NETWORK></BIF>",
+    "xdsl": '<smile><nodes><cpt id="a"><state id="p"/><state id="q"/>'
+    '<probabilities>0.2 0.8</probabilities></cpt><deterministic id="b"><state id="r"/>'
+    "<parents>a</parents><resultingstates>r r</resultingstates></deterministic></nodes></smile>",
     **{name: (EXAMPLES / name).read_text() for name in ("polycell.bench", "feed.toml", "feed.csv")},
 }
 

@@ -1,0 +1,1 @@
+"""Bayesian networks whose variables and states have names: .bif, .xmlbif and .xdsl."""
