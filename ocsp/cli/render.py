@@ -53,6 +53,8 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
         if not result.conflict_minimal:
             cause = "" if result.stopped else ": its budget ran out; see --explain-fully"
             yield from field("", f"(not shown to be minimal{cause})")
+    if result.correction:
+        yield from listed("drop", result.correction, len(result.correction))
     if result.best and not result.solutions:
         if not _chance(result.best):  # nearly all of a network's tables cost something
             yield from _violated("violated", result.best.violated)
@@ -63,7 +65,9 @@ def result(result: Result, over: Sequence[str], by_plateau: bool) -> Iterator[st
         if by_plateau:
             yield from _violated("  violated", solution.violated)
         yield from _assignment("", solution, over)
-    if result.complete is False:
+    if result.solutions and result.proven not in (None, len(result.solutions)):
+        yield from field("list", f"only the first {result.proven} are proven best in their turn")
+    elif result.complete is False:
         yield from field("list", "cut short: there may be more")
     if result.engines:
         yield from field(

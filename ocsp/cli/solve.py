@@ -65,6 +65,10 @@ def solve(
             metavar="NAMES", help="With --top: tell assignments apart by these variables."
         ),
     ] = None,
+    distance: Annotated[
+        int | None,
+        typer.Option(metavar="D", help="With --top: each differs from the others in D variables."),
+    ] = None,
     plateaus: Annotated[
         int | None,
         typer.Option(metavar="K", help="List a solution of each of the K best plateaus."),
@@ -127,6 +131,7 @@ def solve(
     listing: dict[str, Any] = {
         "top": top,
         "plateaus": plateaus,
+        "distance": distance,
         "over": names(over) if over else None,
     }
     with stop_on_signals() as stop:
