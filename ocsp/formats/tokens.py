@@ -21,6 +21,7 @@ MARK = ODD + 1
 
 _CHUNK = 1 << 20
 _MAX_DIGITS = 10_000
+_INDEX_DIGITS = 100  # counts and indices go in messages, where Python refuses very long ones
 _INTEGER = re.compile(r"[-+]?[0-9]+(\.0*)?")
 _SPACE = re.compile(rb"\s")
 _NO_BREAK_SPACE = b"\xc2\xa0"
@@ -95,24 +96,24 @@ class Tokens(Text):
         """A token as it is quoted in a message."""
         return shown(self.text(index))
 
-    def exact(self, index: int, what: str) -> int:
-        """The integer at `index`, whatever its size."""
+    def exact(self, index: int, what: str, is_amount: bool = False) -> int:
+        """The integer at `index`. It may be of any size if it `is_amount`, such as a cost."""
         number: int = self.array.item(index)
         if number > MARK:
             return number
         text = self.text(index)
         if not _INTEGER.fullmatch(text):
             self.fail(index, f"expected {what}, found {self.shown(index)}")
-        if len(text) > _MAX_DIGITS:
-            self.fail(index, f"{what} has more than {_MAX_DIGITS} digits")
+        if len(text) > (most := _MAX_DIGITS if is_amount else _INDEX_DIGITS):
+            self.fail(index, f"{what} has more than {most} digits")
         return int(Decimal(text))  # int(text) has a process-wide limit on digits
 
-    def integer(self, what: str, least: int | None = None) -> int:
+    def integer(self, what: str, least: int | None = None, is_amount: bool = False) -> int:
         """Take the next token, an integer."""
         self.need(1, what)
-        number = self.exact(self.position, what)
+        number = self.exact(self.position, what, is_amount)
         if least is not None and number < least:
-            self.fail(self.position, f"{what} must be at least {least}, not {number}")
+            self.fail(self.position, f"{what} must be at least {least}, not {shown(number)}")
         self.position += 1
         return number
 
@@ -145,7 +146,7 @@ def integer_palette(tokens: Tokens, places: Ints, what: str) -> tuple[list[int],
     """The distinct non-negative integers at `places`, and each place's index among them."""
     numbers = tokens.array[places]
     if len(numbers) and numbers.min() < 0:
-        exact = [tokens.exact(place, what) for place in places.tolist()]
+        exact = [tokens.exact(place, what, is_amount=True) for place in places.tolist()]
         for place, number in zip(places.tolist(), exact):
             if number < 0:
                 tokens.fail(place, f"{what} must not be negative, but is {tokens.shown(place)}")

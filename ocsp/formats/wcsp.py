@@ -16,6 +16,7 @@ from ocsp.formats.keywords.table import KEYWORDS, ONLY_IN_CFN, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import CostTables
+from ocsp.model.errors import shown
 from ocsp.model.expressions import numbered
 from ocsp.model.problem import Problem
 from ocsp.model.tables import DenseTable, Table, is_best_dense, listed_table
@@ -70,7 +71,7 @@ class _Reader:
             tokens.fail(tokens.position - 1, cause)
         tokens.integer("the largest domain size")
         functions = tokens.integer("the number of cost functions", least=0)
-        self.problem.upper_bound = tokens.integer("the upper bound", least=0)
+        self.problem.upper_bound = tokens.integer("the upper bound", least=0, is_amount=True)
         self._domains(count)
         for number in range(functions):
             self.source.run.check()
@@ -147,9 +148,9 @@ class _Reader:
     def _odd_head(self, place: int) -> tuple[int, int]:
         """The default cost and tuple count of a function, where they are not plain numbers."""
         tokens = self.tokens
-        default = tokens.exact(place, "a default cost")
+        default = tokens.exact(place, "a default cost", is_amount=True)
         if default < 0:
-            tokens.fail(place, f"a default cost must not be negative, but is {default}")
+            tokens.fail(place, f"a default cost must not be negative, but is {shown(default)}")
         return default, tokens.exact(place + 1, "a number of tuples")
 
     def _reuse(self, number: int, shape: tuple[int, ...], default: int) -> Table:
@@ -165,9 +166,8 @@ class _Reader:
         # Files in use carry a dummy default, which toulbar2 ignores up to arity 3 and applies
         # above. There the file's intent is unknown.
         if len(shape) > 3 and min(default, limit) != min(its_default, limit):
-            self.tokens.fail(
-                place, f"shared table {number} has the default cost {its_default}, not {default}"
-            )
+            costs = f"{shown(its_default)}, not {shown(default)}"
+            self.tokens.fail(place, f"shared table {number} has the default cost {costs}")
         return table
 
     def _table(self, shape: tuple[int, ...], default: int, count: int, key: Hashable) -> Table:
@@ -220,10 +220,10 @@ class _Parameters(Parameters):
         return self._tokens.word(f"the {tag}")
 
     def integer(self, tag: str | None = None) -> int:
-        return self._tokens.integer("an integer parameter")
+        return self._tokens.integer("an integer parameter", is_amount=True)
 
     def cost(self, tag: str | None = None) -> int | None:
-        cost = self._tokens.integer("a cost", least=0)
+        cost = self._tokens.integer("a cost", least=0, is_amount=True)
         return cost if cost < self.problem.upper_bound or not cost else None
 
     def items(self, tag: str | None, read: Callable[[], T], count: int | None = None) -> list[T]:

@@ -73,7 +73,7 @@ def test_the_limits_of_an_inner_problem_are_on_its_total_as_written(write, bound
 
 def test_a_transition_past_the_last_state_is_read_as_toulbar2_reads_it(write):
     path = write("a.wcsp", "p 1 2 1 9 2\n1 0 -1 wregular 1 1 0 0 1 0 0 1\n0 0 1 4")
-    with pytest.warns(ocsp.FormatWarning, match=":3: .* 0 0 1 is read as 0 1 0"):
+    with pytest.warns(ocsp.FormatWarning, match=":3: .* to state 0 on the value 1, not 0"):
         assert costs(path) == [NO, 4]
 
 
@@ -92,6 +92,8 @@ INNER = "0 -1 wcsp 0 9 0 0 q 0 0 1 9 "
         ("1 0 -1 sgrammar var 1 2 2 0 1 0 2 0", "there is no symbol 2"),
         ("1 0 -1 sgrammar var 1 2 2 0 1 4 0 0", "the kind of a rule"),
         ("1 0 -1 wcsp 0 9 0 0 q 1 3 0 9 3", r"the scope's domain sizes, \(2,\)"),
+        (f"1 {'9' * 5000} 0 0", "more than 100 digits"),
+        (f"1 0 -1 sgrammar var 1 2 2 {'9' * 5000}", "there is no symbol"),
         (INNER * 40 + "0 0 0", "--limit nesting"),
         ("1 0 -1 cfnconstraint", "not supported"),
     ],

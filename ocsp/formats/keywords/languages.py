@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from ocsp.formats.keywords.functions import CostFunction, priced
 from ocsp.formats.keywords.parameters import Parameters
+from ocsp.model.errors import shown
 from ocsp.model.grammars import Grammar
 from ocsp.model.patterns import Automaton, Distance, Regular
 from ocsp.model.weighted_automata import WeightedAutomaton
@@ -14,7 +15,7 @@ T = TypeVar("T")
 
 def _below(given: Parameters, what: str, count: int, number: int) -> int:
     if not 0 <= number < count:
-        given.fail(f"there is no {what} {number}: they are 0 to {count - 1}")
+        given.fail(f"there is no {what} {shown(number)}: they are 0 to {shown(count - 1)}")
     return number
 
 
@@ -46,9 +47,10 @@ def weighted_regular(given: Parameters) -> WeightedAutomaton:
     def transition() -> tuple[int, int, int]:
         """Files in use lead to the state after the last, which is toulbar2's next table cell."""
         origin, value, target = state(), given.common_value(), given.integer()
-        if target == count and all(value + 1 in variable.domain for variable in given.scope):
-            reading = f"{origin} {value} {target} is read as {origin} {value + 1} 0"
-            given.warn(f"there is no state {target}; as in toulbar2, the transition {reading}")
+        has_next = given.scope and all(value + 1 in each.domain for each in given.scope)
+        if target == count and has_next:
+            reading = f"to state 0 on the value {value + 1}, not {value}"
+            given.warn(f"there is no state {shown(target)}; as in toulbar2, this leads {reading}")
             return origin, value + 1, 0
         return origin, value, _below(given, "state", count, target)
 

@@ -82,7 +82,7 @@ class Parameters(ABC):
 
     def member(self, index: int) -> Variable:
         if index not in self._members:
-            self.fail(f"variable {index} is not in the function's scope")
+            self.fail(f"variable {shown(index)} is not in the function's scope")
         return self._members[index]
 
     def value(self, variable: Variable) -> int:
