@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ocsp.formats.source import Source
+from ocsp.formats.source import Source, composed
 from ocsp.model.constraints import Constraint
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Member, Variable
@@ -16,8 +16,9 @@ from ocsp.model.valuations import INFINITY
 def add_observations(problem: Problem, observed: Mapping[str, Any]) -> None:
     """Each is a hard constraint, named after it."""
     taken = {part.name for part in problem.store.parts if isinstance(part, Constraint)}
+    named = problem.store.named_variables()
     for name, label in observed.items():
-        variable = problem[name]
+        variable = problem[composed(name) if isinstance(name, str) and name not in named else name]
         value = _value(variable, label)
         if (its_name := f"evidence {name}={variable.domain[value]}") not in taken:
             problem.store.add(Constraint(its_name, Member(variable, frozenset([value])), INFINITY))
@@ -27,7 +28,7 @@ def _value(variable: Variable, label: Any) -> int:
     """A file's labels are text or indices, so True finds "TRUE", 1 finds "1" and "1" finds 1."""
     if (value := variable.find(label)) is not None:
         return value
-    text = str(label)
+    text = composed(str(label))
     if isinstance(variable.domain, range):
         return variable.value_of(int(text) if re.fullmatch("[0-9]{1,30}", text) else label)
     alike = [own for own in variable.domain if str(own).casefold() == text.casefold()]

@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import sys
+import unicodedata
 import warnings
 import zlib
 from contextlib import ExitStack
@@ -82,6 +83,11 @@ def decode(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         return data.decode("cp1252", errors="backslashreplace")
+
+
+def composed(text: str) -> str:
+    """With accents in one form, so that names that look alike are equal."""
+    return unicodedata.normalize("NFC", text)
 
 
 def require_path(what: str, path: object) -> str:

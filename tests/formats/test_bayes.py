@@ -217,6 +217,11 @@ def test_wrong_evidence(write, content, cause):
         ocsp.read(write("a.bif", BNLEARN), evidence=write("e", content))
 
 
+def test_accents_match_in_either_form(write):
+    path = write("a.bif", SAMPLES["bif"].replace("(sí)", "(si\N{COMBINING ACUTE ACCENT})"))
+    assert ocsp.solve(ocsp.read(path, observe={"a": "si\N{COMBINING ACUTE ACCENT}"}))["a"] == "sí"
+
+
 def test_any_format_takes_observations(write):
     assert ocsp.solve(ocsp.read(write("a.wcnf", SAMPLES["wcnf"]), observe={"x1": "0"})).cost == 4
 

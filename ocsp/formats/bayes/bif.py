@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ocsp.formats.bayes.network import Conditional, Network
 from ocsp.formats.bayes.xml import read_xmlbif
-from ocsp.formats.source import Source
+from ocsp.formats.source import Source, composed
 from ocsp.model.errors import shown
 from ocsp.model.problem import Problem
 
@@ -68,6 +68,7 @@ def read_bif(source: Source) -> Problem:
 def _blocks(source: Source) -> Iterator[_Block]:
     """The format allows any text between blocks."""
     text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), source.text())
+    text = composed(text)
     line, counted, position = 1, 0, 0
 
     def line_at(offset: int) -> int:

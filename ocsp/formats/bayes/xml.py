@@ -4,7 +4,7 @@ import numpy as np
 
 from ocsp.formats.bayes.network import Network
 from ocsp.formats.markup import Element, parse_xml
-from ocsp.formats.source import Source
+from ocsp.formats.source import Source, composed
 from ocsp.model.errors import shown
 from ocsp.model.problem import Problem
 
@@ -45,15 +45,15 @@ def read_xdsl(source: Source) -> Problem:
         source.fail(each.line, "this network is dynamic; unroll it first")
     nodes = [node for each in root.find("nodes") for node in each.children]
     for node in nodes:
-        name = node.attributes.get("id", "")
+        name = _identifier(node)
         if node.tag not in ("cpt", "deterministic"):
             cause = f"{name} is a {node.tag} node; only general chance and deterministic nodes"
             source.fail(node.line, f"{cause} are read")
-        states = [state.attributes.get("id", "") for state in node.find("state")]
+        states = [_identifier(state) for state in node.find("state")]
         network.add_variable(node.line, name, states)
     writers = "".join(each.attributes.get("app", "") for each in root.find("extensions", "genie"))
     for node in nodes:
-        name, parents = node.attributes["id"], " ".join(_texts(node, "parents")).split()
+        name, parents = _identifier(node), " ".join(_texts(node, "parents")).split()
         if len(parents) > 1 and "aGrUM" in writers:
             cause = "aGrUM wrote this, and may order the parents in a table unlike GeNIe"
             source.fail(node.line, f"{cause}; save the network as .bif")
@@ -78,8 +78,12 @@ def _root(source: Source, tag: str) -> Element:
     return root
 
 
+def _identifier(element: Element) -> str:
+    return composed(element.attributes.get("id", ""))
+
+
 def _texts(element: Element, tag: str) -> list[str]:
-    return [each.text.strip() for each in element.find(tag)]
+    return [composed(each.text.strip()) for each in element.find(tag)]
 
 
 def _text(source: Source, element: Element, tag: str) -> str:
