@@ -99,14 +99,15 @@ def _regular(
 def _circuit(problem: Problem, *successors: Any) -> Relation:
     last = len(successors) - 1
     nodes = _variables(problem, (clamped(each, 0, last) for each in successors))
-    return all_of(circuit(nodes), (within(each, 0, last) for each in successors))
+    return all_of(circuit(nodes), *(within(each, 0, last) for each in successors))
 
 
 def _tasks(
     starts: Sequence[Any], durations: Sequence[Any], ends: Any, present: Sequence[Any] | None
 ) -> tuple[list[Task], list[Relation]]:
     """The tasks, and what CPMpy requires of those that are present. `ends` has one list or none."""
-    tasks, required = [], []
+    tasks: list[Task] = []
+    required: list[Relation] = []
     for number, (start, duration) in enumerate(zip(starts, durations)):
         is_present = as_relation(True if present is None else present[number])
         length, conditions = _not_negative(duration)
@@ -174,7 +175,7 @@ RELATIONS: dict[str, Callable[..., Condition]] = {
 }
 
 ON_VARIABLES: dict[str, Callable[..., Relation]] = {
-    "alldifferent": lambda problem, *terms: _all_different(problem, terms),
+    "alldifferent": lambda *given: _all_different(given[0], given[1:]),
     "alldifferent_except_n": _all_different,
     "alldifferent_except_0": _all_different,
     "table": _table,
