@@ -1,18 +1,22 @@
 """Random systems with plain Python twins, which diagnosis is compared with."""
 
 import math
+import re
 from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 import numpy as np
 import twin
 from support import EXAMPLES
 
+from ocsp import InputError
 from ocsp.diagnosis import (
     ComponentType,
     Mode,
+    Range,
     System,
 )
 
@@ -61,6 +65,9 @@ class Brute:
             {s: retyped(rng, row[s]) if s in row else rng.choice(GAPS) for s in self.domains}
             for row in self.observations
         ]
+        self.list_states()
+
+    def list_states(self):
         self.states = defaultdict(list)  # for each mode assignment, the signal values it allows
         for labels in product(*self.domains.values()):
             state = dict(zip(self.domains, labels))
@@ -125,6 +132,83 @@ class Brute:
 
     def cost(self, faults):
         return sum(self.modes[component][mode][1] for component, mode in faults)
+
+
+class Numeric(Brute):
+    """A random system on short ranges, whose twin has Python evaluate the same texts exactly."""
+
+    RANGES = ((0, 4, 1), (-3, 2, 1), (-1, 1, 0.5), (0.2, 0.7, 0.1), (0, 30, 10), (0, 1, 1))
+
+    def __init__(self, rng):
+        self.rng, self.system = rng, System(inputs=["i"])
+        self.modes, self.ports, self.domains, self.ranges = {}, {}, {}, {}
+        self.declare("i")
+        for number in range(rng.randint(1, 3)):
+            self.ports[f"k{number}"] = [*rng.choices(list(self.domains), k=2), f"s{number}"]
+            self.declare(f"s{number}")
+            self.add_arithmetic(f"k{number}")
+        self.slack = {s: rng.choice([0, 0, 0, 1, 2]) for s in self.domains}
+        for signal, steps in self.slack.items():
+            self.system.tolerance(signal, steps * 0.95 * self.ranges[signal].resolution)
+        self.observations = [
+            {s: rng.choice(labels) for s, labels in self.domains.items() if rng.random() < 0.7}
+            for _ in range(rng.choice([1, 1, 2, 3]))
+        ]
+        self.stated = [
+            {s: float(x) + rng.uniform(-0.4, 0.4) * self.ranges[s].resolution for s, x in items}
+            for items in map(dict.items, self.observations)
+        ]
+        self.list_states()
+
+    def declare(self, signal):
+        self.ranges[signal] = Range(*(limits := self.rng.choice(self.RANGES)))
+        low, high, step = (Fraction(str(number)) for number in limits)
+        self.domains[signal] = [low + n * step for n in range(int((high - low) / step) + 1)]
+
+    def term(self, depth):
+        choose = self.rng.choice
+        if not depth:
+            return choose(["a", "a", "b", "b", "out", "1", "0.5", "-2", "0.3"])
+        forms = ["{} + {}", "{} - {}", "{} * {}", "abs({})", "max({}, {})", "min({}, {})", "{} / 4"]
+        form = choose([*forms, "{} % 2", "{} if {} < 1 else b", "{}"])
+        return f"({form.format(self.term(depth - 1), self.term(self.rng.randrange(depth)))})"
+
+    def condition(self):
+        choose = self.rng.choice
+        one, other = self.term(choose([0, 1, 2])), self.term(choose([0, 1]))
+        forms = ["out == {}", "abs(out - {}) <= 0.5", "{} <= out < 1 + {}", "out != {}"]
+        return choose([*forms, "out == 0 or {} > {}", "not {} == {}"]).format(one, other)
+
+    def add_arithmetic(self, name):
+        texts = {"ok": self.condition(), "f": self.condition(), "unknown": None}
+        priors = {"ok": None, "f": self.rng.choice([0.02, 0.1, 0.6]), "unknown": 0.01}
+        modes = [Mode(mode, probability=priors[mode], behaviour=texts[mode]) for mode in texts]
+        a, b, out = (self.ranges[signal] for signal in self.ports[name])
+        try:
+            kind = ComponentType(name, inputs={"a": a, "b": b}, outputs={"out": out}, modes=modes)
+        except InputError as error:
+            if "between the multiples" not in str(error):
+                raise
+            return self.add_arithmetic(name)
+        self.system.add(name, kind, self.ports[name][:2], self.ports[name][2])
+        priors["ok"] = 1 - priors["f"] - priors["unknown"]
+        self.modes[name] = {m: (priors[m], int(m != "ok"), exactly(texts[m])) for m in texts}
+        return None
+
+    def fitting(self, faults, observation):
+        def is_near(state, signal):
+            labels = self.domains[signal]
+            error = abs(state[signal] - observation[signal])
+            return error <= self.slack[signal] * (labels[1] - labels[0])
+
+        return [s for s in self.states[faults] if all(is_near(s, name) for name in observation)]
+
+
+def exactly(text):
+    """A test of the row (a, b, out)."""
+    code = re.sub(r"[\d.]+", r"Fraction('\g<0>')", text or "True")
+    test = cache(eval(f"lambda a, b, out: {code}", {"Fraction": cache(Fraction)}))
+    return lambda row: test(*row)
 
 
 def faults_of(diagnoses):

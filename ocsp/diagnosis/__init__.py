@@ -14,6 +14,7 @@ from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.gates import gate
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.modes import Mode
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.model.transitions import Transition
 from ocsp.diagnosis.plot.drawing import plot
@@ -33,6 +34,7 @@ __all__ = [
     "Group",
     "Mode",
     "Probe",
+    "Range",
     "Reading",
     "Report",
     "Spectrum",

@@ -16,6 +16,7 @@ from ocsp.diagnosis.io.observations import parse_readings, read_observations, re
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
 from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.hierarchy import Level
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import InputError, LimitReached
 from ocsp.model.expressions import Label
@@ -71,7 +72,9 @@ class Findings:
     def document(self) -> dict[str, Any]:
         document = report_document(self.report)
         for entry, values in zip(document["diagnoses"], self.values or ()):
-            entry["values"] = values
+            entry["values"] = {
+                s: [v.low, v.high] if isinstance(v, Range) else v for s, v in values.items()
+            }
         if self.conflicts is not None:
             document |= {
                 "conflicts": self.conflicts,

@@ -19,15 +19,15 @@ from ocsp.diagnosis.model.description import Observation, SystemDescription, dis
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Legend
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.naming import Naming
-from ocsp.diagnosis.model.standing import Request
+from ocsp.diagnosis.model.standing import ORDERS, Request
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.search.conflicts import clash, discrepancies, minimal_conflicts
 from ocsp.diagnosis.search.evidence import Evidence
 from ocsp.diagnosis.search.leading import Checks, Leading
 from ocsp.diagnosis.search.posterior.forecast import weighed_probe
 from ocsp.diagnosis.search.posterior.weighing import Weighing
-from ocsp.diagnosis.search.probes import Predictions, best_probe
-from ocsp.diagnosis.search.ranking import ORDERS, Ranking
+from ocsp.diagnosis.search.probes import best_probe, implied
+from ocsp.diagnosis.search.ranking import Ranking
 from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_integer, optional_count
@@ -56,7 +56,8 @@ class Diagnoser:
         strict: Refuse the columns that name no signal, here and in later observations.
 
     Raises:
-        InputError: If a signal is undriven, or an observation has an unknown name or label.
+        InputError: If a signal is undriven, an observation has an unknown name or label, or the
+            system has both likelihoods and finely resolved numbers.
     """
 
     def __init__(
@@ -72,6 +73,9 @@ class Diagnoser:
         self._strict = require_truth("strict", strict)
         self._set_limits(time_limit, stop)
         self._description = SystemDescription.of(system)
+        if self._description.is_stochastic:
+            advice = "; a fault mode can stand for a sensor that errs"
+            self._description.require_discrete("intermittent modes and error rates go with", advice)
         self._naming = Naming(self._description)
         self._stated = [self._naming.observation(row.items()) for row in self._rows(observations)]
         # With nothing observed the system must still be consistent in itself.
@@ -211,7 +215,8 @@ class Diagnoser:
             observation: Its index in `observations`; by default the latest.
 
         Returns:
-            The label of each signal that can have only one.
+            The label of each signal that can have only one. A numeric signal with more than 32
+            values or a tolerance may instead have the `Range` that it is confined to.
 
         Raises:
             InputError: If a name is unknown, or the diagnosis does not fit that observation.
@@ -222,10 +227,8 @@ class Diagnoser:
         if index is None or not -count <= index < count:
             raise InputError(f"there is no observation {shown(observation)}")
         supervisor = self._supervisor()
-        return supervisor.call(
-            lambda: self._naming.labels(
-                Predictions(evidence, supervisor.run, [faults], index).implied(0)
-            )
+        return self._naming.spans(
+            supervisor.call(partial(implied, evidence, faults, index, supervisor.run))
         )
 
     def next_probe(
@@ -293,8 +296,9 @@ class Diagnoser:
         """An observation's index, and what health expects, if anything, where it misfits."""
         evidence, supervisor = Evidence(self._description, self._stated or [{}]), self._supervisor()
         index, misfits = supervisor.call(lambda: discrepancies(evidence, supervisor.run))
-        names, domains = list(self._description.signals), self._description.domains
-        return index, {names[s]: [] if v is None else [domains[s][v]] for s, v in misfits.items()}
+        names = list(self._description.signals)
+        expected = self._naming.spans({s: span for s, span in misfits.items() if span})
+        return index, {names[s]: [expected[names[s]]] if misfits[s] else [] for s in misfits}
 
     def _weighing(self, request: Request, run: Run) -> Weighing:
         evidence = Evidence(self._description, distinct(self._evidence.observations))

@@ -2,8 +2,9 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -12,16 +13,28 @@ from ocsp.diagnosis.io.dynamics import TYPE_KEYS, add_delay, dynamics_of
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import KINDS
 from ocsp.diagnosis.model.modes import Mode
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System, UndrivenError
+from ocsp.diagnosis.model.texts import Text
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.expressions import Label
+from ocsp.model.numbers import as_number
 
 VERSION = 1
 
-_SYSTEM = ("inputs", "outputs", "components", "delays", "commands", "probes", "error_rates")
+_SYSTEM = (
+    "inputs",
+    "outputs",
+    "components",
+    "delays",
+    "commands",
+    "probes",
+    "error_rates",
+    "tolerances",
+)
 _TOP = ("format", "name", "domains", "types", "systems", *_SYSTEM)
-_MODE = ("probability", "cost", "table", "clauses", "intermittent")
+_MODE = ("probability", "cost", "table", "clauses", "behaviour", "intermittent")
 _WIRES = ("type", "inputs", "outputs", "output")
 _GATE = ("probability", "cost", "stuck_at", "intermittent")
 
@@ -39,9 +52,10 @@ def read_model(source: Source) -> System:
 class _ModelFile:
     def __init__(self, source: Source, text: str, document: dict[str, Any]) -> None:
         self.source, self.text, self.document = source, text, document
-        self.domains: dict[str, Any] = {"boolean": BOOLEAN}
+        self.domains: dict[str, Sequence[Label]] = {"boolean": BOOLEAN}
         self.types: dict[str, ComponentType] = {}
         self.systems: dict[str, System] = {}
+        self.variants: dict[tuple[str, frozenset[tuple[str, Fraction]]], ComponentType] = {}
 
     def read(self) -> System:
         document = self.document
@@ -54,8 +68,8 @@ class _ModelFile:
         for name, labels in self._entries("domains"):
             with self._at("domains", name):
                 self.domains[name] = self._domain(labels)
-        for name, entry in self._entries("types"):
-            self.types[name] = self._type(name, entry)
+        for name, _ in self._entries("types"):
+            self.types[name] = self._type(name, {})
         for name in self._parts_first():
             self.systems[name] = self._system(name, "systems", name)
         return self._system(str(document.get("name", self.source.path.stem)))
@@ -96,6 +110,7 @@ class _ModelFile:
         self._apply(system.command, *place, "commands")
         self._apply(system.probe_cost, *place, "probes")
         self._apply(system.error_rate, *place, "error_rates")
+        self._apply(system.tolerance, *place, "tolerances")
         if not system.components:
             what = f"the system {title}" if place else "the model"
             self.source.fail(self._line(*place), f"{what} has no [components]")
@@ -117,29 +132,52 @@ class _ModelFile:
                 table = _table(table.get(key, {}))
         return table.items()
 
-    def _domain(self, given: Any) -> list[Label]:
+    def _domain(self, given: Any) -> Sequence[Label]:
         if isinstance(given, list):
             return given
+        if isinstance(given, dict):
+            if not {"low", "high"} <= _table(given, ("low", "high", "resolution")).keys():
+                raise InputError("a range needs the keys low and high")
+            return Range(**given)
         if not isinstance(given, str) or given not in self.domains:
             raise InputError(unknown_name("domain", given, self.domains))
-        return list(self.domains[given])
+        return self.domains[given]
 
-    def _type(self, name: str, entry: Any) -> ComponentType:
+    def _type(self, name: str, changed: Mapping[str, Fraction]) -> ComponentType:
+        """With some of its parameters changed."""
+        entry = self.document["types"][name]
         with self._at("types", name):
-            _table(entry, ("inputs", "outputs", "modes", *TYPE_KEYS))
+            _table(entry, ("inputs", "outputs", "modes", "parameters", *TYPE_KEYS))
             inputs, outputs = (
                 {port: self._domain(given) for port, given in _table(entry.get(side, {})).items()}
                 for side in ("inputs", "outputs")
             )
+            parameters = {**_parameters(entry.get("parameters", {})), **changed}
+            if both := parameters.keys() & {*inputs, *outputs}:
+                raise InputError(f"{min(both)} is both a port and a parameter")
             modes = []
             for mode, fields in _table(entry.get("modes", {})).items():
                 with self._at("types", name, mode):
-                    for key in _table(fields, _MODE).keys() & {"table", "clauses"}:
-                        if not isinstance(fields[key], list | str):
-                            raise InputError(f"{key} must be a list")
-                    modes.append(Mode(mode, **fields))
+                    modes.append(_mode(mode, fields, parameters))
             dynamics = dynamics_of(entry, self._domain)
-            return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes, **dynamics)
+            try:
+                return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes, **dynamics)
+            except InputError as error:
+                cause = str(error)
+                blamed = [m.name for m in modes if cause.startswith(f"{name}: mode {m.name}: ")]
+                if not blamed:
+                    raise
+                self.source.fail(self._line("types", name, blamed[0]), cause)
+
+    def _variant(self, kind: str, given: Any) -> ComponentType:
+        """Components with the same parameters share a type, which is compiled once."""
+        changed = _parameters(given, self.document["types"][kind].get("parameters", {}))
+        if (key := (kind, frozenset(changed.items()))) not in self.variants:
+            try:
+                self.variants[key] = self._type(kind, changed) if changed else self.types[kind]
+            except FormatError as error:  # the type itself is sound, so the place is the component
+                raise InputError(error.cause) from None
+        return self.variants[key]
 
     def _add(self, system: System, name: str, entry: Any) -> None:
         if "type" not in _table(entry):
@@ -148,9 +186,12 @@ class _ModelFile:
         inputs, outputs = _wires(entry.get("inputs", [])), _wires(entry.get("outputs", []))
         if "output" in entry:
             outputs = _signals(entry.get("outputs", [])) + _signals(entry["output"])
-        if defined := self.types.get(kind) or self.systems.get(kind):
+        if kind in self.types:
+            _table(entry, (*_WIRES, "parameters"))
+            system.add(name, self._variant(kind, entry.get("parameters", {})), inputs, outputs)
+        elif kind in self.systems:
             _table(entry, _WIRES)
-            system.add(name, defined, inputs, outputs)
+            system.add(name, self.systems[kind], inputs, outputs)
         elif kind.lower() not in KINDS:
             known = [*self.types, *self.document.get("systems", ()), *KINDS]
             raise InputError(unknown_name("type or unsupported gate", kind, known))
@@ -191,6 +232,29 @@ def _table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
         if keys is not None and key not in keys:
             raise InputError(unknown_name("key", key, keys))
     return value
+
+
+def _mode(name: str, fields: Any, parameters: Mapping[str, Fraction]) -> Mode:
+    for key in _table(fields, _MODE).keys() & {"table", "clauses"}:
+        if not isinstance(fields[key], list | str):
+            raise InputError(f"{key} must be a list")
+    if "behaviour" in fields:
+        texts = given if isinstance(given := fields["behaviour"], list) else [given]
+        if not all(isinstance(text, str) for text in texts):
+            raise InputError(f"a behaviour is a text or a list of texts, not {shown(given)}")
+        fields = fields | {"behaviour": [Text(text, parameters) for text in texts]}
+    return Mode(name, **fields)
+
+
+def _parameters(value: Any, known: Collection[str] | None = None) -> dict[str, Fraction]:
+    exact = {}
+    for name, given in _table(value).items():
+        if known is not None and name not in known:
+            raise InputError(unknown_name("parameter", name, known))
+        if (number := as_number(given)) is None:
+            raise InputError(f"the parameter {name} must be a number, not {shown(given)}")
+        exact[name] = Fraction(number)
+    return exact
 
 
 def _wires(value: Any) -> list[str] | dict[str, str]:

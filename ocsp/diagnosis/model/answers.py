@@ -14,6 +14,7 @@ from ocsp.model.printing import printable
 from ocsp.model.results import Status
 from ocsp.model.sheets import Page, Printable, Sheet
 
+_MOST_OUTCOMES = 6  # of a probe, in its text
 _MOST_MERGED = 100  # diagnoses whose units are weighed one by one
 
 
@@ -175,7 +176,8 @@ class Probe:
         signal: What to measure.
         gain: The expected fall in the entropy of the leading diagnoses, in bits.
         cost: What measuring it costs.
-        outcomes: The chance of each reading.
+        outcomes: The chance of each reading. Those of a finely resolved number are gathered in
+            spans such as "23.5..24.5".
         estimated: Whether the figures come from a sample of the diagnoses that tie.
     """
 
@@ -186,7 +188,9 @@ class Probe:
     estimated: bool = False
 
     def __str__(self) -> str:
-        outcomes = ", ".join(f"{value}: {chance:.0%}" for value, chance in self.outcomes.items())
+        likeliest = sorted(self.outcomes, key=lambda value: -self.outcomes[value])[:_MOST_OUTCOMES]
+        parts = [f"{v}: {chance:.0%}" for v, chance in self.outcomes.items() if v in likeliest]
+        outcomes = ", ".join(parts + ["..."] * (len(parts) < len(self.outcomes)))
         gain = f"{'about ' * self.estimated}{self.gain:.2f} bits"
         return printable(f"{self.signal}, for {gain} ({outcomes})")
 

@@ -1,6 +1,7 @@
-"""A mode's predicate, table and clauses as one relation on the ports."""
+"""A mode's predicate, table, clauses and expressions as one relation on the ports."""
 
 import inspect
+import math
 import pickle
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -11,33 +12,77 @@ from typing import Any, Final
 import numpy as np
 
 from ocsp.diagnosis.model.arguments import as_items
-from ocsp.diagnosis.model.labels import find_value, value_of
+from ocsp.diagnosis.model.labels import find_value
 from ocsp.diagnosis.model.modes import Mode
+from ocsp.diagnosis.model.ports import Port
+from ocsp.diagnosis.model.ranges import Range
+from ocsp.diagnosis.model.texts import Text, relation_of
 from ocsp.model.errors import InputError, shown, unknown_name
-from ocsp.model.expressions import Label, Relation, Variable, all_of, any_of
+from ocsp.model.expressions import Label, Relation, all_of, any_of
 from ocsp.model.relations import predicate
 
 ANY: Final = "*"
 """In a row of a table: any label."""
 
+_MOST_TABULATED = 100_000  # rows, of a predicate on a Range
 _COMPARISON = re.compile(r"\s*([^=!]+?)\s*(!=|==?)\s*([^=]+?)\s*")
 
 
-def behaviour(mode: Mode, ports: Sequence[Variable]) -> Relation | None:
+def behaviour(mode: Mode, ports: Sequence[Port]) -> Relation | None:
     """None for the unknown fault."""
-    parts = []
-    try:
-        if mode.predicate is not None:
-            parts.append(predicate(ports, _PortablePredicate.of(mode.predicate, ports)))
-        if mode.table is not None:
-            parts.append(any_of(_row(ports, row) for row in as_items("a table", mode.table)))
-        if mode.clauses is not None:
-            texts = [mode.clauses] if isinstance(mode.clauses, str) else mode.clauses
-            named = {port.name: port for port in ports}
-            parts.append(all_of(_clause(named, text) for text in as_items("the clauses", texts)))
-    except InputError as error:
-        raise InputError(f"mode {mode.name}: {error}") from None
+    parts, named = [], {port.name: port for port in ports}
+    if mode.predicate is not None:
+        parts.append(_predicate(mode.predicate, ports))
+    if mode.table is not None:
+        parts.append(any_of(_row(ports, row) for row in as_items("a table", mode.table)))
+    if mode.clauses is not None:
+        texts = [mode.clauses] if isinstance(mode.clauses, str) else mode.clauses
+        parts.append(all_of(_clause(named, text) for text in as_items("the clauses", texts)))
+    if callable(given := mode.behaviour):
+        parts.append(_called(given, ports))
+    elif given is not None:
+        parts.append(all_of([relation_of(text, named) for text in _texts(given)]))
     return all_of(parts) if parts else None
+
+
+def _texts(given: Any) -> Sequence[str | Text]:
+    texts: Sequence[Any] = given if type(given) in (list, tuple) else [given]
+    if not all(isinstance(text, str | Text) for text in texts):
+        raise InputError(
+            f"a behaviour is a text, a list of texts or a function, not {shown(given)}"
+        )
+    return texts
+
+
+def _called(function: Callable[..., Any], ports: Sequence[Port]) -> Relation:
+    _require_parameters("a behaviour", function, ports)
+    relation = all_of(function(*(port.term for port in ports)))
+    own = {port.variable for port in ports}
+    for variable in relation.scope:
+        if variable not in own:
+            raise InputError(f"a behaviour is on the ports alone, and {variable.name} is none")
+    return relation
+
+
+def _predicate(function: Callable[..., object], ports: Sequence[Port]) -> Relation:
+    _require_parameters("a predicate", function, ports)
+    domains = [port.domain for port in ports]
+    rows = math.prod(map(len, domains))
+    if rows > _MOST_TABULATED and any(isinstance(domain, Range) for domain in domains):
+        raise InputError(
+            f"a predicate is tabulated, here in {rows:,} rows; state it as `behaviour` instead"
+        )
+    return predicate([port.variable for port in ports], _PortablePredicate(function, domains))
+
+
+def _require_parameters(what: str, function: Callable[..., object], ports: Sequence[Port]) -> None:
+    try:
+        inspect.signature(function).bind(*ports)
+    except ValueError:  # some built-in functions do not tell their parameters
+        pass
+    except TypeError:
+        names = ", ".join(port.name for port in ports)
+        raise InputError(f"{what} must be a function of ({names}), not {shown(function)}") from None
 
 
 class _PortablePredicate:
@@ -45,21 +90,18 @@ class _PortablePredicate:
 
     def __init__(self, function: Callable[..., object], domains: Sequence[Sequence[Label]]) -> None:
         self._function, self._domains = function, domains
-
-    @staticmethod
-    def of(function: Callable[..., object], ports: Sequence[Variable]) -> "_PortablePredicate":
-        try:
-            inspect.signature(function).bind(*ports)
-        except ValueError:  # some built-in functions do not tell their parameters
-            pass
-        except TypeError:
-            names = ", ".join(port.name for port in ports)
-            raise InputError(
-                f"a predicate must be a function of ({names}), not {shown(function)}"
-            ) from None
-        return _PortablePredicate(function, [port.domain for port in ports])
+        self._decimals = {
+            place: domain
+            for place, domain in enumerate(domains)
+            if isinstance(domain, Range) and not domain._is_whole
+        }
 
     def __call__(self, *labels: Label) -> object:
+        """The labels are those of the variables, which count decimals in steps."""
+        if decimals := self._decimals:
+            labels = tuple(
+                decimals[n]._label(x) if n in decimals else x for n, x in enumerate(labels)
+            )
         return self._function(*labels)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -67,7 +109,7 @@ class _PortablePredicate:
         try:
             pickle.dumps(function)
         except (pickle.PicklingError, AttributeError, TypeError):
-            rows = frozenset(row for row in product(*self._domains) if self(*row))
+            rows = frozenset(row for row in product(*self._domains) if function(*row))
             function = partial(_is_among, rows)
         return _PortablePredicate, (function, self._domains)
 
@@ -76,18 +118,20 @@ def _is_among(rows: Collection[tuple[Label, ...]], *labels: Label) -> bool:
     return labels in rows
 
 
-def _row(ports: Sequence[Variable], row: Sequence[Label]) -> Relation:
+def _row(ports: Sequence[Port], row: Sequence[Label]) -> Relation:
     is_row = isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1)
     if not is_row or len(row) != len(ports):
-        raise InputError(f"the row {shown(row)} needs a value for each of {list(ports)}")
+        raise InputError(
+            f"the row {shown(row)} needs a value for each of {[port.variable for port in ports]}"
+        )
     return all_of(
-        _has(port, label)
+        port.has(label)
         for port, label in zip(ports, row)
         if not (isinstance(label, str) and label == ANY) or ANY in port.domain
     )
 
 
-def _clause(ports: Mapping[str, Variable], text: str) -> Relation:
+def _clause(ports: Mapping[str, Port], text: str) -> Relation:
     """Read "a and b -> c or d", where the premises and their arrow may be left out."""
     if not isinstance(text, str):
         raise InputError(f"a clause is a text such as 'a = x -> b = y', not {shown(text)}")
@@ -97,7 +141,7 @@ def _clause(ports: Mapping[str, Variable], text: str) -> Relation:
     return given.implies(any_of(map(compare, re.split(r"\s+or\s+", conclusions))))
 
 
-def _comparison(ports: Mapping[str, Variable], text: str) -> Relation:
+def _comparison(ports: Mapping[str, Port], text: str) -> Relation:
     match = _COMPARISON.fullmatch(text)
     if not match:
         raise InputError(
@@ -109,9 +153,5 @@ def _comparison(ports: Mapping[str, Variable], text: str) -> Relation:
         raise InputError(unknown_name("port", left, ports))
     if right in ports and find_value(ports[left].domain, right) is not None:
         raise InputError(f"{shown(right)} is both a port and a value of {left}")
-    equal = ports[left] == ports[right] if right in ports else _has(ports[left], right)
+    equal = ports[left].equals(ports[right]) if right in ports else ports[left].has(right)
     return ~equal if operator == "!=" else equal
-
-
-def _has(port: Variable, given: Label) -> Relation:
-    return port.isin([port.domain[value_of(port.name, port.domain, given)]])

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Final, NamedTuple
 
-from ocsp.diagnosis.model.arguments import as_pairs, require_name
+from ocsp.diagnosis.model.arguments import require_name
 from ocsp.diagnosis.model.behaviours import behaviour
+from ocsp.diagnosis.model.equations import require_on_grid
 from ocsp.diagnosis.model.modes import Mode, possible_modes
+from ocsp.diagnosis.model.ports import Port, spelt
+from ocsp.diagnosis.model.ranges import FEW, Range, as_range
 from ocsp.diagnosis.model.transitions import Dynamics, Transition
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Label, Relation, Variable
@@ -32,7 +35,7 @@ class ComponentType:
 
     Args:
         name: What messages and pictures call it.
-        inputs: The labels of each input port, by the port's name.
+        inputs: The labels of each input port, or its `Range`, by the port's name.
         outputs: The same for the output ports.
         modes: The healthy mode, and then the faults.
         state: The labels of each variable that it remembers. Behaviours read it by its name, and
@@ -60,17 +63,18 @@ class ComponentType:
         self._local = Problem(name)  # the ports, and then any variables that behaviours add
         try:
             dynamics = self._dynamics = Dynamics(state, initial, transitions)
-            ins = self._ports("the inputs", dynamics.inputs(inputs))
-            outs = self._ports("the outputs", dynamics.outputs(outputs))
             possible = possible_modes(modes)
+            calculates = any(each.mode.behaviour is not None for each in possible)
+            self.domains: list[Sequence[Label]] = []
+            ins = self._ports(dynamics.inputs(inputs), calculates)
+            outs = self._ports(dynamics.outputs(outputs), calculates)
+            self.inputs = tuple(port.name for port in ins)
+            self.outputs = tuple(port.name for port in outs)
             self._behaviours = dynamics.behaviours(
                 [each.mode for each in possible], ins + outs, self._behaviour
             )
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        self.inputs = tuple(port.name for port in ins)
-        self.outputs = tuple(port.name for port in outs)
-        self.domains = [port.domain for port in ins + outs]
         self.modes = [each.mode.name for each in possible]
         self._log_priors = [each.log_prior for each in possible]
         self._costs = [each.cost for each in possible]
@@ -86,11 +90,27 @@ class ComponentType:
     def __repr__(self) -> str:
         return f"<ComponentType {self.name!r}: {', '.join(self.modes)}>"
 
-    def _ports(self, what: str, domains: Mapping[str, Iterable[Label]]) -> list[Variable]:
-        return [
-            self._local.variable(require_name("a port", name), domain)
-            for name, domain in as_pairs(what, domains)
-        ]
+    def _ports(self, domains: Mapping[str, Iterable[Label]], calculates: bool) -> list[Variable]:
+        """Add their variables and domains. In expressions, a long Python range is a `Range`."""
+        variables = []
+        for name, given in domains.items():
+            numbers = as_range(given)
+            if not isinstance(given, Range) and not (calculates and len(numbers or ()) > FEW):
+                numbers = None
+            variable = self._local.variable(
+                require_name("a port", name), spelt(numbers) if numbers else given
+            )
+            variables.append(variable)
+            self.domains.append(numbers or variable.domain)
+        return variables
 
     def _behaviour(self, mode: Mode, ports: Sequence[Variable]) -> Relation | None:
-        return behaviour(mode, ports)
+        """The ports may be only some."""
+        own = [Port(variable, self.domains[variable.index]) for variable in ports]
+        try:
+            relation = behaviour(mode, own)
+            if relation is not None and mode.behaviour is not None:
+                require_on_grid(relation, [port for port in own if port.name in self.outputs])
+        except InputError as error:
+            raise InputError(f"mode {mode.name}: {error}") from None
+        return relation

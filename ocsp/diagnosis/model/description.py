@@ -3,11 +3,14 @@
 import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 from ocsp.diagnosis.model.components import ComponentType
+from ocsp.diagnosis.model.ranges import FEW, Range
 from ocsp.diagnosis.model.system import System
+from ocsp.model.errors import InputError
 from ocsp.model.tables import Ints
 
 T = TypeVar("T")
@@ -38,6 +41,8 @@ class SystemDescription:
         self.error_rates = {self.signals[s]: r for s, r in system._error_rates.items() if r}
         self.hierarchy = copy.copy(system._hierarchy)
         self.timing = copy.copy(system._timing)
+        self.analog = self._analog()
+        """The signals that are too wide to take value by value, or are read with a tolerance."""
         self._derived: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -51,7 +56,43 @@ class SystemDescription:
 
     def agrees(self, values: Ints, observation: Observation) -> bool:
         """Whether these values of all signals could have been read so."""
-        return bool(values[list(observation)].tolist() == list(observation.values()))
+        actual: list[int] = values[list(observation)].tolist()
+        if not self.analog:
+            return actual == list(observation.values())
+        return all(v in self.window(*reading) for v, reading in zip(actual, observation.items()))
+
+    def window(self, signal: int, reading: int) -> range:
+        """The values that a signal may have when it is read so."""
+        numbers = self.analog.get(signal)
+        return numbers._window(reading, reading) if numbers else range(reading, reading + 1)
+
+    @property
+    def is_analog(self) -> bool:
+        return bool(self.analog)
+
+    def require_discrete(self, needing: str, advice: str = "") -> None:
+        """Refuse what goes through a signal's values one by one."""
+        for signal, numbers in self.analog.items():
+            reason = "a tolerance" if numbers._slack else f"{len(numbers):,} values"
+            raise InputError(
+                f"{needing} numeric signals only if they have at most {FEW} values and no "
+                f"tolerance, but {list(self.signals)[signal]} has {reason}{advice}"
+            )
+
+    def _analog(self) -> dict[int, Range]:
+        """The two ends of a delay are treated alike, so that they are spelt alike."""
+        ranges = ((s, d) for s, d in enumerate(self.domains) if isinstance(d, Range))
+        found = {signal: numbers for signal, numbers in ranges if numbers._is_analog}
+        neighbours: dict[int, list[int]] = {}
+        for target, (source, _) in self.timing.delays.items() if found else ():
+            neighbours.setdefault(self.signals[source], []).append(self.signals[target])
+            neighbours.setdefault(self.signals[target], []).append(self.signals[source])
+        for signal in (pending := list(found)):
+            for other in neighbours.get(signal, ()):
+                if other not in found:
+                    found[other] = found[signal]._read_within(Fraction(0))
+                    pending.append(other)
+        return found
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """Something that depends only on the system and `key`. The latest few are kept."""

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import Number, as_float, as_integer, as_label, as_number
@@ -21,6 +22,8 @@ _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
+    if isinstance(domain, Range):
+        return domain._find(_reading(given))
     label = as_label(given)
     try:
         hash(label)  # arrays and lists are no labels
@@ -44,6 +47,9 @@ def find_value(domain: Sequence[Label], given: Label) -> int | None:
 
 def value_of(name: str, domain: Sequence[Label], given: Label) -> int:
     value = find_value(domain, given)
+    if value is None and isinstance(domain, Range):
+        steps = f"{domain} in steps of {domain.resolution}"
+        raise InputError(f"{shown(as_label(given))} is not a value of {name} ({steps})")
     if value is None:
         labels = ", ".join(map(str, domain[:12])) + ", ..." * (len(domain) > 12)
         raise InputError(f"{shown(as_label(given))} is not a value of {name} ({labels})")
@@ -51,7 +57,14 @@ def value_of(name: str, domain: Sequence[Label], given: Label) -> int:
 
 
 def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | None:
-    """Like `value_of`, but None for what marks a missing reading and is no label of the signal."""
+    """Like `value_of`, but None for what marks a missing reading and is no label of the signal.
+
+    A number is rounded to the resolution of a `Range`.
+    """
+    if isinstance(domain, Range) and (number := _reading(given)) is not None:
+        if (value := domain._nearest(number)) is None:
+            raise InputError(f"{shown(as_label(given))} is outside the range of {name}, {domain}")
+        return value
     if type(given) in (int, str) and given in domain:
         return domain.index(given)
     if isinstance(given, str) and given.strip().casefold() in _UNOBSERVED:
@@ -97,6 +110,11 @@ def _is_missing(given: object) -> bool:
             return True
     label = as_label(given)
     return label is None or (isinstance(label, float | Decimal) and as_float(label) is None)
+
+
+def _reading(given: Label) -> Number | None:
+    is_text = isinstance(given, str)
+    return _number_in(given.strip().replace("\N{MINUS SIGN}", "-") if is_text else given, False)
 
 
 def _number_in(label: Label, truths: bool) -> Number | None:

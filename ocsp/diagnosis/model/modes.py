@@ -32,6 +32,9 @@ class Mode:
             whether they may occur together.
         table: The rows of labels that may occur. `ANY` stands for any label.
         clauses: Texts such as "command = open -> outflow = inflow".
+        behaviour: An expression such as "abs(v - 24) <= 0.5", or several. Or a function that is
+            called once, with a variable for each input and then each output, and returns ocsp's
+            relations on them. Unlike a predicate, neither is tabulated.
         intermittent: The chance that the fault shows in any one observation, or True to have it
             estimated. Otherwise the component is then healthy. Without a behaviour, showing means
             doing what a healthy one would not.
@@ -45,6 +48,7 @@ class Mode:
     table: Sequence[Sequence[Label]] | None = None
     clauses: Sequence[str] | None = None
     intermittent: float | bool = False
+    behaviour: str | Sequence[str] | Callable[..., object] | None = None
 
 
 class WeightedMode(NamedTuple):

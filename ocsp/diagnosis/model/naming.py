@@ -36,6 +36,14 @@ class Naming:
         domains = self._description.domains
         return {self._signals[s]: domains[s][value] for s, value in observation.items()}
 
+    def spans(self, spans: Mapping[int, range]) -> dict[str, Label]:
+        """For each signal, its label or else the `Range` of its values."""
+        analog, domains = self._description.analog, self._description.domains
+        return {
+            self._signals[s]: analog[s]._part(span) if s in analog else domains[s][span[0]]
+            for s, span in sorted(spans.items())
+        }
+
     def readings(
         self, places: Iterable[tuple[int, int]], observations: Sequence[Observation]
     ) -> tuple[Reading, ...]:

@@ -7,6 +7,8 @@ from ocsp.diagnosis.model.description import Fault, Faults
 from ocsp.diagnosis.model.factored import Factored
 from ocsp.diagnosis.model.group import Check
 
+ORDERS = ("probability", "cost", "cardinality")
+
 
 @dataclass(frozen=True)
 class Request:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ocsp.diagnosis.model.arguments import as_items, as_pairs, require_instance, require_name
@@ -10,10 +11,11 @@ from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import Gate, gate, gate_modes
 from ocsp.diagnosis.model.hierarchy import Hierarchy
 from ocsp.diagnosis.model.labels import name_of
+from ocsp.diagnosis.model.ranges import Range, are_alike, as_range
 from ocsp.diagnosis.model.timing import Delay, Timing, price_of
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
-from ocsp.model.numbers import as_float
+from ocsp.model.numbers import as_float, as_number
 
 Wires: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """The signals on some ports: in their order, or by their names."""
@@ -66,6 +68,7 @@ class System:
         self._drivers: dict[str, str | None] = {}  # None for the system's inputs
         self._probe_costs: dict[str, float] = {}
         self._error_rates: dict[str, float] = {}
+        self._tolerances: dict[str, Fraction] = {}
         self._outputs = list(_names(outputs))
         self._hierarchy = Hierarchy()
         self._timing = Timing()
@@ -82,7 +85,11 @@ class System:
     @property
     def signals(self) -> dict[str, Sequence[Label]]:
         """Each signal's domain."""
-        return {name: domain or BOOLEAN for name, domain in self._domains.items()}
+        domains = {name: domain or BOOLEAN for name, domain in self._domains.items()}
+        for name, tolerance in self._tolerances.items():
+            if numbers := as_range(domains[name]):
+                domains[name] = numbers._read_within(tolerance)
+        return domains
 
     def __repr__(self) -> str:
         counts = f"{len(self._components)} components, {len(self._domains)} signals"
@@ -242,6 +249,24 @@ class System:
         self._error_rates[name] = chance
         self._compiled = None
 
+    def tolerance(self, signal: str, amount: float) -> None:
+        """Say by how much a reading of a numeric signal may be off, either way.
+
+        Args:
+            signal: Its name. A port must already have given it a `Range`.
+            amount: In the signal's own unit. It is rounded up to the resolution.
+
+        Raises:
+            InputError: If there is no such numeric signal, or the amount is negative.
+        """
+        name, number = name_of("signal", self._domains, signal), as_number(amount)
+        if number is None or number < 0 or isinstance(amount, bool):
+            raise InputError(f"the tolerance of {name} must be 0 or more, not {shown(amount)}")
+        if not as_range(self._domains[name]):
+            raise InputError(f"{name} can have no tolerance: no port gives it a numeric range")
+        self._tolerances[name] = Fraction(number)
+        self._compiled = None
+
     def _include(self, name: str, inner: "System", inputs: Wires, outputs: Wires) -> None:
         """Copy in a sub-system's components, and all that was said of its signals."""
         try:
@@ -271,7 +296,7 @@ class System:
 
     def _settings(self) -> list[dict[str, Any]]:
         """The tables by signal that a sub-system brings along."""
-        return [self._probe_costs, self._error_rates]
+        return [self._probe_costs, self._error_rates, self._tolerances]
 
     def _connections(self, name: str, inputs: Wires, outputs: Wires) -> dict[str, str]:
         """As the part `name` of another system: which of its signals these are."""
@@ -322,11 +347,13 @@ class System:
         for each in components:
             for signal, domain in zip(each.inputs + each.outputs, each.type.domains):
                 known = domains.setdefault(signal, self._domains.get(signal) or domain)
-                if known != domain and list(known) != list(domain):
+                if known is not domain and not are_alike(known, domain):
                     raise InputError(
                         f"signal {shown(signal)} has the values {shown(known)}, "
                         f"but {each.name} needs {shown(domain)}"
                     )
+                if isinstance(domain, Range):
+                    domains[signal] = domain
         for each in components:
             self._components[each.name] = each
         self._domains.update(domains)

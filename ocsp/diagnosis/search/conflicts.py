@@ -8,7 +8,9 @@ from ocsp.diagnosis.search.evidence import (
     Evidence,
     candidate_generator,
 )
+from ocsp.diagnosis.search.spans import spans
 from ocsp.encodings.cnf import FALSE
+from ocsp.encodings.gates import Gates
 from ocsp.runtime.run import Run
 from ocsp.sat.conflicts import minimize
 from ocsp.sat.oracle import SAT_SOLVERS, Oracle
@@ -59,22 +61,24 @@ def clash(evidence: Evidence, run: Run) -> list[tuple[int, int]]:
     tester = ConsistencyTester(evidence, run)
     encoding = tester.encoding
     with tester.oracle, Oracle(encoding.new_cnf(), run, SAT_SOLVERS[0]) as oracle:
-        readings: dict[int, tuple[int, int]] = {}
+        gates, readings = Gates(oracle.cnf), dict[int, tuple[int, int]]()
         while oracle.check(readings):
             faults = encoding.faults(oracle.model())
             index = tester.refuter(faults, range(len(evidence.observations)))
             assert index is not None, "there is no diagnosis"
             observation = evidence.observations[index]
-            literals = encoding.readings(observation, encoding.add_copy(oracle.cnf))
-            readings.update(zip(literals, ((index, signal) for signal in observation)))
+            shift = encoding.add_copy(oracle.cnf)
+            for signal, value in observation.items():
+                readings[gates.all(encoding.readings({signal: value}, shift))] = index, signal
         return sorted(readings[literal] for literal in minimize(oracle, oracle.conflict()))
 
 
-def discrepancies(evidence: Evidence, run: Run) -> tuple[int, dict[int, int | None]]:
+def discrepancies(evidence: Evidence, run: Run) -> tuple[int, dict[int, range | None]]:
     """The latest observation that health does not explain, or else the latest, and its misfits.
 
     Going with the flow of signals, a reading misfits if health and the readings that fit so far
-    rule it out. With each comes the value that they imply instead, if they imply one.
+    rule it out. With each comes the value that they imply instead, if they imply one, or the
+    span of an analog signal.
     """
     description, tester = evidence.description, ConsistencyTester(evidence, run)
     places = {component: place for place, component in enumerate(description.order)}
@@ -85,12 +89,18 @@ def discrepancies(evidence: Evidence, run: Run) -> tuple[int, dict[int, int | No
         if index is None or not oracle.check(encoding.healthy):
             return indices[0], {}
         oracle.cnf.constraints.extend([(literal,) for literal in encoding.healthy])
-        observation, misfits = evidence.observations[index], dict[int, int | None]()
+        observation, misfits = evidence.observations[index], dict[int, range | None]()
         for signal in sorted(observation, key=lambda s: depths.get(s, -1)):
-            literals = encoding.value_literals[signal]
-            if oracle.check([literals[observation[signal]]]):
-                oracle.cnf.constraints.add((literals[observation[signal]],))
+            if oracle.check(reading := encoding.readings({signal: observation[signal]})):
+                oracle.cnf.constraints.extend([(literal,) for literal in reading])
+            elif signal in description.analog:
+                misfits[signal] = spans(oracle, encoding, {signal: description.analog[signal]})[
+                    signal
+                ]
             else:
+                literals = encoding.value_literals[signal]
                 possible = [value for value, n in enumerate(literals) if oracle.check([n])]
-                misfits[signal] = possible[0] if len(possible) == 1 else None
+                misfits[signal] = (
+                    range(possible[0], possible[0] + 1) if len(possible) == 1 else None
+                )
         return index, misfits

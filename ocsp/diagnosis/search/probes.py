@@ -14,6 +14,8 @@ from ocsp.diagnosis.model.description import Faults, Observation, SystemDescript
 from ocsp.diagnosis.model.logic import Logic
 from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.search.evidence import ConsistencyTester, Evidence
+from ocsp.diagnosis.search.spans import analog_probes, spans_under
+from ocsp.encodings.cnf import TRUE
 from ocsp.model.errors import InputError
 from ocsp.runtime.run import Run
 
@@ -26,14 +28,14 @@ class Predictions:
     """For each of some diagnoses, the values that each signal can take in one observation.
 
     One model of the clauses shows only that its values are possible. A diagnosis *predicts* a
-    value once the oracle has refuted all the others.
+    value once the oracle has refuted all the others. An analog signal counts as having one.
     """
 
     def __init__(
         self, evidence: Evidence, run: Run, diagnoses: Sequence[Faults], observation: int
     ) -> None:
         tester = ConsistencyTester(evidence, run)
-        value_literals = tester.encoding.value_literals
+        value_literals = [each or (TRUE,) for each in tester.encoding.value_literals]
         self._literals = np.fromiter(chain.from_iterable(value_literals), np.int64)
         self._cuts = np.cumsum([0, *map(len, value_literals)])
         readings = tester.encoding.readings(evidence.observations[observation])
@@ -94,7 +96,10 @@ class Forecast(NamedTuple):
         The expected fall in entropy is the entropy of the reading, less its noise.
         """
         names, readings = list(description.signals), self.readings
-        cuts = np.cumsum([0, *map(len, description.domains)])
+        sizes = (
+            1 if s in description.analog else len(d) for s, d in enumerate(description.domains)
+        )
+        cuts = np.cumsum([0, *sizes])
         surprise = -readings * np.log2(np.where(readings > 0, readings, 1))
         gains = np.add.reduceat(surprise, cuts[:-1]) - self.noise
         # Rounding must not make a signal look useful on which all the diagnoses agree.
@@ -127,6 +132,15 @@ def _simulated(
     return Forecast(np.ravel(list(map(readings, values))), np.zeros(len(values)), is_disputed)
 
 
+def implied(evidence: Evidence, faults: Faults, observation: int, run: Run) -> dict[int, range]:
+    """The one value of a signal or, if it is analog, any span that is less than its whole range."""
+    analog = evidence.description.analog
+    values = Predictions(evidence, run, [faults], observation).implied(0)
+    found = {s: range(value, value + 1) for s, value in values.items() if s not in analog}
+    confined = spans_under(evidence, faults, observation, analog, run)
+    return found | {s: span for s, span in confined.items() if len(span) < len(analog[s])}
+
+
 def best_probe(
     evidence: Evidence, report: Report, prices: Mapping[str, float], run: Run
 ) -> Probe | None:
@@ -145,5 +159,7 @@ def best_probe(
         forecast = _simulated(logic, latest, diagnoses, chances)
     else:
         forecast = Predictions(evidence, run, diagnoses, -1).forecast(chances)
-    probe = forecast.best_probe(description, prices)
+    probes = [forecast.best_probe(description, prices)]
+    probes += analog_probes(evidence, diagnoses, chances, prices, run)
+    probe = max(filter(None, probes), key=lambda each: each.gain / each.cost, default=None)
     return probe and replace(probe, estimated=is_sample)

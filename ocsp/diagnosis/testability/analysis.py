@@ -89,9 +89,10 @@ def detectability(
         The faults, sorted by what is proven of them.
 
     Raises:
-        InputError: If a sensor is no signal, or a signal is undriven.
+        InputError: If a sensor is no signal, or a signal is undriven or finely resolved.
     """
     description = SystemDescription.of(require_instance("the system", system, System))
+    description.require_discrete("detectability takes")
     read = sensors_of(system, sensors)
     supervisor = supervisor_for(time_limit, stop)
     found: list[FaultClass] = []

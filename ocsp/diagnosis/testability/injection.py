@@ -50,7 +50,8 @@ def simulate(
 
     A faulty component misbehaves whenever its mode lets it, so a broken gate inverts its output.
     An intermittent fault does so with its chance, or half the time if that is unknown, and sensors
-    err at their rates. Where the model still leaves a choice, one possibility is drawn.
+    err at their rates and within their tolerances. Where the model still leaves a choice, one
+    possibility is drawn.
 
     Args:
         system: What to run.
@@ -143,6 +144,9 @@ def _vectors(
 
 
 def _misread(description: SystemDescription, values: dict[int, int], rng: Random) -> Observation:
+    for signal, numbers in description.analog.items():
+        if numbers._slack and signal in values and signal in description.drivers:
+            values[signal] = rng.choice(description.window(signal, values[signal]))
     for signal, rate in description.error_rates.items():
         size = len(description.domains[signal])
         if signal in values and size > 1 and rng.random() < rate:
@@ -184,10 +188,10 @@ def _states(
         for number, (vector, injected) in enumerate(zip(vectors, faults), 1):
             held = {ports[f.component][-1]: f.level for f in injected if f.level is not None}
             given = states.modes(tuple((each.component, each.mode) for each in injected))
-            given += states.encoding.readings(dict(zip(inputs, vector)) | held)
+            given += states.encoding.settings(dict(zip(inputs, vector)) | held)
             for each in sorted(injected, key=lambda each: places[each.component]):
                 given += _misbehaviour(states, description, each.component, given, rng)
-            _shuffle(states, rng)
+            _shuffle(states, description, rng)
             if (state := states.find(given)) is None:
                 raise InputError(f"the model allows no behaviour with these faults in run {number}")
             found.append(state)
@@ -199,16 +203,22 @@ def _misbehaviour(
 ) -> list[int]:
     """Literals for values on its ports that health would not allow, if there can be such."""
     type, ports = description.components[component].type, description.ports[component]
-    _shuffle(states, rng)
+    _shuffle(states, description, rng)
+    if not description.analog.keys().isdisjoint(ports):  # whose states are too many to go through
+        healthy = type._behaviours[0]
+        found = None if healthy is None else states.find_with(given, component, ~healthy)
+        return states.literals(found, ports) if found else []
     for state in states.each(given, lambda _: ports):
         if not _is_healthy(type, [state[signal] for signal in ports]):
             return states.literals(state, ports)
     return []
 
 
-def _shuffle(states: States, rng: Random) -> None:
-    choices = [(literals, rng.choice(literals)) for literals in states.encoding.value_literals]
+def _shuffle(states: States, description: SystemDescription, rng: Random) -> None:
+    choices = [(each, rng.choice(each)) for each in states.encoding.value_literals if each]
     states.oracle.prefer(x if x == chosen else -x for literals, chosen in choices for x in literals)
+    numbers = {signal: rng.randrange(len(domain)) for signal, domain in description.analog.items()}
+    states.oracle.prefer(states.encoding.settings(numbers))
 
 
 def _is_healthy(type: ComponentType, values: Sequence[int]) -> bool:

@@ -80,9 +80,10 @@ def place_sensors(
         The plan. At a limit it is the best that was found, and says so.
 
     Raises:
-        InputError: If a name is no signal, or a cost is not positive.
+        InputError: If a name is no signal, a cost is not positive, or a signal is finely resolved.
     """
     description = SystemDescription.of(require_instance("the system", system, System))
+    description.require_discrete("the placing of sensors takes")
     read, names = sensors_of(system, sensors), list(description.signals)
     given = as_pairs("the costs", {} if costs is None else costs)
     stated = system._probe_costs | dict(map(system._checked_probe_cost, given))

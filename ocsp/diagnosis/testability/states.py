@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from ocsp.diagnosis.compile.encoding import SystemEncoding
 from ocsp.diagnosis.model.description import Faults, SystemDescription
+from ocsp.model.expressions import Relation
 from ocsp.runtime.run import Run
 from ocsp.sat.oracle import SAT_SOLVERS, Oracle
 
@@ -28,13 +29,22 @@ class States:
         return literals
 
     def literals(self, state: Sequence[int], signals: Iterable[int]) -> list[int]:
-        return [self.encoding.value_literals[signal][state[signal]] for signal in signals]
+        return self.encoding.settings({signal: state[signal] for signal in signals})
 
     def find(self, assumptions: Iterable[int]) -> list[int] | None:
         if not self.oracle.check(assumptions):
             return None
         state: list[int] = self.encoding.values(self.oracle.model()).tolist()
         return state
+
+    def find_with(
+        self, assumptions: Sequence[int], component: int, relation: Relation
+    ) -> list[int] | None:
+        """One in which a relation holds of a component's ports."""
+        with self._switch() as switch:
+            holds = self.encoding.condition(self.oracle.cnf, component, relation, self._run)
+            self.oracle.cnf.definitions.add((switch, -holds))
+            return self.find([*assumptions, holds])
 
     def each(
         self, assumptions: Sequence[int], like: Callable[[list[int]], Iterable[int]]

@@ -73,12 +73,14 @@ def next_input(
         The stimulus, or None if it is proven that no input tells these diagnoses apart.
 
     Raises:
-        InputError: If a name or label is unknown, a fixed signal is no input, or no sensor is read.
+        InputError: If a name or label is unknown, a fixed signal is no input, no sensor is read,
+            or a signal is finely resolved.
         LimitReached: At the time limit, when stopped, or if no useful input was found and the
             proof that there is none takes too long.
     """
     system = require_instance("the diagnoser", diagnoser, Diagnoser).system
     description = diagnoser._description
+    description.require_discrete("the choice of an input takes")
     given = input_values(description, fixed or {})
     so_far = sensors_of(system, [name for row in diagnoser.observations for name in row])
     read = so_far if sensors is None and so_far else sensors_of(system, sensors)

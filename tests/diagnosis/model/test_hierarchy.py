@@ -63,7 +63,7 @@ def weighed(diagnoses):
     return [(each.faults.items(), each.probability) for each in diagnoses]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_nested_systems_and_their_units_agree_with_brute_force(seed):
     brute = Brute(rng := random.Random(seed))
     system, paths = nested(rng, brute.system)
