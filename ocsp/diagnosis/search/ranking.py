@@ -12,18 +12,18 @@ from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.description import Faults, SystemDescription
 from ocsp.diagnosis.search.evidence import (
     CandidateGenerator,
+    ConsistencyTester,
     Evidence,
     Explanation,
     candidate_generator,
 )
+from ocsp.diagnosis.search.kernels import KernelSearch
 from ocsp.encodings.cnf import FALSE
 from ocsp.encodings.objective import Weights
 from ocsp.model.valuations import Scale
 from ocsp.runtime.bounds import Bounds, Weight
 from ocsp.runtime.run import Run
 from ocsp.runtime.settings import Settings
-
-ORDERS = ("probability", "cost", "cardinality")
 
 _PER_NAT = 10**12  # weights per unit of log-odds: the precision of the order by probability
 
@@ -75,6 +75,13 @@ class Ranking:
             return self._first_with_more_faults(given[0]) if fewest and given else math.inf
 
         search = partial(self._search, evidence, run, minimal, given)
+        if evidence.description.is_analog and self.is_positive:
+            tester = ConsistencyTester(evidence, run)
+            with tester.oracle:
+                kernels = KernelSearch(tester, self.weights)
+                yield from kernels.diagnoses(given, minimal, ceiling)
+            if kernels.is_finished:
+                return
         if not given and (held := self.dispensable(evidence)):
             # The best of a smaller problem are among the best of all. Often no more is asked.
             yield from search(held, lambda: self.weight(given[0]) + 1 if given else math.inf)
