@@ -5,11 +5,12 @@ from support import ROOT, imports
 
 PACKAGE = ROOT / "ocsp" / "diagnosis"
 MAY_IMPORT = {
-    "model": set(),
+    "model": {"problems"},  # within System.to_problem, and nowhere else
     "simulation": {"model"},
     "checker": {"model", "simulation"},
     "io": {"model"},
     "limits": set(),
+    "problems": {"model", "io"},
     "spectra": {"model", "io", "limits"},
     "compile": {"model"},
     "search": {"model", "compile"},
@@ -37,6 +38,12 @@ def test_a_part_imports_only_what_it_may(part):
 @pytest.mark.parametrize("part", ["model", "simulation", "checker"])
 def test_the_checker_rests_on_models_alone(part):
     assert {name[1] for name in imported(part)} <= {"model", "diagnosis"}
+
+
+def test_only_to_problem_looks_up_from_the_model():
+    paths = PACKAGE.glob("model/*.py")
+    users = [p.name for p in paths if any("diagnosis.problems" in name for name in imports(p))]
+    assert users == ["system.py"]
 
 
 def test_every_module_is_a_part():

@@ -16,6 +16,7 @@ from ocsp.diagnosis.model.timing import Delay, Timing, price_of
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float, as_number
+from ocsp.model.problem import OCSP
 
 Wires: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """The signals on some ports: in their order, or by their names."""
@@ -266,6 +267,28 @@ class System:
             raise InputError(f"{name} can have no tolerance: no port gives it a numeric range")
         self._tolerances[name] = Fraction(number)
         self._compiled = None
+
+    def to_problem(
+        self, observations: Iterable[Mapping[str, Label]] = (), *, by: str = "probability"
+    ) -> OCSP:
+        """State the diagnosis as a plain problem, to solve, extend or write to a file.
+
+        Args:
+            observations: As for `Diagnoser`.
+            by: What a mode costs: its "probability", its "cost", or for "cardinality" 1 if it is a
+                fault.
+
+        Returns:
+            A problem with a decision variable for each component, named as it is, over its modes.
+            The signal v of the first observation is the variable "v@0". One with a decimal
+            resolution is counted in steps of that, so that 24.1 is 241 at 0.1.
+
+        Raises:
+            InputError: As `Diagnoser` does, or if the system is ranked by likelihood.
+        """
+        from ocsp.diagnosis.problems import problem_of  # which builds on this class
+
+        return problem_of(self, observations, by)
 
     def _include(self, name: str, inner: "System", inputs: Wires, outputs: Wires) -> None:
         """Copy in a sub-system's components, and all that was said of its signals."""
