@@ -242,7 +242,7 @@ class _Reader:
     def _variables(self) -> dict[int, Variable]:
         """By number, those that the file mentions. A header may state far more."""
         variables = {}
-        for number in abs(self.literals[self.literals != 0]).tolist():
+        for number in np.unique(abs(self.literals[self.literals != 0])).tolist():
             self.source.run.check()
             variables[number] = self.problem.variables[number - 1]
         return variables

@@ -54,7 +54,10 @@ class Scan:
         data = _spaced(source)
         self._scan(data)
         if not self.kinds.all():
-            self._scan(_LOOSE.sub(self._regular, data))
+            statements = data.split(b";")
+            for number in np.unique(np.cumsum(self.kinds == Kind.END)[self.kinds == Kind.OTHER]):
+                statements[number] = _LOOSE.sub(self._regular, statements[number])
+            self._scan(b";".join(statements))
 
     def _scan(self, data: bytes) -> None:
         self._text, lexicon = Text(self.source, data), Lexicon()
