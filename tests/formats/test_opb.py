@@ -1,6 +1,5 @@
 """Pseudo-Boolean files, and the competitions' output."""
 
-import json
 import math
 import operator
 import random
@@ -13,6 +12,7 @@ from support import SAMPLES, costs, refusal, require_costs
 
 import ocsp
 from ocsp import INFINITY
+from ocsp.cli.competitions import PseudoBoolean
 from ocsp.formats.checking import check_file
 from ocsp.model.constraints import Clauses
 
@@ -149,20 +149,26 @@ def test_written_files_are_strict_and_keep_sums_whole(write, tmp_path, format):
     assert "-2 x1 +3 x2 -4 x3 >= -2 ;" in path.read_text()
 
 
+def test_the_lines_of_the_competition(write, cli):
+    path = write("a.opb", SAMPLES["opb"])
+    output = cli("solve", path, "--format", "pb", status=30).stdout
+    assert re.fullmatch(r"(o \d+\n)*o -1\nc bound -1\ns OPTIMUM FOUND\nv x1 x2 -x3\n", output)
+    verdict = check_file(ocsp.read(path), write("out", output))
+    assert (verdict.valid, verdict.claimed) == (True, -1)
+
+
 @pytest.mark.parametrize(
-    ("text", "status", "ending"),
+    ("text", "status", "output"),
     [
-        (SAMPLES["opb"], 30, "o -1\nc bound -1\ns OPTIMUM FOUND\nv x1 x2 -x3\n"),
         ("+1 a +1 ~b >= 2;", 10, "s SATISFIABLE\nv a -b\n"),
+        ("min: ;\n+1 a >= 1;", 30, "o 0\nc bound 0\ns OPTIMUM FOUND\nv a\n"),
         ("soft: 2;\n[1] x1 > 1;\n[1] x1 < 0;", 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_the_lines_of_the_competition(write, cli, text, status, ending):
-    path = write("a.opb", text)
-    output = cli("solve", path, "--format", "pb", status=status).stdout
-    assert re.fullmatch(r"(o -?\d+\n)*" * (status == 30) + ending, output)
-    if status == 30:
-        assert json.loads(cli("check", path, write("out", output), "--json").stdout)["valid"]
+def test_other_endings(write, capsys, text, status, output):
+    printer = PseudoBoolean(lambda run: ocsp.read(write("a.opb", text)))
+    assert printer.finish(ocsp.solve(printer.load(None))) == status
+    assert capsys.readouterr().out == output
 
 
 def test_an_answer_to_a_written_file_leads_back(write, tmp_path):
