@@ -63,6 +63,31 @@ def uai(count: int, rng: random.Random) -> str:
     )
 
 
+def opb(count: int, rng: random.Random) -> str:
+    """Half of the constraints are clauses."""
+
+    def constraint() -> str:
+        terms = (f"+1 {rng.choice(['x', '~x'])}{rng.randint(1, count // 4)} " for _ in range(4))
+        return f"{''.join(terms)}>= {rng.randint(1, 2)} ;\n"
+
+    return "".join(constraint() for _ in range(count))
+
+
+def bif(count: int, rng: random.Random) -> str:
+    states, length = ", ".join(f"s{n}" for n in range(10)), count // 100
+
+    def row(state: int) -> str:
+        chance = rng.randint(1, 99) / 1000
+        return f"  (s{state}) {f'{chance}, ' * 9}{1 - 9 * chance:.3f};\n"
+
+    variables = (f"variable v{n} {{ type discrete [10] {{ {states} }}; }}\n" for n in range(length))
+    tables = (
+        f"probability (v{n} | v{n - 1}) {{\n{''.join(map(row, range(10)))}}}\n"
+        for n in range(1, length)
+    )
+    return f"{''.join(variables)}probability (v0) {{ table {'0.1 ' * 10}; }}\n{''.join(tables)}"
+
+
 def compare(path: Path, peer: str) -> None:
     ours, theirs = measure("ocsp", path)[0], measure(peer, path)[0]
     print(f"{path.name}: ocsp {ours:.3f} s, {peer} {theirs:.3f} s, ratio {ours / theirs:.2f}")
@@ -83,7 +108,7 @@ def scale(generate: Callable[[int, random.Random], str], folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for generator in (wcnf, wcsp, cfn, uai):
+        for generator in (wcnf, wcsp, cfn, uai, opb, bif):
             scale(generator, Path(scratch))
         compare(Path(scratch, "1000000.wcnf"), "pysat")
     compare(Path(os.environ["OCSP_DATA"], "celar", "CELAR6-SUB3.wcsp"), "pytoulbar2")
