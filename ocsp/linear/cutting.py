@@ -39,10 +39,19 @@ def _span(program: Program) -> float:
 
 
 class BranchAndCut:
-    """Searches a box that holds all points of interest. Unless it `proves`, it only finds."""
+    """Searches a box that holds all points whose objective is at `most` so much.
+
+    It looks for any that beat the incumbent. Unless it `proves`, it only finds.
+    """
 
     def __init__(
-        self, highs: Highs, relaxation: Relaxation, view: ProgramView, box: Box, proves: bool
+        self,
+        highs: Highs,
+        relaxation: Relaxation,
+        view: ProgramView,
+        box: Box,
+        most: int,
+        proves: bool,
     ) -> None:
         self._highs, self._relaxation, self._view = highs, relaxation, view
         self._box, self._proves = box, proves
@@ -53,6 +62,7 @@ class BranchAndCut:
         self._work = _WORK_PER_CALLBACK + _WORK_PER_ENTRY * len(program.rows.rows)
         self._known: Ints | None = None
         self._most = view.most
+        self._holds = min(most, view.most)
         self._start = self._news()
         self._cutoff = self._most + (self._start is not None)
         tolerance = min(_USUAL_TOLERANCE, 0.25 / _span(program)) if proves else _USUAL_TOLERANCE
@@ -97,7 +107,7 @@ class BranchAndCut:
         if status == api.HighsModelStatus.kOptimal:
             self._report(solver.getInfo().mip_dual_bound)
         elif status == api.HighsModelStatus.kInfeasible and self._proves:
-            self._view.raise_floor(self._most + 1, "mip")
+            self._view.raise_floor(self._holds + 1, "mip")
 
     def _work_since(self, progress: Any) -> int:
         return self._work * (1 if progress.mip_node_count else _ROOT_FACTOR)
@@ -133,10 +143,10 @@ class BranchAndCut:
             self._known = values
 
     def _report(self, bound: float) -> None:
-        """It says nothing of what lies beyond the cutoff."""
+        """It says nothing of what lies beyond the box."""
         if not math.isfinite(bound):
             return
-        objective = min((math.ceil(bound - 0.5) << self._exponent) + self._offset, self._most + 1)
+        objective = min((math.ceil(bound - 0.5) << self._exponent) + self._offset, self._holds + 1)
         if self._proves:
             self._view.raise_floor(objective, "mip")
         else:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ocsp.encodings.rows.program import Box, Program
 from ocsp.linear.branching import CertifiedTree
 from ocsp.linear.cutting import BranchAndCut, is_within_span
@@ -13,6 +15,7 @@ from ocsp.linear.view import ProgramView
 from ocsp.runtime.settings import Settings
 
 _ROUNDS = 200  # of cuts, at the root
+_CORE = 6  # columns, for each that has next to no reduced cost
 _NODES_PER_TURN = 40
 _WORK_PER_TURN = 150_000_000
 _WORTH_ANOTHER_TURN = 0.6  # of the gap before it
@@ -87,18 +90,42 @@ class Search:
             tree.search(_NODES_PER_TURN, _WORK_PER_TURN)
             self._send_fixings()
 
+    def _search_core(self) -> None:
+        """Branch and cut on just the columns of least reduced cost (Balas and Zemel, 1980).
+
+        They hold all points up to some objective. Often the optimum is among those.
+        """
+        assert self._root, "the relaxation is feasible"
+        root, box = self._root, self._box(self._view.most + 1)
+        reduced = np.sort(abs(root.reduced[box.lower < box.upper]))
+        size = _CORE * int((reduced <= (1 << root.shift) // 100).sum())
+        if 2 * size < len(reduced):
+            most = max((root.least + int(reduced[size])) >> root.shift, root.bound)
+            box = root.narrowed(most)
+            self._run.stats["core_problem"] += 1
+            self._hand_to_highs(box, most)
+
+    def _hand_to_highs(self, box: Box, most: int, must_prove: bool = False) -> bool:
+        """The box holds all points up to this objective. Returns whether HiGHS may prove that."""
+        program = self._relaxation.program.within(box)
+        proves = not self._settings.exact and is_within_span(program)
+        if proves or not must_prove:
+            solver = BranchAndCut(self._highs, self._relaxation, self._view, box, most, proves)
+            solver.search(self._send_fixings)
+        return proves
+
     def _branch_and_cut(self) -> None:
         """If it may not prove, the solutions that it finds may narrow the box until it may."""
         self._take_conflicts()
-        view, may_only_find = self._view, True
+        has_tours = self._relaxation.program.tours  # then HiGHS would find only subtours in it
+        if self._is_open and self._settings.uses("core_problem") and not has_tours:
+            self._search_core()
+        is_first = True
         while self._is_open:
-            program, box = self._relaxation.program, self._box(view.most + 1)  # the incumbent stays
-            proves = not self._settings.exact and is_within_span(program.within(box))
-            if not proves and not may_only_find:
+            program, most = self._relaxation.program, self._view.most
+            # The incumbent stays in the box, as a start.
+            proves = self._hand_to_highs(self._box(most + 1), most, must_prove=not is_first)
+            has_cut_subtours = self._relaxation.program is not program
+            if not (has_cut_subtours if proves else is_first):
                 return
-            may_only_find = False
-            BranchAndCut(self._highs, self._relaxation, view, box, proves).search(
-                self._send_fixings
-            )
-            if proves and self._relaxation.program is program:  # else it met subtours, now cut off
-                return
+            is_first = False

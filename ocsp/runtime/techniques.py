@@ -31,6 +31,7 @@ TECHNIQUES = {
     "branch_and_cut": Technique("runs"),
     "cliques": Technique("rows merged from pairs"),
     "conflict_rows": Technique("conflicts taken from cda", keeps_all_solutions=False),
+    "core_problem": Technique("runs of branch and cut on one"),
     "fixing": Technique("values ruled out at the root", keeps_all_solutions=False),
     # Of the engines on cost tables
     "annealing": Technique("runs"),

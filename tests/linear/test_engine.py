@@ -21,7 +21,7 @@ from ocsp.linear import highs, search
 @given(rng=randoms)
 def test_it_agrees_with_brute_force(kind, rng):
     twin = kind(rng)
-    result = ocsp.solve(twin.problem, engine="linear", jobs=1, explain=False)
+    result = ocsp.solve(twin.problem, engine="linear", jobs=1, explain=False, exact=True)
     assert result.cost == min(twin.solutions().values(), default=None)
     assert result.engines.get("bound") in ("lp", None)
 
@@ -68,6 +68,20 @@ def test_rounding_hides_no_unit(engine, seed):
         result = ocsp.solve(problem, engine=engine, jobs=1)
         assert (result.status, result.cost) == ("optimal", optimum)
         assert max(map(sum, [costs, *rows])) < 10**9 or result.engines["bound"] != "mip"
+
+
+@pytest.mark.usefixtures("no_tree_first")
+def test_a_core_problem_proves_nothing_beyond_its_columns(monkeypatch):
+    monkeypatch.setattr(search, "_CORE", 2)
+    cores = 0
+    for seed in range(12):
+        rng = random.Random(seed)
+        costs = [rng.randint(20, 99) for _ in range(12)]
+        problem, optimum = covering(costs, [[rng.randint(20, 99) for _ in costs]])
+        result = ocsp.solve(problem, engine="linear", jobs=1)
+        assert (result.status, result.cost) == ("optimal", optimum)
+        cores += result.stats.get("core_problem", 0)
+    assert cores > 5
 
 
 @pytest.mark.usefixtures("no_tree_first")

@@ -96,6 +96,16 @@ def assignment():
     return problem
 
 
+def partition():
+    rng, problem = random.Random(1), ocsp.Problem()
+    sets = [rng.sample(range(24), rng.randint(2, 5)) for _ in range(600)]
+    take = problem.array("take", len(sets))
+    for element in range(24):
+        problem.hard(ocsp.total(x for x, own in zip(take, sets) if element in own) == 1)
+    problem.minimize(take @ [rng.randint(1, 99) + 100 * len(own) for own in sets])
+    return problem
+
+
 def weighted_cover():
     rng, problem = random.Random(0), ocsp.Problem()
     items = problem.array("x", 200)
@@ -117,6 +127,7 @@ CASES = [
     ("stratification", "cda", weighted),
     ("branch_and_cut", "linear", assignment),
     ("cliques", "linear", rivals),
+    ("core_problem", "linear", partition),
     ("fixing", "linear", assignment),
     ("annealing", "bb", dense),
     ("best_first", "bb", dense),
