@@ -104,9 +104,11 @@ class DistinctSums(_Distinct):
     @cached_property
     def _pairs(self) -> list[Relation]:
         spared = sorted(n for n in map(as_integer, self.excepted) if n is not None)
+        # As a maximum of itself a sum is encoded once, and not anew in each of its pairs.
+        held = [maximum(term) if len(term.flat.factors) > 1 else term for term in self.terms]
         return [
             any_of(one < other, one > other, (one == label for label in spared))
-            for one, other in combinations(self.terms, 2)
+            for one, other in combinations(held, 2)
         ]
 
 

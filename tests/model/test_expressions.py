@@ -147,6 +147,17 @@ def test_mistakes():
 
 
 @pytest.mark.parametrize("engine", ["cda", "linear", "lcg"])
+def test_differences_all_differ(engine):
+    problem = ocsp.Problem()
+    marks = problem.array("mark", 4, range(12))
+    problem.hard(
+        [marks[:-1] < marks[1:], ocsp.all_different(b - a for a, b in combinations(marks, 2))]
+    )
+    problem.minimize(marks[-1])
+    assert ocsp.solve(problem, engine=engine).cost == 6
+
+
+@pytest.mark.parametrize("engine", ["cda", "linear", "lcg"])
 @pytest.mark.parametrize("seed", range(4))
 def test_many_shifted_variables_all_differ(seed, engine):
     rng, problem = random.Random(seed), ocsp.Problem()

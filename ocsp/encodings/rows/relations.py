@@ -148,6 +148,8 @@ class RelationEncoder:
             return self._variables.label(term)
         if isinstance(term, Relation):
             return complement(self.witness(term, False)) if over else self.witness(term)
+        if isinstance(term, Maximum) and len(term.parts) == 1 and _is_plain(term.parts[0]):
+            return self.estimate(term.parts[0], over)
         if isinstance(term, Lookup):
             if term not in self._columns:
                 self._columns[term] = self._tables.entry(term.table, term.variables)
@@ -331,6 +333,10 @@ class RelationEncoder:
 
     def _has_indicators(self, variable: Variable) -> bool:
         return len(variable.domain) <= max(_SMALL_DOMAIN, 4 * self._tests[variable.index])
+
+
+def _is_plain(linear: Linear) -> bool:
+    return all(isinstance(term, Variable) for term in linear.flat.factors)
 
 
 def _runs(values: Sequence[int]) -> list[tuple[int, int]]:
