@@ -12,7 +12,15 @@ from ocsp.model.expressions import Label, Variable
 from ocsp.model.frames import cells_of, is_labelled
 from ocsp.model.numbers import as_integer, as_label, require_count
 from ocsp.model.relations import as_rows, shape_of
-from ocsp.model.tables import MAX_DENSE_ARITY, Table, dense_table, listed_table, palette
+from ocsp.model.tables import (
+    MAX_DENSE_ARITY,
+    DenseTable,
+    Table,
+    dense_table,
+    listed_table,
+    mapped,
+    palette,
+)
 from ocsp.model.valuations import Cost
 
 LARGEST_DOMAIN = 2**62
@@ -79,7 +87,19 @@ def as_table(
     if callable(given):
         costs = (given(*labels) for labels in product(*(v.domain for v in scope)))
         return dense_table(shape, map(validate, costs))
+    if (numbers := numeric_table(given, shape)) is not None:
+        return mapped(numbers, validate)
     return dense_table(shape, map(validate, _cells(given, scope, isinstance(bottom, tuple))))
+
+
+def numeric_table(given: object, shape: tuple[int, ...]) -> DenseTable | None:
+    """If it is a plain array of numbers with that shape. They are not looked at one by one."""
+    if type(given) is not np.ndarray or given.shape != shape or not shape:
+        return None
+    if given.dtype.kind not in "iu" and given.dtype != np.float64:
+        return None
+    distinct, codes = np.unique(given, return_inverse=True)
+    return DenseTable(tuple(distinct.tolist()), codes.astype(np.int32).reshape(shape))
 
 
 def _cells(nested: Any, scope: Sequence[Variable], costs_are_tuples: bool) -> list[Cost]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ocsp.model.arrays import flatten
-from ocsp.model.domains import cells_along, is_row
+from ocsp.model.domains import cells_along, is_row, numeric_table
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Condition,
@@ -144,6 +144,9 @@ def lookup(
         raise InputError("a default goes with a mapping; this table is complete")
     if callable(table):
         return _from_entries(indices, [table(*labels) for labels in _tuples(indices)])
+    variables = _distinct_variables(indices) if _are_plain(indices) else ()
+    if (numbers := numeric_table(table, shape_of(variables))) is not None:
+        return _tabulated(variables, numbers)
     return _from_entries(indices, _entries(table, indices))
 
 
@@ -169,7 +172,7 @@ def _from_mapping(
         if not isinstance(key, tuple) or len(key) != len(indices):
             raise InputError(f"{shown(key)} is not a tuple with a value for each index")
     variables = _distinct_variables(indices)
-    is_plain = variables and all(index.given is index.subject for index in indices)
+    is_plain = variables and _are_plain(indices)
     if is_plain and default is not None and _are_constant([default, *cells.values()]):
         rows = [key for key in cells if None not in map(Variable.find, variables, key)]
         levels, codes = palette([default, *map(cells.__getitem__, rows)])
@@ -222,7 +225,7 @@ def _entries(nested: Any, indices: Sequence[_Index]) -> list[Any]:
     rows = [nested]
     for index in indices:
         rows = [entry for row in rows for entry in _along(row, index)]
-    if any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in rows):
+    if any(issubclass(kind, list | tuple | np.ndarray) for kind in set(map(type, rows))):
         raise InputError(f"the table has more axes than its {len(indices)} indices")
     return rows
 
@@ -250,10 +253,13 @@ def _distinct_variables(indices: Sequence[_Index]) -> tuple[Variable, ...]:
     return variables if len(variables) == len(indices) else ()
 
 
+def _are_plain(indices: Sequence[_Index]) -> bool:
+    return all(index.given is index.subject for index in indices)
+
+
 def _are_constant(entries: Iterable[Any]) -> bool:
-    return not any(
-        isinstance(entry, Expression) or not isinstance(entry, Hashable) for entry in entries
-    )
+    kinds = set(map(type, entries))
+    return all(issubclass(kind, Hashable) and not issubclass(kind, Expression) for kind in kinds)
 
 
 def _is_condition(entry: object) -> bool:
