@@ -127,7 +127,7 @@ def native_program(program: Program) -> kernel.Program:
     spans = rows.totals(abs(rows.coefficients) * reach[rows.columns].astype(float)) + abs(
         rows.sides
     )
-    largest = max(spans.max(initial=0), int(abs(program.costs) @ reach))
+    largest = max(int(spans.max(initial=0)), int(abs(program.costs) @ reach))
     if upper.max() > _WIDEST or largest > _LARGEST_SUM:
         raise Declined("its numbers are too large for 64 bits")
     native = kernel.Program(lower, upper, program.costs.astype(np.int64))
