@@ -11,6 +11,7 @@ from support import EXAMPLES, ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 PRINTS = {
+    "with_cpmpy": "done in 9 hours\nclash: one crane, the deadline\n",
     "auction": "winners: south east\nrevenue: 145\n",
     "colouring": "126 {'WA': 'red', 'NT': 'green', 'SA': 'blue',",
     "diagnose_polycell": "0.710 O1\n0.275 A1\n0.014 O2 A2\nmeasure x\n",

@@ -16,6 +16,7 @@ LAYERS = [
     "linear",
     "local",
     "solving",
+    "cpmpy",
     "preferences",
     "diagnosis",
     "experiments",
