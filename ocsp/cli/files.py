@@ -58,7 +58,8 @@ def check(
     if json:
         cost, violated = verdict.solution.cost, verdict.solution.violated
         document = {"valid": verdict.valid, "cost": cost, "claimed": verdict.claimed}
-        document["probability"] = probability_of(cost, verdict.solution.problem.valuation)
+        if probability := probability_of(cost, verdict.solution.problem.valuation):
+            document["probability"] = probability
         print(to_json(document | {"violated": violated}))
     else:
         show(render.verdict(verdict))

@@ -77,7 +77,7 @@ def test_check_reads_what_solve_writes(cli, write, format):
         ("v 00", 1, "c1"),
         ("v 1", 2, "each of 2 variables"),
         ("1 2", 2, "not a value index of x2"),
-        ("c\nv one", 2, "answer:2:"),
+        ("c\nv 1 one", 2, "answer:2:"),
         ('{"values": null}', 2, "no solution"),
     ],
 )
