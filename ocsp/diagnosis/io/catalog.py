@@ -7,9 +7,9 @@ joins a pin to a port or probe, which is the signal.
 import re
 from collections.abc import Iterable
 
-from ocsp.diagnosis.io.markup import Element, parse_xml
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.diagnosis.model.gates import KINDS
+from ocsp.formats.markup import Element, parse_xml
 from ocsp.formats.source import Source
 from ocsp.model.errors import shown, unknown_name
 
