@@ -66,14 +66,28 @@ def neighbourhood(
     return [component for name, component in components.items() if name in chosen]
 
 
+def _columns(shown: Sequence[Box], drivers: Mapping[str, Box]) -> dict[Hashable, int]:
+    """Each after those that feed it. Within a loop, the order of the model says which way is on."""
+    import networkx as nx
+
+    graph = nx.empty_graph(shown, nx.DiGraph)
+    graph.add_edges_from((drivers[s], box) for box in shown for s in box.inputs if s in drivers)
+    places = {box: place for place, box in enumerate(shown)}
+    for loop in list(nx.strongly_connected_components(graph)):
+        graph.remove_edges_from(
+            [(a, b) for a, b in graph.subgraph(loop).edges if places[a] >= places[b]]
+        )
+    layers = enumerate(nx.topological_generations(graph), 1)
+    columns = {box: column for column, layer in layers for box in layer}
+    return {box: columns[box] for box in shown}
+
+
 class Layout:
     """Nodes are components, open ends of signals, and bends that take a wire past a column."""
 
     def __init__(self, shown: Sequence[Box]) -> None:
         drivers = {signal: component for component in shown for signal in component.outputs}
-        self._column: dict[Hashable, int] = {}
-        for component in shown:
-            self._place(component, drivers)
+        self._column = _columns(shown, drivers)
         paths: list[list[Hashable]] = []
         carried: list[str] = []
         read = {signal for component in shown for signal in component.inputs}
@@ -99,13 +113,6 @@ class Layout:
         for component, (x, y) in self.components:
             for place, signal in enumerate(s for s in component.outputs if s in read):
                 self.captions.append((signal, (x + 0.28, y + 0.04 + 0.2 * place), False))
-
-    def _place(self, component: Box, drivers: dict[str, Box]) -> int:
-        if component not in self._column:
-            self._column[component] = 0  # until it is known; this is what breaks a loop
-            feeding = [self._place(drivers[s], drivers) for s in component.inputs if s in drivers]
-            self._column[component] = 1 + max(feeding, default=0)
-        return self._column[component]
 
     def _path(self, signal: str, start: Hashable, end: Hashable) -> list[Hashable]:
         bends = [(signal, column) for column in range(self._column[start] + 1, self._column[end])]
