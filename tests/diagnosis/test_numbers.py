@@ -92,7 +92,7 @@ def circuit(resolution=0.1):
 def test_a_reading_means_a_window_around_it():
     system = pickle.loads(pickle.dumps(circuit()))
     for reading, is_healthy in [
-        *((each, True) for each in (23.26, "24,7", np.float32(24.7), Decimal("24.74"), " 2.4e1 ")),
+        *((each, True) for each in (23.26, "24,7", "24,125", np.float32(24.7), Decimal("24.74"), " 2.4e1 ")),
         *((each, False) for each in (23.24, "24.76", -0.2, 30.2)),
     ]:
         assert Diagnoser(system, [{"v": reading}]).diagnose().healthy == is_healthy, reading
@@ -100,6 +100,14 @@ def test_a_reading_means_a_window_around_it():
     for reading, cause in ((30.3, r"outside the range of v, 0.0\.\.30.0"), ("24 V", "not a value")):
         with pytest.raises(ocsp.InputError, match=cause):
             Diagnoser(system, [{"v": reading}])
+
+
+def test_a_comma_that_may_separate_thousands_is_not_guessed():
+    system, ports = System(inputs=["rpm"]), {"rpm": Range(0, 5000, 0.5)}
+    system.add("c", ComponentType("t", inputs=ports, outputs={}, modes=[Mode("ok")]), "rpm")
+    assert Diagnoser(system, [{"rpm": "0,500"}]).observations == [{"rpm": 0.5}]
+    with pytest.raises(ocsp.InputError, match="'1,500' is not a value of rpm"):
+        Diagnoser(system, [{"rpm": "1,500"}])
 
 
 def test_a_clash_names_whole_readings():

@@ -21,8 +21,7 @@ def test_all_three_rank_the_same_mode_assignments(kind, seed, monkeypatch):
     system, paths = brute.system, {name: name for name in brute.modes}
     if seed % 2:
         system, paths = nested(rng, system)
-        for signal, amount in brute.system._tolerances.items():
-            system.tolerance(signal, amount)
+        system._tolerances = brute.system._tolerances
     by = rng.choice(["probability", "cost", "cardinality"])
     value = {"probability": brute.prior, "cost": brute.cost, "cardinality": len}[by]
     expected = {

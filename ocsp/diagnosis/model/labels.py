@@ -17,13 +17,14 @@ _TRUTHS = {"false": 0, "true": 1, "no": 0, "yes": 1}
 _UNOBSERVED = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?", ".", "null", "none", "nil"}
 _UNOBSERVED |= {"na", "n/a", "n.a.", "<na>", "#na", "#n/a", "nan", "-nan", "nat"}
 # A comma before three digits may separate thousands, so it is not taken for a decimal point.
+_GROUPED = re.compile(r"[+-]?\d{1,3},\d{3}")
 _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?")
 
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
     if isinstance(domain, Range):
-        return domain._find(_reading(given))
+        return domain._find(_reading(domain, given))
     label = as_label(given)
     try:
         hash(label)  # arrays and lists are no labels
@@ -61,7 +62,7 @@ def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | No
 
     A number is rounded to the resolution of a `Range`.
     """
-    if isinstance(domain, Range) and (number := _reading(given)) is not None:
+    if isinstance(domain, Range) and (number := _reading(domain, given)) is not None:
         if (value := domain._nearest(number)) is None:
             raise InputError(f"{shown(as_label(given))} is outside the range of {name}, {domain}")
         return value
@@ -112,9 +113,16 @@ def _is_missing(given: object) -> bool:
     return label is None or (isinstance(label, float | Decimal) and as_float(label) is None)
 
 
-def _reading(given: Label) -> Number | None:
-    is_text = isinstance(given, str)
-    return _number_in(given.strip().replace("\N{MINUS SIGN}", "-") if is_text else given, False)
+def _reading(domain: Range, given: Label) -> Number | None:
+    if not isinstance(given, str):
+        return as_number(given)
+    text = folded(given).strip().replace("\N{MINUS SIGN}", "-")
+    if _GROUPED.fullmatch(text) and not domain._is_whole:
+        may_be_thousands = (
+            text.lstrip("+-")[0] != "0" and domain._nearest(int(text.replace(",", ""))) is not None
+        )
+        return None if may_be_thousands else Decimal(text.replace(",", "."))
+    return _number_in(text, truths=False)
 
 
 def _number_in(label: Label, truths: bool) -> Number | None:

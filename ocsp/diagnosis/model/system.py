@@ -69,7 +69,7 @@ class System:
         self._drivers: dict[str, str | None] = {}  # None for the system's inputs
         self._probe_costs: dict[str, float] = {}
         self._error_rates: dict[str, float] = {}
-        self._tolerances: dict[str, Fraction] = {}
+        self._tolerances: dict[str, Range] = {}  # the domains that hold them
         self._outputs = list(_names(outputs))
         self._hierarchy = Hierarchy()
         self._timing = Timing()
@@ -87,9 +87,7 @@ class System:
     def signals(self) -> dict[str, Sequence[Label]]:
         """Each signal's domain."""
         domains = {name: domain or BOOLEAN for name, domain in self._domains.items()}
-        for name, tolerance in self._tolerances.items():
-            if numbers := as_range(domains[name]):
-                domains[name] = numbers._read_within(tolerance)
+        domains.update(self._tolerances)
         return domains
 
     def __repr__(self) -> str:
@@ -263,9 +261,9 @@ class System:
         name, number = name_of("signal", self._domains, signal), as_number(amount)
         if number is None or number < 0 or isinstance(amount, bool):
             raise InputError(f"the tolerance of {name} must be 0 or more, not {shown(amount)}")
-        if not as_range(self._domains[name]):
+        if not (numbers := as_range(self._domains[name])):
             raise InputError(f"{name} can have no tolerance: no port gives it a numeric range")
-        self._tolerances[name] = Fraction(number)
+        self._tolerances[name] = numbers._read_within(Fraction(number))
         self._compiled = None
 
     def to_problem(
