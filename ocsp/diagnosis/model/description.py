@@ -81,7 +81,7 @@ class SystemDescription:
 
     def _analog(self) -> dict[int, Range]:
         """The two ends of a delay are treated alike, so that they are spelt alike."""
-        ranges = ((s, d) for s, d in enumerate(self.domains) if isinstance(d, Range))
+        ranges = ((s, d) for s, d in enumerate(self.domains) if type(d) is Range)
         found = {signal: numbers for signal, numbers in ranges if numbers._is_analog}
         neighbours: dict[int, list[int]] = {}
         for target, (source, _) in self.timing.delays.items() if found else ():

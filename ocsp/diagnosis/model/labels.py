@@ -23,7 +23,7 @@ _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
     """The index of the label that is `given`, or else of the only one that it spells."""
-    if isinstance(domain, Range):
+    if type(domain) is Range:
         return domain._find(_reading(domain, given))
     label = as_label(given)
     try:
@@ -62,7 +62,7 @@ def observed_value(name: str, domain: Sequence[Label], given: Label) -> int | No
 
     A number is rounded to the resolution of a `Range`.
     """
-    if isinstance(domain, Range) and (number := _reading(domain, given)) is not None:
+    if type(domain) is Range and (number := _reading(domain, given)) is not None:
         if (value := domain._nearest(number)) is None:
             raise InputError(f"{shown(as_label(given))} is outside the range of {name}, {domain}")
         return value

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any, final, overload
 
 from ocsp.model.errors import InputError, shown
 from ocsp.model.numbers import Number, as_number
@@ -15,6 +15,7 @@ FEW = 32
 _MOST_STEPS = 10**12  # from 0, so that floats tell all the labels apart
 
 
+@final
 class Range(Sequence[float]):
     """The multiples of a resolution from `low` to `high`, both included: a port's domain.
 

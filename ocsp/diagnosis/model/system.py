@@ -2,32 +2,30 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 from ocsp.diagnosis.model.arguments import as_items, as_pairs, require_instance, require_name
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import Gate, gate, gate_modes
 from ocsp.diagnosis.model.hierarchy import Hierarchy
 from ocsp.diagnosis.model.labels import name_of
-from ocsp.diagnosis.model.ranges import Range, are_alike, as_range
+from ocsp.diagnosis.model.ranges import Range, as_range
 from ocsp.diagnosis.model.timing import Delay, Timing, price_of
+from ocsp.diagnosis.model.wiring import (
+    Component,
+    Wires,
+    doubly_driven,
+    new_domains,
+    new_drivers,
+    signal_names,
+    wired,
+)
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float, as_number
 from ocsp.model.problem import OCSP
-
-Wires: TypeAlias = str | Sequence[str] | Mapping[str, str]
-"""The signals on some ports: in their order, or by their names."""
-
-
-@dataclass(frozen=True, slots=True)
-class Component:
-    name: str
-    type: ComponentType
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
 
 
 class UndrivenError(InputError):
@@ -70,7 +68,7 @@ class System:
         self._probe_costs: dict[str, float] = {}
         self._error_rates: dict[str, float] = {}
         self._tolerances: dict[str, Range] = {}  # the domains that hold them
-        self._outputs = list(_names(outputs))
+        self._outputs = list(signal_names(outputs))
         self._hierarchy = Hierarchy()
         self._timing = Timing()
         self._gates: dict[str, ComponentType] = {}
@@ -109,7 +107,8 @@ class System:
             InputError: If the signal is already an input or an output.
         """
         signal = require_name("a signal", signal)
-        self._require_undriven(signal, "the environment")
+        if signal in self._drivers:
+            raise doubly_driven(signal, self._drivers[signal], "the environment")
         self._drivers[signal] = None
         self._domains.setdefault(signal, None)
         self._compiled = None
@@ -140,9 +139,9 @@ class System:
         require_instance("a component's type", type, ComponentType)
         dynamics = type._dynamics
         now, then = dynamics.signals(name)  # on the last ports, which the caller does not wire
-        wired = slice(-len(now) or None)
-        ins = _wired(name, "inputs", inputs, type.inputs[wired]) + now
-        outs = _wired(name, "outputs", outputs, type.outputs[wired]) + then
+        own = slice(-len(now) or None)
+        ins = wired(name, "inputs", inputs, type.inputs[own]) + now
+        outs = wired(name, "outputs", outputs, type.outputs[own]) + then
         self._admit([Component(name, type, ins, outs)], held=now)
         for variable, target, source in zip(dynamics.state, now, then):
             self._timing.delays[target] = Delay(source, dynamics.initial.get(variable))
@@ -175,7 +174,7 @@ class System:
         Raises:
             InputError: As `add` and `ocsp.diagnosis.gate` do.
         """
-        signals = _names(inputs)
+        signals = signal_names(inputs)
         key = repr((kind, len(signals), probability, cost, stuck_at, intermittent))
         if key not in self._gates:
             type = gate(kind, len(signals), probability=probability, cost=cost, stuck_at=stuck_at)
@@ -322,12 +321,12 @@ class System:
     def _connections(self, name: str, inputs: Wires, outputs: Wires) -> dict[str, str]:
         """As the part `name` of another system: which of its signals these are."""
         own = self._inputs()
-        connections = dict(zip(own, _wired(name, "inputs", inputs, own)))
+        connections = dict(zip(own, wired(name, "inputs", inputs, own)))
         if isinstance(outputs, Mapping):
             pairs = as_pairs("the outputs", outputs)
         else:
-            ports = self._usual_outputs() if (signals := _names(outputs)) else []
-            pairs = list(zip(ports, _wired(name, "outputs", signals, ports)))
+            ports = self._usual_outputs() if (signals := signal_names(outputs)) else []
+            pairs = list(zip(ports, wired(name, "outputs", signals, ports)))
         for given, signal in pairs:
             port = name_of("output", self._drivers, given)
             if port in connections:
@@ -353,34 +352,16 @@ class System:
         self, components: Sequence[Component], units: Sequence[str] = (), held: Sequence[str] = ()
     ) -> None:
         """Add all of them and the signals that hold their state, or nothing."""
-        drivers: dict[str, str] = {}
-        domains: dict[str, Sequence[Label]] = {}
-        claims = [(signal, each.name) for each in components for signal in each.outputs]
-        for signal, driver in [*claims, *((signal, "a delay") for signal in held)]:
-            self._require_undriven(signal, driver)
-            if (first := drivers.get(signal)) is not None:
-                who = "twice" if first == driver else f"by {first} and"
-                raise InputError(f"signal {shown(signal)} is doubly driven: {who} by {driver}")
-            drivers[signal] = driver
+        drivers = new_drivers(components, held, self._drivers)
         for name in [*units, *(each.name for each in components)]:
             if name in self._components or name in self._hierarchy.kinds:
                 raise InputError(f"there is already a component named {shown(name)}")
-        for each in components:
-            for signal, domain in zip(each.inputs + each.outputs, each.type.domains):
-                known = domains.setdefault(signal, self._domains.get(signal) or domain)
-                if known is not domain and not are_alike(known, domain):
-                    raise InputError(
-                        f"signal {shown(signal)} has the values {shown(known)}, "
-                        f"but {each.name} needs {shown(domain)}"
-                    )
-                if isinstance(domain, Range):
-                    domains[signal] = domain
+        self._domains.update(new_domains(components, self._domains))
+        self._drivers.update(drivers)
         for each in components:
             self._components[each.name] = each
-        self._domains.update(domains)
-        self._drivers.update(claims)
         for signal in held:
-            self.input(signal)
+            self._domains.setdefault(signal, None)
         self._compiled = None
 
     def _checked_probe_cost(self, entry: tuple[str, float]) -> tuple[str, float]:
@@ -390,34 +371,9 @@ class System:
             raise InputError(f"the cost of probing {name} must be positive, not {shown(cost)}")
         return name, price
 
-    def _require_undriven(self, signal: str, newcomer: str) -> None:
-        if signal in self._drivers:
-            first = self._drivers[signal] or "the environment"
-            raise InputError(
-                f"signal {shown(signal)} is doubly driven: by {first} and by {newcomer}"
-            )
-
     def _require_complete(self) -> None:
         for component in self._components.values():
             for signal in component.inputs:
                 if signal not in self._drivers:
                     raise UndrivenError(signal, component.name)
         self._timing.settle(self._domains, self._drivers)
-
-
-def _wired(name: str, side: str, given: Wires, ports: Sequence[str]) -> tuple[str, ...]:
-    """The signal on each port."""
-    if isinstance(given, Mapping):
-        named = {name_of(f"{side[:-1]} port", ports, port): s for port, s in given.items()}
-        if missing := [port for port in ports if port not in named]:
-            raise InputError(f"{name} has no signal on {', '.join(missing)}")
-        given = [named[port] for port in ports]
-    signals = _names(given)
-    if len(signals) != len(ports):
-        raise InputError(f"{name} needs {side} for {list(ports)}, but has {list(signals)}")
-    return signals
-
-
-def _names(signals: str | Iterable[str]) -> tuple[str, ...]:
-    names = [signals] if isinstance(signals, str) else as_items("the signals", signals)
-    return tuple([require_name("a signal", name) for name in names])

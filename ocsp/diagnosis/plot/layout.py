@@ -6,7 +6,8 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
-from ocsp.diagnosis.model.system import Component, System
+from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.model.wiring import Component
 
 Point: TypeAlias = tuple[float, float]
 
