@@ -80,7 +80,7 @@ def detectability(
 
     Args:
         system: Its inputs may be set freely.
-        sensors: The signals that are read. By default a netlist's outputs, or else the signals
+        sensors: The signals that are read. By default the declared outputs, or else the signals
             that no component reads.
         time_limit: Seconds.
         stop: Setting it, from any thread, ends the work as Ctrl-C would.
