@@ -1,8 +1,8 @@
 """Diagnosis with numbers, at several resolutions: `python bench/numeric.py [RESOLUTION ...]`.
 
 Each case is timed from opening the model to a report on the ten leading diagnoses, so it includes
-compiling. The readings are simulated, with noise. A case is right if the injected faults, or some
-of them, are among the diagnoses that the report lists.
+compiling. The readings are simulated, with noise. A case is right if the injected faults are
+among the diagnoses that the report lists.
 """
 
 import sys
@@ -51,7 +51,7 @@ def case(
     start, cpu = time.perf_counter(), time.process_time()
     report = Diagnoser(build(), [row]).diagnose()
     seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
-    is_right = any(each.faults.items() <= faults.items() for each in report.diagnoses)
+    is_right = any(each.faults == faults for each in report.diagnoses)
     figures = f"{seconds:7.3f} s  cpu {cpu:7.3f} s  {report.count:3} diagnoses"
     print(f"{name:<36}{figures}{'' if is_right else '  WRONG'}", flush=True)
     return is_right
