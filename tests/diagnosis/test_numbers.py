@@ -91,11 +91,10 @@ def circuit(resolution=0.1):
 
 def test_a_reading_means_a_window_around_it():
     system = pickle.loads(pickle.dumps(circuit()))
-    for reading, is_healthy in [
-        *((each, True) for each in (23.26, "24,7", "24,125", np.float32(24.7), Decimal("24.74"), " 2.4e1 ")),
-        *((each, False) for each in (23.24, "24.76", -0.2, 30.2)),
-    ]:
-        assert Diagnoser(system, [{"v": reading}]).diagnose().healthy == is_healthy, reading
+    fitting = [23.26, "24,7", "24,125", np.float32(24.7), Decimal("24.74"), " 2.4e1 "]
+    for readings, is_healthy in ((fitting, True), ([23.24, "24.76", -0.2, 30.2], False)):
+        for reading in readings:
+            assert Diagnoser(system, [{"v": reading}]).diagnose().healthy == is_healthy, reading
     assert Diagnoser(system, [{"v": 24.03, "i": "NA", "r": math.nan}]).observations == [{"v": 24}]
     for reading, cause in ((30.3, r"outside the range of v, 0.0\.\.30.0"), ("24 V", "not a value")):
         with pytest.raises(ocsp.InputError, match=cause):
