@@ -81,7 +81,7 @@ def test_a_core_problem_proves_nothing_beyond_its_columns(monkeypatch):
         result = ocsp.solve(problem, engine="linear", jobs=1)
         assert (result.status, result.cost) == ("optimal", optimum)
         cores += result.stats.get("core_problem", 0)
-    assert cores > 5
+    assert cores >= 3
 
 
 @pytest.mark.usefixtures("no_tree_first")

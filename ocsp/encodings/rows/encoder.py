@@ -33,7 +33,7 @@ def linearize(
     program = _Encoding(for_rows(scaled.problem).store, scaled.scale, builder, lazy).program()
     count = len(scaled.problem.variables)  # a pass may have added more
     is_own = program.spelling.owners < count
-    spelling = Spelling(*(column[is_own] for column in program.spelling))
+    spelling = Spelling._make(column[is_own] for column in program.spelling)
     return replace(program, spelling=spelling, variables=count)
 
 
