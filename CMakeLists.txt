@@ -28,3 +28,9 @@ endif()
 
 # Beside the package rather than inside it, so that it is found from a checkout's root too.
 install(TARGETS _ocsp_kernel LIBRARY DESTINATION .)
+
+# nanobind is linked in, so a wheel carries its licence.
+if(SKBUILD_METADATA_DIR)
+    file(GLOB licence "${nanobind_DIR}/../../nanobind-*.dist-info/licenses/LICENSE")
+    install(FILES ${licence} DESTINATION "${SKBUILD_METADATA_DIR}/licenses/nanobind")
+endif()

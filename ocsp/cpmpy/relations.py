@@ -136,7 +136,11 @@ def _cumulative(starts: Any, durations: Any, *rest: Any, present: Any = None) ->
     return all_of(required, cumulative(tasks, demands, capacity))
 
 
-def _all_different(problem: Problem, terms: Sequence[Any], excepted: Any = ()) -> Relation:
+def _all_different(problem: Problem, *terms: Any) -> Relation:
+    return _different_except(problem, terms, ())
+
+
+def _different_except(problem: Problem, terms: Sequence[Any], excepted: Any) -> Relation:
     """Terms on several variables get one of their own, or they could only differ pair by pair."""
 
     def is_named(term: Any) -> bool:
@@ -175,9 +179,9 @@ RELATIONS: dict[str, Callable[..., Condition]] = {
 }
 
 ON_VARIABLES: dict[str, Callable[..., Relation]] = {
-    "alldifferent": lambda *given: _all_different(given[0], given[1:]),
-    "alldifferent_except_n": _all_different,
-    "alldifferent_except_0": _all_different,
+    "alldifferent": _all_different,
+    "alldifferent_except_n": _different_except,
+    "alldifferent_except_0": _different_except,
     "table": _table,
     "negative_table": lambda problem, terms, rows: ~_table(problem, terms, rows),
     "regular": _regular,
