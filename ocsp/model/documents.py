@@ -15,6 +15,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "status": result.status,
         "cost": result.cost,
         "bound": result.bound,
+        "probability": result.probability,
         "values": result.values,
         "assignment": result.assignment,
         "violated": result.violated,
@@ -33,7 +34,12 @@ def result_document(result: Result) -> dict[str, Any]:
 
 
 def solution_document(solution: Solution) -> dict[str, Any]:
-    return {"cost": solution.cost, "values": solution.values, "violated": solution.violated}
+    return {
+        "cost": solution.cost,
+        "values": solution.values,
+        "violated": solution.violated,
+        "probability": solution.probability,
+    }
 
 
 def to_json(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
 from itertools import islice
@@ -13,6 +14,7 @@ from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
 from ocsp.model.expressions import Expression, Label, Relation, Variable, evaluate
 from ocsp.model.graph import walk
+from ocsp.model.networks import probability_of
 from ocsp.model.printing import printable
 from ocsp.model.problem import Problem
 from ocsp.model.sheets import Page, Printable, Sheet
@@ -47,6 +49,11 @@ class Solution(Printable):
     def assignment(self) -> dict[str, Label]:
         """Each variable's label, by name."""
         return dict(self._labels())
+
+    @property
+    def probability(self) -> Decimal | None:
+        """For a .bif, .xmlbif or .xdsl network: of this assignment, jointly with any evidence."""
+        return probability_of(self.cost, self.problem.valuation)
 
     def __getitem__(self, key: Key) -> Label:
         """The label of a variable, the value of an expression, or a list or array of those.
@@ -168,6 +175,10 @@ class Result(Printable):
     @property
     def violated(self) -> Mapping[str, Cost] | None:
         return self.best.violated if self.best else None
+
+    @property
+    def probability(self) -> Decimal | None:
+        return self.best.probability if self.best else None
 
     def __getitem__(self, key: Key) -> Label:
         """Look something up in the best solution."""
