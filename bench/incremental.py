@@ -17,7 +17,6 @@ from model_trial import family_of, load_models
 from summaries import print_table
 
 import ocsp
-from ocsp.solving.solver import Solver
 
 KINDS = ("assume", "hard", "soft")
 
@@ -40,7 +39,7 @@ def timed(solve: Callable[..., ocsp.Result], *given: Any, **options: Any) -> tup
 def series(problem: ocsp.Problem, kind: str, count: int, limit: float) -> Iterator[list[float]]:
     """For each question, the CPU seconds afresh and kept, and whether each was stopped."""
     options = {"jobs": 1, "explain": False, "time_limit": limit}
-    solver, rng, assume, best = Solver(problem, **options), random.Random(0), None, None
+    solver, rng, assume, best = ocsp.Solver(problem, **options), random.Random(0), None, None
     for _ in range(count + 1):
         fresh, fresh_seconds = timed(ocsp.solve, problem, assume=assume, **options)
         kept, kept_seconds = timed(solver.solve, assume=assume)
@@ -62,7 +61,7 @@ def series(problem: ocsp.Problem, kind: str, count: int, limit: float) -> Iterat
 
 def is_possible(problem: ocsp.Problem, change: ocsp.Relation, options: dict[str, Any]) -> bool:
     """A constraint that left no solution would make the rest of the series trivial."""
-    return bool(Solver(problem, **options).solve(assume=change, minimize=0).best)
+    return bool(ocsp.Solver(problem, **options).solve(assume=change, minimize=0).best)
 
 
 def main() -> None:

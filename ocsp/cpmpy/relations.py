@@ -183,7 +183,7 @@ ON_VARIABLES: dict[str, Callable[..., Relation]] = {
     "alldifferent_except_n": _different_except,
     "alldifferent_except_0": _different_except,
     "table": _table,
-    "negative_table": lambda problem, terms, rows: ~_table(problem, terms, rows),
+    "negative_table": lambda *given: ~_table(*given),
     "regular": _regular,
     "circuit": _circuit,
 }
