@@ -38,6 +38,7 @@ _FIRST_PATIENCE = 1000
 _FIRST_ANSWER_BUDGET = 100
 _SHALLOW = 2  # CDCL conflicts, up to which a refutation is mere propagation
 _EXHAUSTION_BUDGET = 1000
+_SHORT = 200_000_000  # work
 
 
 class ConflictDirectedSearch:
@@ -77,6 +78,7 @@ class ConflictDirectedSearch:
         self._answers, self._has_charged = 0, False
         self._patience = _FIRST_PATIENCE
         self._hardened_at: Weight = math.inf
+        self._hardens_from = oracle.run.work + _SHORT if lessons else 0
         self._exhausting = Backoff(patience=1)
 
     def best(self, bounds: Bounds) -> None:
@@ -129,7 +131,7 @@ class ConflictDirectedSearch:
         """Ask the oracle once, and return what takes the subspace's place."""
         if self._sharing:
             self._sharing.trade()
-        if self._uses("hardening") and self._bounds.ceiling < self._hardened_at:
+        if self._may_harden() and self._bounds.ceiling < self._hardened_at:
             self._harden(subspace)  # another engine has lowered the ceiling
         if self._is_cheaper_to_split(subspace):
             return self._splitting(subspace, self._queue.least if self._queue else None)
@@ -198,7 +200,7 @@ class ConflictDirectedSearch:
             truth = model.tolist()
             broken = [w for a, w in subspace.waiting.items() if truth[abs(a)] != (a > 0)]
             self._descend(subspace, broken)
-        if self._uses("hardening"):
+        if self._may_harden():
             self._harden(subspace)
 
     def _descend(self, subspace: Subspace, weights: Iterable[int]) -> None:
@@ -207,6 +209,10 @@ class ConflictDirectedSearch:
         subspace.descend(max(weights, default=0) * 2 // 3 + 1 if stratified else 1)
         if subspace.waiting:
             self._stats["stratification"] += 1
+
+    def _may_harden(self) -> bool:
+        """Conflicts that rest on it are no lesson, so a short search with lessons does without."""
+        return self._uses("hardening") and self._oracle.run.work >= self._hardens_from
 
     def _harden(self, subspace: Subspace) -> None:
         """What is too heavy to give up under the ceiling must hold."""

@@ -10,8 +10,8 @@ from support import EXAMPLES, pigeonhole
 from twin import Twin, random_relation
 
 import ocsp
+from ocsp import relax
 from ocsp.solving import explanation
-from ocsp.solving.relaxation import relax
 
 
 @pytest.fixture

@@ -3,15 +3,23 @@
 import math
 import random
 import threading
+from functools import partial
 from itertools import combinations
 
+import numpy as np
 import pytest
 from hypothesis import settings
 from twin import ArithmeticTwin, Twin, labels, random_condition, random_term, whole
 
 import ocsp
+from ocsp import Solver
+from ocsp.astar.resuming import Resuming, Shelf
+from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.question import Question
 from ocsp.runtime.run import Run
-from ocsp.solving.solver import Solver
+from ocsp.runtime.scaled import ScaledProblem
+from ocsp.runtime.settings import Settings
+from ocsp.runtime.supervisor import Supervisor
 
 SERIES = settings().max_examples // 4
 
@@ -114,6 +122,76 @@ def test_a_call_that_is_stopped_anywhere_spoils_nothing(seed, monkeypatch):
         series.grow(f"new{step}")
         left[0] = series.rng.choice([0, series.rng.randint(1, 10), series.rng.randint(1, 60)])
         series.ask()
+
+
+@pytest.mark.parametrize("seed", range(SERIES // 4))
+def test_conflicts_on_totalizers_are_recalled_only_where_they_hold(seed, short_turns, monkeypatch):
+    """Weighted clauses, enough for conflicts upon conflicts, with brute force on arrays."""
+    monkeypatch.setattr("ocsp.astar.search._SHORT", seed % 2 * 10**9)
+    rng, problem = random.Random(seed), ocsp.Problem()
+    x, rows = problem.array("x", 12), np.indices([2] * 12).reshape(12, -1)
+    costs, weights = np.zeros(2**12), rng.choice([[1], [1, 2, 3], [1, 7, 30, 90]])
+    sat_solver = rng.choice(["glucose3", "cadical195", "minisat22"])
+    solver = Solver(problem, engine=rng.choice(["cda", "auto"]), sat_solver=sat_solver, jobs=1)
+
+    def clause(length):
+        literals = [(place, rng.randint(0, 1)) for place in rng.sample(range(12), length)]
+        holds = np.any([rows[place] == truth for place, truth in literals], axis=0)
+        return ocsp.any_of(x[place] == truth for place, truth in literals), holds
+
+    conditions = [clause(rng.randint(1, 2)) for _ in range(6)]
+    for step in range(10):
+        for _ in range(rng.randint(0, 2) if step else 70):
+            relation, holds = clause(rng.choice([2, 2, 3]))
+            problem.soft(relation, cost := math.inf if rng.random() < 0.08 else rng.choice(weights))
+            costs[~holds] += cost
+        assumed = rng.sample(conditions, rng.randint(0, 3))
+        left = costs[np.all([costs < math.inf, *(holds for _, holds in assumed)], axis=0)]
+        result = solver.solve(assume=[relation for relation, _ in assumed], explain=False)
+        assert result.cost == min(left, default=None)
+
+
+def test_narrower_domains_take_over_from_the_kept_formula(monkeypatch):
+    monkeypatch.setattr("ocsp.astar.resuming._UNTIGHTENED", 100_000)
+    problem = ocsp.Problem()
+    x, y = problem.integer("x", 0, 900), problem.integer("y", 0, 900)
+    problem.hard([x + y <= 100, 3 * x - y >= 40])
+    solver = Solver(problem, engine="cda")
+    for least in (20, 60):
+        result = solver.solve(assume=y >= least, minimize=x)
+        assert result.cost == math.ceil((40 + least) / 3)
+        assert result.stats["tightening"]
+
+
+def test_a_formula_is_given_up_when_the_problem_has_outgrown_it():
+    problem = ocsp.Problem()
+    x = problem.array("x", 3)
+    problem.hard(ocsp.any_of(x))
+    solver = Solver(problem, engine="cda")
+    for bit in x:
+        problem.soft(~bit, 1)
+    solver.solve()
+    assert solver.solve(assume=x[:2]).stats["conflicts_recalled"]
+    for bit in problem.array("more", 100):
+        problem.soft(bit & x[2], 1)
+    result = solver.solve(assume=~x[2])
+    assert (result.cost, result.stats.get("conflicts_recalled")) == (101, None)
+
+
+def test_what_a_relaxation_fixes_ends_with_the_question():
+    problem = ocsp.Problem()
+    x, y = problem.array("x", 2)
+    problem.hard(x | y)
+    problem.soft(~x, 1)
+    problem.soft(~y, 5)
+    question, shelf = Question(ScaledProblem(problem), problem.store.parts), Shelf()
+    first, second, stats = Bounds(), Bounds(), []
+    first.exchange.fixings.append((x.index, 1))
+    for bounds in (first, second):
+        engine = Resuming(question, Settings(disabled=frozenset(["at_most_one"])), shelf)
+        Supervisor(run := Run()).call(partial(engine.search, bounds, run))
+        stats.append(run.stats["fixings_taken"])
+    assert (stats, second.ceiling) == ([1, 0], 1)
 
 
 @pytest.fixture
