@@ -46,13 +46,23 @@ def cores(
             return
 
     def is_refuted(places: list[int]) -> bool:
-        scaled = ScaledProblem(assuming(problem, (assumptions[place] for place in places)))
-        run.spend(_WORK_PER_QUESTION + _WORK_PER_ENTRY * scaled.size.entries)
-        bounds = Bounds(scaled.limit, any_will_do=True)
-        memory.optimize(Portfolio(scaled, "auto", settings), bounds, run)
-        return bounds.best is None
+        question = assuming(problem, (assumptions[place] for place in places))
+        return is_infeasible(question, settings, run, memory.optimize)
 
     yield from shrinking_in_runs(needed, is_refuted)
+
+
+def is_infeasible(
+    problem: Problem,
+    settings: Settings,
+    run: Run,
+    optimize: Callable[[Portfolio, Bounds, Run], None] = Portfolio.optimize,
+) -> bool:
+    scaled = ScaledProblem(problem)
+    run.spend(_WORK_PER_QUESTION + _WORK_PER_ENTRY * scaled.size.entries)
+    bounds = Bounds(scaled.limit, any_will_do=True)
+    optimize(Portfolio(scaled, "auto", settings), bounds, run)
+    return bounds.best is None
 
 
 def shrinking_in_runs(needed: list[T], is_refuted: Callable[[list[T]], bool]) -> Iterator[list[T]]:

@@ -1,13 +1,14 @@
 """Why a problem has no solution: what clashes, and what to drop."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
+from ocsp.astar.engines import ConflictDirected
 from ocsp.astar.formula import Formula, formulate
 from ocsp.encodings.cnf import TRUE
 from ocsp.model.checker import UPPER_BOUND
-from ocsp.model.constraints import Constraint
+from ocsp.model.constraints import Constraint, Part, Single
 from ocsp.model.expressions import all_of
 from ocsp.model.problem import Problem, restated
 from ocsp.model.store import fresh_name
@@ -18,10 +19,10 @@ from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
 from ocsp.sat.conflicts import shrinking
 from ocsp.solving.assumptions import Assumption, assuming
-from ocsp.solving.blame import cores, shrinking_in_runs
+from ocsp.solving.blame import cores, is_infeasible, shrinking_in_runs
 from ocsp.solving.memory import Memory
 from ocsp.solving.portfolio import Portfolio
-from ocsp.solving.requirements import forbidding, relaxed
+from ocsp.solving.requirements import forbidding, relaxed, requirement, weighted
 
 # The budget: so much work in any case, and so many times that of the proof.
 _FREE_WORK = 1_000_000_000
@@ -69,27 +70,58 @@ class Explanation:
                 self._note(core_minimal=True)
         if self._depth == "core":
             return
-        with run.limited(budget) as own:
-            for conflict in self._conflicts(problem, core, own):
-                self._note(conflict=conflict)
-            self._note(conflict_minimal=True)
+        self._find_conflict(problem, core, run, allowed, budget)
         if self.found.conflict_minimal:
             with run.limited(_FOR_A_CORRECTION * allowed) as own:
-                self._note(correction=self._correction(problem, assumptions, own))
+                engine = "cda" if by_clauses else "auto"
+                self._note(correction=self._correction(problem, assumptions, engine, own))
+
+    def _find_conflict(
+        self, problem: Problem, core: Sequence[Assumption], run: Run, allowed: int, budget: float
+    ) -> None:
+        """The oracle is far quicker, where it can tell. The other engines go on from there."""
+        name = fresh_name("core", set(self.found.conflict or ()).__contains__)
+        given = [Constraint(name, all_of(a.relation for a in core), INFINITY)] if core else []
+        scaled = ScaledProblem(restated(problem, [*problem.store.parts, *given]))
+        is_stated = all(isinstance(part, Single) for part in problem.store.parts)
+        has_recourse = is_stated and problem.upper_bound is None
+        if ConflictDirected.takes(scaled) or (budget == math.inf and not has_recourse):
+            with run.limited(allowed if has_recourse else budget) as own:
+                self._shrink(self._by_oracle(scaled, name, own))
+        if has_recourse and not self.found.conflict_minimal:
+            with run.limited(budget) as own:
+                self._shrink(self._by_engines(problem, core, own))
+
+    def _shrink(self, conflicts: Iterable[tuple[str, ...]]) -> None:
+        """They are ever smaller, and the last is minimal."""
+        for conflict in conflicts:
+            self._note(conflict=conflict)
+        self._note(conflict_minimal=True)
 
     def _note(self, **findings: Any) -> None:
         self.found = self.found._replace(**findings)
 
-    def _conflicts(
+    def _by_engines(
         self, problem: Problem, core: Sequence[Assumption], run: Run
     ) -> Iterator[tuple[str, ...]]:
-        """Ever smaller sets of constraints that clash, given the core. The last is minimal.
+        suspects = set(self.found.conflict or ())
+        singles = (part for part in problem.store.parts if isinstance(part, Single))
+        required = [
+            (p.name, requirement(p, lambda _: INFINITY)) for p in singles if p.name in suspects
+        ]
 
-        Definition 4 gives each hard constraint a decision variable, by which it can be lifted.
+        def is_refuted(names: list[str]) -> bool:
+            kept = set(names)
+            parts: list[Part] = [part for name, part in required if part and name in kept]
+            return is_infeasible(assuming(weighted(problem, parts), core), self._settings, run)
+
+        return map(tuple, shrinking_in_runs(list(self.found.conflict or ()), is_refuted))
+
+    def _by_oracle(self, scaled: ScaledProblem, name: str, run: Run) -> Iterator[tuple[str, ...]]:
+        """Definition 4 gives each hard constraint a decision variable, by which it can be lifted.
+
+        The one of that name states the core, and stays.
         """
-        name = fresh_name("core", set(self.found.conflict or ()).__contains__)
-        given = [Constraint(name, all_of(a.relation for a in core), INFINITY)] if core else []
-        scaled = ScaledProblem(restated(problem, [*problem.store.parts, *given]))
         with formulate(scaled, self._settings, run, reduced=False) as formula:
             oracle, guards = formula.oracle, formula.encoding.guards
             for guard in [guard for guard in guards if guards[guard] == name]:
@@ -105,11 +137,11 @@ class Explanation:
                 yield tuple(guards[guard] for guard in sorted(smaller))
 
     def _correction(
-        self, problem: Problem, assumptions: Sequence[Assumption], run: Run
+        self, problem: Problem, assumptions: Sequence[Assumption], engine: str, run: Run
     ) -> tuple[str, ...] | None:
         """The fewest constraints to drop, unless the assumptions contradict each other."""
         scaled = ScaledProblem(assuming(relaxed(problem, {}), assumptions))
-        Portfolio(scaled, "cda", self._settings).optimize(bounds := Bounds(), run)
+        Portfolio(scaled, engine, self._settings).optimize(bounds := Bounds(), run)
         if bounds.best is None:
             return None
         solution, _ = scaled.checked(bounds.best, bounds.ceiling, bounds.ceiling)

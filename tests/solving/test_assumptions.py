@@ -80,6 +80,18 @@ def test_a_core_that_clauses_cannot_prove_is_minimal_too():
     assert list(map(id, result.core)) == list(map(id, housed))
 
 
+def test_a_conflict_that_clauses_cannot_prove_is_minimal_too(monkeypatch):
+    monkeypatch.setattr("ocsp.astar.engines._LARGEST_EXPANSION", 0)
+    problem = ocsp.Problem()
+    tasks = [ocsp.Task(start, 3) for start in problem.array("start", 5, range(30))]
+    problem.hard(tasks[0].end <= tasks[1].start, name="order")
+    problem.hard(ocsp.no_overlap(tasks), name="one machine")
+    problem.hard(ocsp.cumulative(tasks, 1, 2), name="two workers")
+    result = ocsp.solve(problem, assume=ocsp.all_of(task.end <= 14 for task in tasks), jobs=1)
+    assert (result.conflict, result.conflict_minimal) == (("one machine",), True)
+    assert result.correction == ("one machine",)
+
+
 def test_a_core_that_was_cut_short_says_so(write, monkeypatch):
     monkeypatch.setattr(explanation, "_FREE_WORK", 0)
     monkeypatch.setattr(explanation, "_TIMES_THE_PROOF", 0)
