@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ocsp import __version__
-from ocsp.cli import diagnose, files, reproduce, solve, testability
+from ocsp.cli import diagnose, files, front, reproduce, solve, testability
 from ocsp.cli.terminal import reporting
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(front.front)
 app.command()(diagnose.diagnose)
 app.command()(testability.next_input)
 app.command()(testability.simulate)
