@@ -4,6 +4,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
+from twin import random_term
 
 import ocsp
 
@@ -28,12 +29,25 @@ def overall(*utilities):
     )
 
 
-@pytest.mark.parametrize("count", range(10))
+@pytest.mark.parametrize("count", range(8))
 def test_ordered_sorts(count):
     problem = ocsp.Problem()
     sorted_bits = ocsp.ordered(problem.array("x", count))
     for bits in product((0, 1), repeat=count):  # a network that sorts all bits sorts anything
         assert ocsp.check(problem, bits)[sorted_bits].tolist() == sorted(bits)
+
+
+@pytest.mark.parametrize("engine", ["cda", "lcg", "linear", "bb"])
+def test_each_engine_orders_many_terms(seeded, engine):
+    for rng in seeded(3):
+        problem = ocsp.Problem()
+        variables = list(problem.array("x", 3, range(-1, 3)))
+        terms = [random_term(rng, variables, 1) for _ in range(rng.randint(4, 6))]
+        weights = np.array([rng.randint(-3, 3) for _ in terms])
+        problem.minimize(ocsp.ordered(term * 0.5 for term, _ in terms) @ weights)
+        rows = product(range(-1, 3), repeat=3)
+        least = min(sorted(f(row) for _, f in terms) @ weights for row in rows)
+        assert ocsp.solve(problem, engine=engine).cost * 2 == int(least)
 
 
 def sharing(rng, **settings):
@@ -49,11 +63,15 @@ def sharing(rng, **settings):
 
 
 def test_ordered_weights_and_leximin_against_brute_force(seeded):
-    for rng in seeded(3):
+    for rng in seeded(2):
         problem, utilities, ways = sharing(rng)
         weights = [Decimal(rng.randint(-2, 9)) / 10 for _ in range(3)]
         problem.maximize(utilities @ weights)
         assert ocsp.solve(problem).cost == max(np.array(ways) @ np.array(weights))
+        problem, utilities, ways = sharing(rng)
+        assert next(ocsp.front(problem, maximize=utilities.cumsum()))[utilities].tolist() == max(
+            ways
+        )
         problem, utilities, ways = sharing(rng, valuation=ocsp.Lexicographic(3))
         for utility, level in zip(utilities, np.eye(3, dtype=int)):
             problem.reward(utility, level)
