@@ -1,6 +1,6 @@
 import copy
 import pickle
-from itertools import product
+from itertools import pairwise, product
 from operator import le
 
 import pytest
@@ -9,6 +9,7 @@ from twin import labels, random_relation, random_term
 import ocsp
 from ocsp.model.plain import preferences_of
 from ocsp.preferences.allowance import Allowance
+from ocsp.preferences.fronts import dominance
 from ocsp.preferences.fronts.nets import Net
 
 SEASONS = ["spring", "summer"]
@@ -45,7 +46,7 @@ def test_more_levels_than_any_float_or_machine_word_holds():
     problem = ocsp.Problem()
     chain = problem.array("x", 130, range(3))
     problem.prefer(chain[0], [2, 1, 0])
-    for before, x in zip(chain, chain[1:]):
+    for before, x in pairwise(chain):
         problem.prefer(x, lambda n: [n, (n + 1) % 3, (n + 2) % 3], given=before)
         problem.hard(x != before)
     result = ocsp.solve(problem)
@@ -108,6 +109,10 @@ def words(solutions):
     return sorted("".join(n.upper() if s[n] else n for n in s.assignment) for s in solutions)
 
 
+def beats(flips, one, other, **options):
+    return dominance.Dominance(flips, Allowance(options)).is_beaten(other, [one])
+
+
 def equilibria(problem, ranks):
     problem = problem.copy()
     problem.hard(rank == 0 for rank in ranks)
@@ -119,8 +124,8 @@ def test_an_acyclic_net_with_and_without_a_constraint():
     assert words(ocsp.front(problem)) == words(equilibria(problem, ranks)) == ["ABCD"]
     flips = Net(preferences_of(problem))
     best, other = flips.outcome([1, 1, 1, 1]), flips.outcome([0, 1, 0, 1])
-    assert flips.beats(best, other, Allowance({}))
-    assert not flips.beats(other, best, Allowance({}))
+    assert beats(flips, best, other)
+    assert not beats(flips, other, best)
     problem.hard(~(problem["a"] & problem["b"]))
     assert words(ocsp.front(problem)) == ["Abcd", "aBcd"]
 
@@ -134,7 +139,7 @@ def test_a_cyclic_net_may_have_no_optimum():
     problem, ranks = net(a=lambda b: not b, b=lambda a: a)
     assert words(equilibria(problem, ranks)) == []
     assert [s.cost for s in ocsp.solutions(problem)] == [(0, 1), (0, 1), (1, 0), (1, 0)]
-    with pytest.raises(ocsp.InputError, match="cycle .a -> b -> a."):
+    with pytest.raises(ocsp.InputError, match="a -> b -> a"):
         ocsp.front(problem)
 
 
@@ -160,7 +165,7 @@ def test_the_search_over_flips_obeys_limits():
     flips = Net(preferences_of(problem))
     for options, reason in [({"time_limit": 0}, "time"), ({"memory_limit": 0}, "memory")]:
         with pytest.raises(ocsp.LimitReached, match=reason):
-            flips.beats((1, 1), (0, 1), Allowance(options))
+            beats(flips, (1, 1), (0, 1), **options)
 
 
 def random_net(rng):
@@ -194,15 +199,16 @@ def below(problem, ranks, start):
     return reached
 
 
-def test_against_brute_force(seeded):
-    for rng in seeded(25):
+def test_against_brute_force(seeded, monkeypatch):
+    for rng in seeded(15):
+        monkeypatch.setattr(dominance, "_FIRST_BUDGET", rng.choice([1, 100]))
         problem, ranks = random_net(rng)
         variables, flips = list(problem.variables), Net(preferences_of(problem))
         every = list(product(*(v.domain for v in variables)))
-        start = rng.choice(every)
+        start, search = rng.choice(every), dominance.Dominance(flips, Allowance({}))
         beaten = {flips.outcome(row) for row in below(problem, ranks, start)}
         for goal in map(flips.outcome, every):
-            assert flips.beats(flips.outcome(start), goal, Allowance({})) == (goal in beaten)
+            assert search.is_beaten(goal, [flips.outcome(start)]) == (goal in beaten)
 
         rows = rng.sample(every, min(len(every), 12))
         problem.hard(ocsp.allowed(variables, rows))

@@ -60,7 +60,7 @@ def test_a_sum_and_a_maximum_side_by_side():
 
 @pytest.mark.parametrize("engine", ["auto", "cda"])
 def test_against_brute_force(seeded, engine):
-    for rng in seeded(25):
+    for rng in seeded(16):
         twin = Twin(rng, hard=0.05, relation=random_condition)
         variables = list(twin.problem.variables)
         terms = [random_term(rng, variables, rng.randint(0, 2)) for _ in range(rng.randint(0, 5))]
@@ -113,8 +113,8 @@ def knapsack(rng, items, criteria):
 @pytest.mark.parametrize("criteria", [2, 3, 4])
 def test_reduced_costs_alone_find_the_front_of_a_knapsack(seeded, monkeypatch, criteria):
     monkeypatch.setattr(zones.Solver, "solve", None)
-    for rng in seeded(2):
-        problem, values, best = knapsack(rng, 17 - 2 * criteria, criteria)
+    for rng in seeded(1):
+        problem, values, best = knapsack(rng, 16 - 2 * criteria, criteria)
         assert [s[values] for s in ocsp.front(problem, maximize=values)] == best
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias, Unpack
 from ocsp.model.arrays import flatten
 from ocsp.model.checker import Checker
 from ocsp.model.errors import InputError
-from ocsp.model.expressions import Linear, Numeric, Relation, Variable, any_of, as_ratio, total
+from ocsp.model.expressions import Linear, Numeric, Variable, as_ratio, total
 from ocsp.model.plain import for_checking, is_partial, preferences_of, require_certain
 from ocsp.model.problem import Problem, require_problem
 from ocsp.model.results import Solution
@@ -14,13 +14,13 @@ from ocsp.model.valuations import INFINITY
 from ocsp.preferences.allowance import Allowance
 from ocsp.preferences.costs import has_weights, separated, weighed
 from ocsp.preferences.fronts.criteria import Criteria, Point
-from ocsp.preferences.fronts.nets import Net, by_flips
+from ocsp.preferences.fronts.nets import Net
 from ocsp.preferences.fronts.partial import by_improvement
-from ocsp.preferences.fronts.sieve import by_clauses
+from ocsp.preferences.fronts.sieve import by_clauses, by_flips
+from ocsp.preferences.fronts.ties import with_ties
 from ocsp.preferences.fronts.zones import by_zones
 from ocsp.solving.listing import distinguishing
 from ocsp.solving.options import Keywords
-from ocsp.solving.solver import Solver
 
 Several: TypeAlias = Numeric | Iterable[Numeric]
 
@@ -110,33 +110,4 @@ def _points(
         points = method(hard, criteria, allowance)
     if over is None:
         return points
-    return _with_ties(points, hard, criteria, net.variables if net else [], over, allowance)
-
-
-def _with_ties(
-    points: Iterator[Point],
-    hard: Problem,
-    criteria: Criteria,
-    ranked: Sequence[Variable],
-    over: Sequence[int],
-    allowance: Allowance,
-) -> Iterator[Point]:
-    """Nothing beats a point, so whatever is as good is equal.
-
-    Asking for the least of one criterion lets the engines' bounds prove that there is no other.
-    """
-    first = criteria.amounts[0] if len(criteria) else total()
-    with Solver(hard) as solver:
-        for point in points:
-            assumed = [*criteria.within(point.vector), *_agreeing(ranked, point.values)]
-            tie: Point | None = point
-            while tie:
-                yield tie
-                variables = [hard.variables[index] for index in over]
-                assumed.append(any_of(~same for same in _agreeing(variables, tie.values)))
-                result = solver.solve(minimize=first, assume=assumed, **allowance.keywords)
-                tie = criteria.point(best.values) if (best := allowance.proven(result)) else None
-
-
-def _agreeing(variables: Iterable[Variable], values: Sequence[int]) -> Iterator[Relation]:
-    return (v.isin([v.domain[values[v.index]]]) for v in variables)
+    return with_ties(points, hard, criteria, net.variables if net else [], over, allowance)

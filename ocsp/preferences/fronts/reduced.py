@@ -6,7 +6,10 @@ exact for any multipliers. Near the bound few columns are free and that sum prun
 search begins there and widens by steps.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +40,16 @@ _SLICE = 1_000_000  # work
 _FREE_WORK, _TIMES_THE_MOST, _MOST_WORK = 300_000_000, 4, 5_000_000_000
 
 
+class Unlike(NamedTuple):
+    """An answer must differ from each of the solutions in one of the variables."""
+
+    indices: Sequence[int]
+    solutions: Sequence[Sequence[int]]
+
+
+_ANY = Unlike((), ())
+
+
 class ReducedCostSearch:
     def __init__(self, hard: Problem, criteria: Criteria, allowance: Allowance) -> None:
         self._hard, self._criteria, self._allowance = hard, criteria, allowance
@@ -47,28 +60,38 @@ class ReducedCostSearch:
         """For each criterion, by how much its optimum has lately exceeded the bound."""
         self._budget, self._end = _FREE_WORK, 0
         techniques = "linear", "lazy_clause_generation"
-        self._suits = allowance.options.engine == "auto" and all(
-            map(self._settings.uses, techniques)
-        )
+        suits = allowance.options.engine == "auto" and all(map(self._settings.uses, techniques))
+        self._pause, self._skips = 0, 0 if suits else math.inf  # in questions
 
-    def minimum(self, place: int, limits: Vector) -> tuple[int, ...] | None:
-        """The values of an optimum, or None if there is no solution. Raises Declined."""
-        if not self._suits:
-            raise Declined("it does not suit")
-        found: list[Ints | None] = []
+    def minimum(self, place: int, limits: Vector, unlike: Unlike = _ANY) -> tuple[int, ...] | None:
+        """The values of an optimum, or None if there is no solution.
 
-        def work() -> None:
-            if self._highs is None:
-                self._suits = False  # unless the rest succeeds
-                self._linearize()
-                self._highs, self._suits = Highs(self._settings, self._run), True
-            highs = self._highs
-            highs.drive(lambda: found.append(self._search(highs, place, limits)))
-
-        self._allowance.supervise(self._run, work)
-        if found[0] is None:
+        Raises Declined if it fails, and then for a pause that each failure doubles. So little is
+        wasted on a problem whose relaxation is weak.
+        """
+        if self._skips:
+            self._skips -= 1
+            raise Declined("it has failed lately")
+        try:
+            point = self._allowance.supervise(
+                self._run, lambda: self._driven(place, limits, unlike)
+            )
+        except Declined:
+            self._pause = 2 * self._pause + 1
+            self._skips = self._pause if self._highs else math.inf
+            raise
+        self._pause //= 2
+        if point is None:
             return None
-        return tuple(self._program.values(found[0])[: len(self._hard.variables)].tolist())
+        return tuple(self._program.values(point)[: len(self._hard.variables)].tolist())
+
+    def _driven(self, place: int, limits: Vector, unlike: Unlike) -> Ints | None:
+        if self._highs is None:
+            self._linearize()
+            self._highs = Highs(self._settings, self._run)
+        highs, found = self._highs, []
+        highs.drive(lambda: found.append(self._search(highs, place, limits, unlike)))
+        return found[0]
 
     def _linearize(self) -> None:
         """Each criterion gets a column, which counts from its lowest value."""
@@ -92,7 +115,7 @@ class ReducedCostSearch:
         is_merged = self._settings.uses("cliques")
         self._program = merge_cliques(program, self._run) if is_merged else program
 
-    def _search(self, highs: Highs, place: int, limits: Vector) -> Ints | None:
+    def _search(self, highs: Highs, place: int, limits: Vector, unlike: Unlike) -> Ints | None:
         program, column = self._program, self._columns[place]
         if place not in self._relaxations:
             costs = (np.arange(len(program.costs)) == column).astype(np.int64).astype(object)
@@ -105,7 +128,7 @@ class ReducedCostSearch:
         self._end = start + self._budget
         bound, gap, point = certificate.bound, self._gaps[place], None
         most = bound - 1
-        reduced = _Reduced(program, column, certificate)
+        reduced = _Reduced(program, column, certificate, _exclusions(self._hard, program, unlike))
         while point is None and most < upper[column]:
             most = min(bound + gap, int(upper[column]))
             point, gap = self._optimum(reduced, most), int(gap * _WIDENING) + 1
@@ -143,7 +166,7 @@ class _Reduced:
     Each inequality among those rows gets a slack column, which its multiplier prices.
     """
 
-    def __init__(self, program: Program, column: int, certificate: Certificate) -> None:
+    def __init__(self, program: Program, column: int, certificate: Certificate, more: Rows) -> None:
         if certificate.multipliers.dtype == object:
             raise Declined("its numbers are too large for 64 bits")
         self.column, self._certificate, rows = column, certificate, program.rows
@@ -160,7 +183,7 @@ class _Reduced:
         self._slacks = np.maximum(self._slacks[priced], 0)
         self._program = replace(
             program,
-            rows=_with_slacks(rows, priced, len(costs)),
+            rows=_with_slacks(rows, priced, len(costs)) + more,
             costs=np.concatenate((costs, multipliers[priced])).astype(object),
         )
 
@@ -173,6 +196,21 @@ class _Reduced:
         lower, upper = self._certificate.narrowed(most)
         box = Box(np.append(lower, np.zeros_like(self._slacks)), np.append(upper, self._slacks))
         return replace(self._program, box=box)
+
+
+def _exclusions(hard: Problem, program: Program, unlike: Unlike) -> Rows:
+    """A clause for each solution, on the columns that spell its values."""
+    owners, columns, places, is_indicator = program.spelling
+    is_binary = program.box.upper[columns] <= 1
+    indices = [index for index in unlike.indices if hard.store.sizes[index] > 1]
+    if not set(indices) <= set(owners[is_binary].tolist()):
+        raise Declined("a clause cannot tell its values apart")
+    clauses, is_told = [np.zeros(0, dtype=np.int64)], np.isin(owners, indices)
+    for solution in unlike.solutions:
+        is_true = np.array(solution, dtype=np.int64)[owners[is_told]] == places[is_told]
+        clauses.append((2 * columns[is_told] + is_true)[is_true | ~is_indicator[is_told]])
+    lengths = np.array(list(map(len, clauses[1:])), dtype=np.int64)
+    return Rows.counting(np.concatenate(clauses), lengths, np.ones_like(lengths))
 
 
 def _with_slacks(rows: Rows, chosen: Ints, first_column: int) -> Rows:

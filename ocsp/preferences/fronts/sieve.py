@@ -7,24 +7,35 @@ from ocsp.model.problem import Problem
 from ocsp.model.sums import bounds_of
 from ocsp.preferences.allowance import Allowance
 from ocsp.preferences.costs import require
-from ocsp.preferences.fronts.criteria import Criteria, Point
+from ocsp.preferences.fronts.criteria import Criteria, Point, is_within
+from ocsp.preferences.fronts.dominance import Dominance
+from ocsp.preferences.fronts.nets import Net
 from ocsp.solving.solver import Solver
 
 _WIDEST_LEVEL = 2**28
 
 
-def by_clauses(
-    hard: Problem, criteria: Criteria, allowance: Allowance, in_order: bool = True
-) -> Iterator[Point]:
-    """For many criteria, whose zones would be countless. In lexicographic order, or by the sum."""
+def by_clauses(hard: Problem, criteria: Criteria, allowance: Allowance) -> Iterator[Point]:
+    """For many criteria, whose zones would be countless."""
     problem = hard.copy()
-    levels = criteria.amounts if in_order else [total(criteria.amounts)]
-    for values in successive_optima(problem, levels, allowance):
+    for values in _successive_optima(problem, criteria.amounts, allowance):
         yield (point := criteria.point(values))
         require(problem, any_of(criteria.gains(point.vector)))
 
 
-def successive_optima(
+def by_flips(hard: Problem, criteria: Criteria, net: Net, allowance: Allowance) -> Iterator[Point]:
+    """Whatever beats a solution comes before it, so it need only be compared with those kept."""
+    problem, kept, dominance = hard.copy(), list[Point](), Dominance(net, allowance)
+    for values in _successive_optima(problem, criteria.amounts + net.ranks(), allowance):
+        point, outcome = criteria.point(values), net.outcome(values)
+        rivals = [net.outcome(each.values) for each in kept if is_within(each.vector, point.vector)]
+        if not dominance.is_beaten(outcome, rivals):
+            kept.append(point)
+            yield point
+        require(problem, any_of(criteria.gains(point.vector), ~net.plainly_below(outcome)))
+
+
+def _successive_optima(
     problem: Problem, amounts: Sequence[Linear], allowance: Allowance
 ) -> Iterator[tuple[int, ...]]:
     """Lexicographic optima, while there are any. The caller must forbid each before the next."""

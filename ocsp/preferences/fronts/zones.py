@@ -50,7 +50,6 @@ class _Optima:
     def __init__(self, hard: Problem, criteria: Criteria, solver: Solver, allowance: Allowance):
         self._criteria, self._solver, self._allowance = criteria, solver, allowance
         self._linear = ReducedCostSearch(hard, criteria, allowance)
-        self._pause = self._skips = 0  # in questions
         self._seen: deque[Point] = deque(maxlen=_REMEMBERED)
 
     def least(self, limits: Vector) -> Point | None:
@@ -82,7 +81,7 @@ class _Optima:
             return known
         better = _with(limits, place, known.vector[place] - 1) if known else limits
         try:
-            values = self._by_reduced_costs(place, better)
+            values = self._linear.minimum(place, better)
         except Declined:
             options = self._allowance.keywords
             options["hint"] = known and known.values
@@ -95,16 +94,3 @@ class _Optima:
         self._seen.append(point := criteria.point(values))
         assert is_within(point.vector, limits), "internal error: an answer is beyond its limits"
         return point
-
-    def _by_reduced_costs(self, place: int, limits: Vector) -> tuple[int, ...] | None:
-        """Each failure in a row doubles the pause, so that little is wasted where it is weak."""
-        if self._skips:
-            self._skips -= 1
-            raise Declined("it has failed lately")
-        try:
-            values = self._linear.minimum(place, limits)
-        except Declined:
-            self._skips = self._pause = 2 * self._pause + 1
-            raise
-        self._pause //= 2
-        return values
