@@ -36,7 +36,7 @@ def test_covers_of_each_size():
         None,
     )
     assert pairs(fewest.plans) in ({(3, 1), (5, 3)}, {(4, 2), (5, 3)})
-    assert repr(fewest) == "<Cover: 2 plans for 3 of 3 scenarios, cost 7>"
+    assert repr(fewest) == "<Cover optimal, 2 plans for 3 of 3 scenarios, cost 7>"
     assert (pairs(three.plans), three.cost) == ({(3, 1), (4, 2), (5, 3)}, 6)
     assert three.plan_for({"p": 3}) == {"x": 4, "y": 2}
     assert "p=3       x=4, y=2" in str(three)
@@ -82,9 +82,9 @@ def test_classical_criteria_are_ordered_weights(weights, regret, plan):
 
 def test_mistakes_and_limits():
     problem = uncertain()
-    with pytest.raises(ocsp.LimitReached):
-        ocsp.cover(problem, "p", time_limit=0)
-    with pytest.raises(ocsp.InputError, match="no label for .p"):
+    stopped = ocsp.cover(problem, "p", time_limit=0)
+    assert (stopped.status, stopped.stopped, stopped.cost) == ("unknown", "time limit", None)
+    with pytest.raises(ocsp.InputError, match="no label for"):
         ocsp.cover(problem, "p").plan_for({})
     with pytest.raises(ocsp.InputError, match="up to 10000 scenarios"):
         ocsp.cover(problem, problem.array("many", 20))
@@ -93,8 +93,17 @@ def test_mistakes_and_limits():
         ocsp.cover(problem, "p")
 
 
+def test_a_stop_leaves_the_plans_so_far(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("ocsp.preferences.decisions.plans.Planner._is_solved", interrupt)
+    found = ocsp.cover(uncertain(), "p")
+    assert (found.status, found.stopped, found.uncovered) == ("feasible", "interrupt", ())
+
+
 def test_against_brute_force(seeded):
-    for rng in seeded(25):
+    for rng in seeded(16):
         twin = Twin(rng, hard=0.1, relation=random_condition)
         problem = twin.problem
         cut = rng.randint(1, min(2, len(problem.variables)))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -20,6 +22,7 @@ from ocsp.model.valuations import Cost
 Layers: TypeAlias = list[list[dict[int, int]]]
 """For each variable in turn and each state: the values that are played, and the next states."""
 
+_DIGITS = 9
 _ROWS = 31  # more than a sheet shows
 
 
@@ -114,15 +117,22 @@ class Policy(Printable):
     def _headline(self) -> str:
         facts = [str(self.status)]
         if self.value is not None:
-            facts.append(f"value {printable(self.value)}")
+            facts.append(f"value {brief(self.value)}")
         if self.bound is not None and self.status is not Status.OPTIMAL:
-            facts.append(f"bound {printable(self.bound)}")
+            facts.append(f"bound {brief(self.bound)}")
         return ", ".join(facts + [f"stopped by {self.stopped}"] * bool(self.stopped))
 
     def _page(self) -> Page:
         rules = islice(self.rules(), _ROWS)
         rows = [(seen.in_brief() or "nothing", chosen.in_brief()) for seen, chosen in rules]
         return [self._headline(), Sheet(("having seen", "choose"), rows, len(rows))]
+
+
+def brief(cost: Cost) -> str:
+    """An exact expectation may have hundreds of digits."""
+    if not isinstance(cost, Decimal | Fraction) or cost.as_integer_ratio()[1] <= 10**_DIGITS:
+        return printable(cost)
+    return f"about {Context(_DIGITS).divide(*cost.as_integer_ratio())}"
 
 
 def layers_of(plays: Iterable[Sequence[int]], depth: int) -> Layers:
