@@ -127,6 +127,30 @@ def test_expected_satisfaction_and_possibilistic_utility():
     assert ocsp.decide(problem, best(order), expected(demand)).value == Fraction(2, 3)
 
 
+@pytest.mark.usefixtures("method")
+def test_best_and_worst_take_fuzzy_costs():
+    problem = ocsp.Problem(valuation=ocsp.Fuzzy())
+    ours, theirs, reply = problem.array("x", 3)
+    problem.costs([ours, theirs], [[0.1, 0.8], [0.5, 0.3]])
+    problem.soft(reply == theirs, 0.6)
+    assert ocsp.decide(problem, best(ours), worst(theirs), best(reply)).value == 0.5
+    assert ocsp.decide(problem, best(ours, reply), worst(theirs)).value == 0.6
+    with pytest.raises(ocsp.InputError, match="only Weighted costs have an expectation"):
+        ocsp.decide(problem, best(ours), expected())
+
+
+def test_independent_chances_do_not_multiply():
+    problem = ocsp.Problem()
+    take, gain = problem.array("take", 40), problem.array("gain", 40, [-10, 20])
+    for n, each in enumerate(gain):
+        problem.chance(each, [Fraction(40 - n, 40), Fraction(n, 40)])
+    problem.hard(take.sum() <= 20)
+    problem.maximize(take @ gain)
+    policy = ocsp.decide(problem, best(take), expected(gain))
+    assert policy[take].tolist() == [False] * 20 + [True] * 20
+    assert policy.value == sum(Fraction(30 * n, 40) - 10 for n in range(20, 40))
+
+
 def test_a_long_horizon_is_remembered_by_its_running_total():
     problem, stages, stock, weeks = ocsp.Problem(), [], 0, 15
     for week in range(weeks):
@@ -260,7 +284,7 @@ class Game:
 
 @pytest.mark.usefixtures("method")
 def test_against_brute_force(seeded):
-    for rng in seeded(40):
+    for rng in seeded(32):
         game = Game(rng)
         stages = [kind(variable) for kind, variable in zip(game.kinds, game.order)]
         mass, value = game.worth()

@@ -13,6 +13,7 @@ from ocsp.model.problem import Problem, require_problem
 from ocsp.model.results import Result, Status
 from ocsp.model.valuations import Cost, Weighted
 from ocsp.preferences.allowance import Allowance
+from ocsp.preferences.decisions.averaging import averaged
 from ocsp.preferences.decisions.diagram import IMPOSSIBLE, NOTHING_OCCURS, Diagram, Worth
 from ocsp.preferences.decisions.extensive import ExtensiveForm
 from ocsp.preferences.decisions.game import Game
@@ -97,35 +98,43 @@ class _Decision:
         scale = self._game.scale
         if isinstance(self._problem.valuation, Weighted) and scale.unit:
             return exact_ratio(*(Fraction(weight) * scale.unit).as_integer_ratio())
-        return scale.cost(weight)
+        return scale.cost(max(math.ceil(weight), self._game.weight.bounds[0]))
 
     def _search(self) -> None:
         """The diagram gets about the work that the solver would need, before that takes over."""
         game, allowance = self._game, self._allowance
-        diagram, depth = Diagram.of(game, allowance), len(game.order)
-        kinds = [turn.kind for turn in game.turns]
-        if game.is_exogenous and not diagram.grow(depth, _WORK_PER_CALL):
-            if kinds == [Kind.BEST, Kind.WORST]:
-                return self._generate_scenarios()
-            scenarios = Scenarios(game, allowance)
-            count = scenarios.count(_WORK_FOR_SCENARIOS) if scenarios.order else 1
-            nodes = math.inf if count is None else count * len(game.nodes)
-            # Where we only reply, the scenarios are separate problems.
-            is_coupled = Kind.BEST in kinds[:-1] or (len(kinds) == 1 and kinds[0] is Kind.BEST)
-            if (
-                is_coupled
-                and nodes <= _MOST_NODES
-                and not diagram.grow(depth, _WORK_PER_NODE * nodes)
-            ):
-                return self._solve_extensive(ExtensiveForm(game, scenarios))
-        return self._solve_diagram(diagram)
+        diagram, kinds = Diagram.of(game, allowance), [turn.kind for turn in game.turns]
+        if diagram.grow(len(game.order), _WORK_PER_CALL):
+            self._solve_diagram(diagram)
+        elif shorter := averaged(game, allowance):
+            self._game = shorter
+            self._search()
+        elif game.is_exogenous and kinds == [Kind.BEST, Kind.WORST]:
+            self._generate_scenarios()
+        elif scenarios := self._fewer_scenarios(diagram):
+            self._solve_extensive(ExtensiveForm(game, scenarios))
+        else:
+            self._solve_diagram(diagram)
+
+    def _fewer_scenarios(self, diagram: Diagram) -> Scenarios | None:
+        """The scenarios, if a copy of the problem for each is less work than the diagram."""
+        game = self._game
+        # If our only turn is the last, each scenario is a problem of its own.
+        is_coupled = any(turn.kind is Kind.BEST for turn in game.turns[:-1] or game.turns)
+        if not game.is_exogenous or not is_coupled:
+            return None
+        scenarios = Scenarios(game, self._allowance)
+        nodes = (scenarios.count(_WORK_FOR_SCENARIOS) or math.inf) * len(game.nodes)
+        if nodes > _MOST_NODES or diagram.grow(len(game.order), _WORK_PER_NODE * nodes):
+            return None
+        return scenarios
 
     def _solve_diagram(self, diagram: Diagram) -> None:
         game, depth = self._game, len(self._game.order)
         kind, last = game.turns[-1]
         worths, tails = None, []
         diagram.grow(start := depth - len(last))
-        may_reply = kind is not Kind.EXPECTED and game.drawn.isdisjoint(last)
+        may_reply = kind is not Kind.EXPECTED and game.drawn.keys().isdisjoint(last)
         budget = diagram.work + _WORK_PER_CALL * len(diagram.frontier) if may_reply else math.inf
         if not diagram.grow(depth, budget):
             histories = diagram.cut(start)

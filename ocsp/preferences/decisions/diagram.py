@@ -5,7 +5,7 @@ reached. A pass forward builds them in layers, and a pass backward values them.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
@@ -128,7 +128,7 @@ class Diagram:
         return found
 
     def evaluate(
-        self, kinds: Sequence[Kind], drawn: frozenset[Variable], worths: list[Worth] | None = None
+        self, kinds: Sequence[Kind], drawn: Container[Variable], worths: list[Worth] | None = None
     ) -> Any:
         """The weight of best play, given the worth of the frontier unless that is the end.
 

@@ -1,6 +1,6 @@
 """A problem under uncertainty, as the few expressions that the methods work on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from ocsp.model.statements import Chance, Possibility
 from ocsp.model.valuations import Scale
 from ocsp.preferences.allowance import Allowance
 from ocsp.preferences.costs import has_weights, relations_of, weighed
-from ocsp.preferences.decisions.stages import Kind, Turn, causes_of
+from ocsp.preferences.decisions.stages import Kind, Turn
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Game:
     """Their product is an assignment's probability: tables of chances, and what is possible."""
     can_occur: Sequence[Relation]
     """Where that is not 0."""
-    drawn: frozenset[Variable]
-    """The variables that have a chance."""
+    drawn: Mapping[Variable, Expression]
+    """The variables that have a chance, with its factor."""
 
     @classmethod
     def of(cls, problem: Problem, turns: Sequence[Turn], allowance: Allowance) -> "Game":
@@ -39,11 +39,12 @@ class Game:
             raise InputError("decisions under uncertainty need one of the built-in valuations")
         split, weight = weighed(problem, allowance)
         stated = problem.store.statements
-        chances = [Lookup(c.children, c.table) for c in stated if isinstance(c, Chance)]
+        chances = {c: Lookup(c.children, c.table) for c in stated if isinstance(c, Chance)}
+        drawn = {effect: factor for c, factor in chances.items() for effect in c.effects}
         possible = _conjuncts([p.relation for p in stated if isinstance(p, Possibility)])
         can_occur = _conjuncts([each.relation for each in occurrence(problem)])
-        hard, drawn = _conjuncts(list(relations_of(split.hard))), frozenset(causes_of(problem))
-        return cls(turns, hard, *weight, [*chances, *possible], can_occur, drawn)
+        hard = _conjuncts(list(relations_of(split.hard)))
+        return cls(turns, hard, *weight, [*chances.values(), *possible], can_occur, drawn)
 
     @cached_property
     def order(self) -> list[Variable]:
@@ -67,7 +68,7 @@ class Game:
     def is_exogenous(self) -> bool:
         """Whether our choices and the others' have no bearing on what can occur to each other."""
         is_mixed = (len({v in self.ours for v in each.scope}) > 1 for each in self.factors)
-        return self.drawn.isdisjoint(self.ours) and not any(is_mixed)
+        return self.ours.isdisjoint(self.drawn) and not any(is_mixed)
 
     def among(self, expressions: Sequence[Expression], ours: bool) -> list[Expression]:
         """In an exogenous game: those on our variables, or the others."""
