@@ -3,7 +3,7 @@
 Whatever reads a user's problem gets it from here, so that no statement is ever passed over.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Part, is_hard
@@ -64,17 +64,14 @@ def occurrence(problem: Problem) -> Iterator[Constraint]:
             yield Constraint(fresh_name(f"possible({count})", is_taken), each.relation, INFINITY)
 
 
-def with_ranks_as_costs(problem: Problem, order: Sequence[Preference] | None = None) -> Problem:
-    """Each preference becomes a table on a lexicographic level of its own (Wallace, 2005).
-
-    They count in the order of their statement, unless another is given.
-    """
-    if not (order := preferences_of(problem) if order is None else order):
+def with_ranks_as_costs(problem: Problem) -> Problem:
+    """Each preference becomes a table on a lexicographic level of its own (Wallace, 2005)."""
+    if not (order := preferences_of(problem)):
         return problem
-    if problem.valuation != Weighted() or problem.upper_bound is not None:
-        raise InputError("a problem with preferences takes no valuation and no upper bound")
     valuation = Lexicographic(len(order))
     ranked = restated(problem, _forbidding(problem, valuation))
+    if problem.valuation != Weighted() or problem.upper_bound is not None:
+        raise InputError("a problem with preferences takes no valuation and no upper bound")
     ranked.valuation, none = valuation, valuation.bottom
     is_taken = problem.store.constraint_names().__contains__
     for level, each in enumerate(order):
