@@ -42,7 +42,9 @@ def main() -> int:
             part = "tuning" if seed in TUNED_ON else "held out"
             ratios.setdefault(f"{model}, {part}", []).append(ratio)
             times = (f"{run[options.clock]:.2f}" for run in runs)
-            rows.append([f"{model}/{seed}", str(len(ours.get("points", []))), *times, f"{ratio:.2f}"])
+            rows.append(
+                [f"{model}/{seed}", str(len(ours.get("points", []))), *times, f"{ratio:.2f}"]
+            )
     print_table(["instance", "points", *solvers, "ocsp / fastest peer"], rows)
     print()
     print_table(

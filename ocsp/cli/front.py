@@ -59,9 +59,15 @@ def front(
     loaders = [(file, loader(file, input_format, hard, None, no_evidence, limit)) for file in files]
     apart = names(over) if over else None
     with stop_on_signals() as stop, StatusLine() as line:
-        allowance = Allowance({"time_limit": time_limit, "stop": stop, "exact": exact, "jobs": jobs})
+        allowance = Allowance(
+            {"time_limit": time_limit, "stop": stop, "exact": exact, "jobs": jobs}
+        )
         found = compare(
-            loaders, _groups(group or []), apart, allowance, lambda so_far: line.update(_count(so_far))
+            loaders,
+            _groups(group or []),
+            apart,
+            allowance,
+            lambda so_far: line.update(_count(so_far)),
         )
     if json:
         print(to_json(found.document()), flush=True)

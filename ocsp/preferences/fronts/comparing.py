@@ -70,7 +70,9 @@ def compare(
 ) -> Front:
     """The front of several named files, or of one file's groups. A limit ends it, and says so."""
     if (len(loaders) > 1) == bool(groups):
-        raise InputError("the criteria are either several files, or groups of one file's constraints")
+        raise InputError(
+            "the criteria are either several files, or groups of one file's constraints"
+        )
     front, start, run = Front(), time.perf_counter(), Run()
     try:
         files = [(name, allowance.supervise(run, partial(load, run))) for name, load in loaders]

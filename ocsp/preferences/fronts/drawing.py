@@ -59,4 +59,5 @@ def _parallel(axes: Any, points: NDArray[Any], criteria: list[Criterion]) -> Non
 
 
 def _label(criterion: Criterion, gap: str) -> str:
-    return f"{printable(criterion.name)}{gap}({'more' if criterion.is_maximized else 'less'} is better)"
+    better = "more" if criterion.is_maximized else "less"
+    return f"{printable(criterion.name)}{gap}({better} is better)"
