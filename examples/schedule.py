@@ -1,7 +1,5 @@
 """Jobs on one machine over a week of minutes. Every minute past a deadline has a price."""
 
-from itertools import combinations
-
 import ocsp
 
 WEEK = 10_080
@@ -13,14 +11,12 @@ JOBS = {  # duration, deadline, price
 }
 
 problem = ocsp.Problem("schedule")
-start = {job: problem.integer(job, 0, WEEK) for job in JOBS}
-end = {job: start[job] + JOBS[job][0] for job in JOBS}
+tasks = {job: ocsp.Task(problem.integer(job, 0, WEEK), JOBS[job][0]) for job in JOBS}
 
-for a, b in combinations(JOBS, 2):
-    problem.hard((end[a] <= start[b]) | (end[b] <= start[a]), name=f"{a} or {b}")
-problem.hard(end["weld"] <= start["paint"], name="paint last")
+problem.hard(ocsp.no_overlap(tasks), name="one machine")
+problem.hard(tasks["weld"].end <= tasks["paint"].start, name="paint last")
 for job, (_, deadline, price) in JOBS.items():
-    problem.soft(end[job] <= deadline, price, graded=True, name=f"{job} on time")
+    problem.soft(tasks[job].end <= deadline, price, graded=True, name=f"{job} on time")
 
 if __name__ == "__main__":
     result = ocsp.solve(problem)
