@@ -240,6 +240,8 @@ def random_condition(rng, variables, depth=2):
     (left, f), (right, g) = (random_term(rng, variables, d) for d in (depth, 0))
     shift = rng.randint(-3, 5)
     if rng.random() < 0.15:
+        return compare(left, shift), lambda row: compare(f(row), shift)
+    if rng.random() < 0.15:
         relation = compare(0.4 * left, right / 3 + Decimal(shift) / 2)
         return relation, lambda row: compare(12 * f(row), 10 * g(row) + 15 * shift)
     return compare(left, right + disguised(rng, shift)), lambda row: compare(f(row), g(row) + shift)

@@ -70,7 +70,7 @@ class Routing(Expression):
         first = minimum(count - 1, candidates) if self.optional else total(0)
         node, returns = first, []
         for steps in range(1, count + 1):
-            node = Cases(tuple(node == place for place in range(count)), after)
+            node = total(Cases(tuple(node == place for place in range(count)), after))
             returns.append(steps + count * (node != first))
         length = minimum(count + 1, returns)
         wanted = count - total(skipped)

@@ -29,6 +29,7 @@ from ocsp.model.expressions import (
     total,
 )
 from ocsp.model.frames import cells_of, is_labelled
+from ocsp.model.numbers import as_integer
 from ocsp.model.printing import Bare, Words, joined
 from ocsp.model.relations import Tuples, as_rows, shape_of
 from ocsp.model.sums import Interval
@@ -60,11 +61,47 @@ class Cases(Expression):
         lows, highs = zip(*bounds)
         return min(lows), max(highs)
 
+    def _equals(self, other: Any) -> Relation:
+        value = None if isinstance(other, Expression) else as_integer(other)
+        return (
+            super()._equals(other) if value is None else Selects(self.conditions, self.parts, value)
+        )
+
     def words(self) -> Words:
         if len(self.parts) == 2:
             operands = [self.conditions[0], *self.parts]
             return ["if_then_else(", *joined(", ", map(Bare, operands)), ")"]
         return ["lookup(..., [", *joined(", ", map(Bare, self.parts)), "])"]
+
+
+@dataclass(eq=False, repr=False)
+class Selects(Relation):
+    """`Cases` equal a number. Case by case that is far tighter than as two inequalities."""
+
+    conditions: tuple[Relation, ...]
+    parts: tuple[Linear, ...]
+    wanted: int
+
+    @property
+    def children(self) -> tuple[Expression, ...]:
+        return self.conditions + self.parts
+
+    def compute(self, known: Known, values: Values) -> bool:
+        return bool(self._cases.compute(known, values) == self.wanted)
+
+    def decomposed(self) -> Relation:
+        terms = (p.terms[0] if (p.factors, p.constant) == ((1,), 0) else p for p in self.parts)
+        return all_of(c.implies(term == self.wanted) for c, term in zip(self.conditions, terms))
+
+    def degree(self, violations: Sequence[Any]) -> Expression:
+        return abs(self._cases - self.wanted)
+
+    def words(self) -> Words:
+        return ["(", self._cases, f" == {shown(self.wanted)}", ")"]
+
+    @property
+    def _cases(self) -> Cases:
+        return Cases(self.conditions, self.parts)
 
 
 @dataclass(eq=False, repr=False)

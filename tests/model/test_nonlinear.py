@@ -4,7 +4,7 @@ import operator
 import pickle
 from decimal import Decimal
 from fractions import Fraction
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -76,6 +76,19 @@ def test_tables_in_every_form():
         assert at[term] == value
     assert at[ocsp.lookup(day, is_open) & ocsp.lookup(city, [False, True])] is True
     assert at[ocsp.if_then_else(day > 2, is_open[0], True)] is False
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_one_permutation_inverts_another(engine):
+    problem = ocsp.Problem()
+    forth, back = (problem.array(name, 4, range(4)) for name in ("forth", "back"))
+    problem.hard(ocsp.lookup(x, back) == place for place, x in enumerate(forth))
+    problem.hard(ocsp.lookup(back[3], forth + 1) != 1)
+    problem.soft(ocsp.lookup(forth[0], 2 * forth) == 9, 10, graded=True, name="far")
+    problem.minimize(forth @ [1, 2, 3, 4])
+    rows = permutations(range(4))
+    best = min(np.dot(row, [1, 2, 3, 4]) + 10 * (9 - 2 * row[row[0]]) for row in rows)
+    assert ocsp.solve(problem, engine=engine).cost == best
 
 
 def test_maximize_reports_what_is_earned_less_what_is_paid():
