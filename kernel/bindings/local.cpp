@@ -65,6 +65,7 @@ void bind_local(nb::module_& module) {
         .value("QUOTIENT", Kind::quotient)
         .value("REMAINDER", Kind::remainder)
         .value("PEAK", Kind::peak)
+        .value("OVERLAP", Kind::overlap)
         .value("OVERLOAD", Kind::overload);
     nb::class_<Graph>(module, "Graph")
         .def(nb::init<const std::vector<int64_t>&>())

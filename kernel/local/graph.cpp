@@ -107,6 +107,7 @@ int Graph::add_usage(Kind kind, const std::vector<int>& children) {
     for (size_t task = 0; task + 2 < children.size(); task += 3)
         high += nodes[children[task + 2]].magnitude *
                 (kind == Kind::peak ? 1 : nodes[children[task + 1]].magnitude);
+    if (kind == Kind::overlap) high *= double(children.size() / 3);
     if (kind == Kind::overload) high += nodes[children.back()].magnitude;
     node.high = int64_t(checked_magnitude(high));
     return append(std::move(node));

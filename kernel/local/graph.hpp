@@ -24,6 +24,7 @@ enum class Kind : uint8_t {
     quotient,  // of the first by the second, rounded down
     remainder,
     peak,      // of the load of tasks: its children are each one's start, duration and demand
+    overlap,   // the time that two such tasks share, over all pairs; their demands are 0 or 1
     overload,  // the area by which that load exceeds a last child, plus how far that is below 0
     stranded,  // the nodes of a route, whose successors its children are, that miss the first's
                // cycle
@@ -88,7 +89,7 @@ public:
     // A product, quotient or remainder.
     int add_operation(Kind kind, int left, int right);
     int add_lookup(int array, const std::vector<int>& scope);
-    // A peak or an overload.
+    // A peak, overlap or overload.
     int add_usage(Kind kind, const std::vector<int>& children);
     int add_stranded(const std::vector<int>& successors, std::vector<std::vector<int>> heads,
                      bool is_optional);

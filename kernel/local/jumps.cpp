@@ -24,20 +24,21 @@ const Edge* Jumps::some_child(const Node& node, Suits suits) {
     return nullptr;
 }
 
-// A child of a peak or an overload, and a change to it that lowers the load where that is high.
+// A child of a node on tasks, and a change to it that lowers the load where that is high.
 std::optional<std::pair<int, int64_t>> Jumps::relieving(int index) {
     const Node& node = graph_.nodes[index];
     const auto child = [&](size_t place) { return node.children[place].node; };
-    const bool is_peak = node.kind == Kind::peak;
-    const int64_t limit =
-        is_peak ? state_.value(index) - 1 : state_.value(node.children.back().node);
+    const bool has_capacity = node.kind == Kind::overload;
+    const int64_t limit = has_capacity              ? state_.value(node.children.back().node)
+                          : node.kind == Kind::peak ? state_.value(index) - 1
+                                                    : 1;
     const auto high = state_.profile(index).some_step_above(limit, random_);
     std::optional<std::pair<int, int64_t>> chosen;
     size_t options = 0;
     const auto consider = [&](int child, int64_t change) {
         if (can_move(child, change > 0) && !random_.below(++options)) chosen = {child, change};
     };
-    if (!is_peak) consider(node.children.back().node, (high ? high->load : 0) - limit);
+    if (has_capacity) consider(node.children.back().node, (high ? high->load : 0) - limit);
     for (size_t task = 0; high && task + 2 < node.children.size(); task += 3) {
         const int64_t start = state_.value(child(task)),
                       end = start + state_.value(child(task + 1));
@@ -78,6 +79,7 @@ std::optional<Jump> Jumps::toward(int index, int64_t need) {
             case Kind::equals:
                 return Jump{node.children[0].node, target ? node.constant : Jump::ANY};
             case Kind::peak:
+            case Kind::overlap:
             case Kind::overload:
                 if (const auto relief = relieving(index); relief && need < 0) {
                     std::tie(index, need) = *relief;

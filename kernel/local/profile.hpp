@@ -51,6 +51,12 @@ public:
         return peak;
     }
 
+    int64_t overlap() const {
+        int64_t time = 0;
+        for (const auto& [from, to, load] : steps_) time += load * (load - 1) / 2 * (to - from);
+        return time;
+    }
+
     int64_t overload(int64_t capacity) const {
         int64_t area = std::max<int64_t>(-capacity, 0);
         capacity += area;

@@ -39,7 +39,7 @@ std::vector<char> parkable_nodes(const Graph& graph) {
                            node.kind == Kind::quotient || node.kind == Kind::remainder;
         if (binds || (is_bound[index] && !is_truth))
             for (const Edge& child : node.children) is_bound[child.node] = true;
-        if (node.kind == Kind::peak || node.kind == Kind::overload)
+        if (node.kind == Kind::peak || node.kind == Kind::overlap || node.kind == Kind::overload)
             for (size_t demand = 2; demand < node.children.size(); demand += 3)
                 is_bound[node.children[demand].node] = true;
     }

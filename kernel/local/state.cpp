@@ -47,6 +47,7 @@ inline int64_t State::evaluate(int index) {
         case Kind::lookup: return graph.arrays[node.data][sum];
         case Kind::distance: return trellises_[node.data].distance(word_of(index), work);
         case Kind::peak: return profile(index).peak();
+        case Kind::overlap: return profile(index).overlap();
         case Kind::overload: return profile(index).overload(value(node.children.back().node));
         case Kind::stranded: return stranded(graph.routes[node.data]);
         case Kind::product: return value(node.children[0].node) * value(node.children[1].node);

@@ -45,7 +45,7 @@ public:
         penalty_ = 0;
     }
 
-    // The load of a peak or an overload, as it is now.
+    // The load of a peak, overlap or overload, as it is now.
     const Profile& profile(int node);
     // The same, if its children have changed since the last `undo`.
     const Profile& last_profile(int node) const { return profiles_[graph.nodes[node].data]; }

@@ -35,7 +35,7 @@ from ocsp.model.expressions import (
 from ocsp.model.graph import walk
 from ocsp.model.patterns import AllDifferent, Automaton, Distance
 from ocsp.model.relations import Predicate, Tuples, shape_of
-from ocsp.model.scheduling import Cumulative, Usage
+from ocsp.model.scheduling import Cumulative, Overlap, Peak, Usage
 from ocsp.model.selection import Cases, Lookup
 from ocsp.model.sums import Sums
 from ocsp.model.tables import DenseTable, SparseTable, Table
@@ -173,7 +173,7 @@ class Translator:
         return self.value(relation.negated())
 
     def _breach(self, node: Routing | Usage) -> Form:
-        """The stranded nodes, the overload or the peak."""
+        """The stranded nodes, or the overload, overlap or peak."""
         graph = self._nodes.graph
         if isinstance(node, Routing):
             self._afford(len(node.nodes) ** 2 // 10, "a circuit")
@@ -182,7 +182,7 @@ class Translator:
         terms = [term for task in node.tasks() for term in task]
         terms += [node.capacity] if isinstance(node, Cumulative) else []
         children = [self._nodes.node(self.value(term)) for term in terms]
-        kind = Kind.OVERLOAD if isinstance(node, Cumulative) else Kind.PEAK
+        kind = {Peak: Kind.PEAK, Overlap: Kind.OVERLAP}.get(type(node), Kind.OVERLOAD)
         return Form.of(graph.add_usage(kind, children))
 
     def _label(self, variable: Variable) -> Form:

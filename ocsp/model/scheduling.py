@@ -3,10 +3,11 @@
 A task runs from its start up to, but not including, its end. So one of no duration never runs.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, pairwise
 from operator import invert
 from typing import Any
 
@@ -82,12 +83,17 @@ class Usage(Expression):
     def tasks(self) -> Iterator[tuple[Linear, Linear, Linear]]:
         return zip(self.starts, self.durations, self.demands)
 
-    def _peak(self, known: Known) -> int:
+    def _profile(self, known: Known) -> Iterator[tuple[int, int]]:
+        """The length and the load of each stretch of time between two changes."""
         changes: Counter[int] = Counter()
         for start, duration, demand in self.tasks():
             changes[known[start]] += known[demand]
             changes[known[start] + max(known[duration], 0)] -= known[demand]
-        return max(accumulate((changes[time] for time in sorted(changes)), initial=0))
+        times = sorted(changes)
+        return zip((b - a for a, b in pairwise(times)), accumulate(changes[t] for t in times))
+
+    def _peak(self, known: Known) -> int:
+        return max((load for _, load in self._profile(known)), default=0)
 
     def _loads(self) -> list["Load"]:
         """As each task starts, since only then does the load rise."""
@@ -121,6 +127,10 @@ class Load(Usage):
     def children(self) -> tuple[Linear, ...]:
         return *super().children, self.time
 
+    @property
+    def expansion(self) -> int:
+        return 0
+
     def compute(self, known: Known, values: Values) -> Any:
         now = known[self.time]
         return sum(known[use] for s, d, use in self.tasks() if 0 <= now - known[s] < known[d])
@@ -132,6 +142,54 @@ class Load(Usage):
         if start is self.time:
             return duration > 0
         return (start <= self.time) & (self.time < start + duration)
+
+
+class Overlap(Usage):
+    """For how long two tasks run at once, added up over all pairs. Demands are 0 or 1."""
+
+    @property
+    def bounded_by(self) -> Sequence[Expression]:
+        return self.durations
+
+    def compute(self, known: Known, values: Values) -> int:
+        return sum(length * math.comb(load, 2) for length, load in self._profile(known))
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        longest = sorted((max(high, 0) for _, high in bounds), reverse=True)
+        return 0, sum(before * length for before, length in enumerate(longest))
+
+    def decomposed(self) -> Expression:
+        """Task by task, so that no one step takes long."""
+        fields = self.starts, self.durations, self.demands
+        return total(Shared(*(each[k:] for each in fields)) for k in range(len(self.starts) - 1))
+
+
+class Shared(Usage):
+    """The part of an `Overlap` that falls to the pairs with the first task."""
+
+    @property
+    def bounded_by(self) -> Sequence[Expression]:
+        return self.durations[:1]
+
+    @property
+    def expansion(self) -> int:
+        return 0
+
+    def compute(self, known: Known, values: Values) -> int:
+        (start, end), *others = (
+            (known[s], known[s] + known[d] * known[use]) for s, d, use in self.tasks()
+        )
+        return sum(max(min(end, its_end) - max(start, its), 0) for its, its_end in others)
+
+    def limits(self, bounds: Sequence[Interval]) -> Interval:
+        return 0, max(bounds[0][1], 0) * (len(self.starts) - 1)
+
+    def decomposed(self) -> Expression:
+        (start, end, use), *others = ((s, s + d, use) for s, d, use in self.tasks())
+        return total(
+            use * its_use * maximum(0, minimum(end, its_end) - maximum(start, its_start))
+            for its_start, its_end, its_use in others
+        )
 
 
 @dataclass(eq=False, repr=False)
@@ -182,12 +240,7 @@ class NoOverlap(Cumulative):
         )
 
     def degree(self, violations: Sequence[Any]) -> Expression:
-        """For how long two tasks run at once, added up over all pairs."""
-        tasks = [(start, start + duration, use) for start, duration, use in self.tasks()]
-        return total(
-            use * its_use * maximum(0, minimum(end, its_end) - maximum(start, its_start))
-            for (start, end, use), (its_start, its_end, its_use) in combinations(tasks, 2)
-        )
+        return Overlap(self.starts, self.durations, self.demands)
 
     def words(self) -> Words:
         return ["no_overlap([", *joined(", ", map(Bare, self.starts)), "], ...)"]

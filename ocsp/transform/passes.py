@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ocsp.model.circuits import Circuit, Routing
 from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.problem import OCSP, Problem
-from ocsp.model.scheduling import Cumulative, Peak, Usage
+from ocsp.model.scheduling import Cumulative, Overlap, Peak, Usage
 from ocsp.runtime.run import Run
 from ocsp.transform.chains import with_chains
 from ocsp.transform.decomposition import decompose
@@ -49,4 +49,6 @@ def for_rows(problem: Problem) -> Problem:
 
 def for_local_search(problem: Problem) -> Problem:
     """What `local.building` takes: the basic kinds, and those that it has nodes for."""
-    return split_penalties(decompose(problem, keep=(AllDifferent, Routing, Peak, Cumulative)))
+    return split_penalties(
+        decompose(problem, keep=(AllDifferent, Routing, Overlap, Peak, Cumulative))
+    )

@@ -61,6 +61,7 @@ from ocsp.transform.tabulation import tabulate
 
 _SMALL_DOMAIN = 32  # a larger one has indicators only if many of them are asked for
 _SHORT_CONDITION = 4  # columns; a condition is repeated in every row that it guards
+_ENTRIES_PER_RELATION = 5  # of a decomposition
 _MOST_TUPLES = 20_000
 _WORK_PER_NODE = 3000
 
@@ -179,6 +180,7 @@ class RelationEncoder:
         if isinstance(term, Peak) and over and Cumulative in self._lazy:
             self.resources.add(self._tasks(term), column, is_unary=False)
             return
+        builder.require_room(_ENTRIES_PER_RELATION * term.expansion)
         simpler = term.decomposed()
         parts = (
             term.parts
@@ -238,6 +240,7 @@ class RelationEncoder:
                 if Circuit not in self._lazy:
                     self.require(relation.decomposed(), truth, condition)
             case AllDifferent() | Regular() | Cumulative() | Circuit():
+                self._builder.require_room(_ENTRIES_PER_RELATION * relation.expansion)
                 self.require(relation.decomposed(), truth, condition)
             case _:
                 self._write_table(relation, truth, condition)
