@@ -59,7 +59,7 @@ def test_named_under_any_suffix(write, suffix, content, kind):
     ("name", "content", "kind"),
     [
         ("a.QPBO", "2 3\n1 1 4\n1 2 -2\n2 2 1\n", "QPBO"),
-        ("a.mps.gz", gzip.compress(b"* nothing yet\n"), "MPS"),
+        ("a.mps.gz", gzip.compress(b"* nothing yet\n", mtime=0), "MPS"),
         ("a.xls", b"\xd0\xcf\x11\xe0\0\0", "spreadsheet"),
     ],
 )

@@ -13,7 +13,7 @@ import ocsp
 @pytest.mark.parametrize(
     ("name", "text", "line", "cause"),
     [
-        ("a.cnf.gz", gzip.compress(b"p cnf 1 1\n1 0\n")[:-9], None, "damaged"),
+        ("a.cnf.gz", gzip.compress(b"p cnf 1 1\n1 0\n", mtime=0)[:-9], None, "damaged"),
         ("a.cnf.xz", lzma.compress(b"p cnf 1 1\n1 0\n")[:30] + bytes(50), None, "damaged"),
     ],
 )
