@@ -12,7 +12,7 @@ from ocsp.encodings.encoder import Encoding
 from ocsp.encodings.objective import Weights
 from ocsp.model.scaling import scale_of
 from ocsp.runtime.run import Run
-from ocsp.transform.translation import translate
+from ocsp.transform.passes import for_clauses
 
 
 @settings(max_examples=settings().max_examples // 3)
@@ -23,7 +23,7 @@ def test_definitions_exclude_nothing_and_derived_clauses_follow(rng):
         other = others[kind] = Cnf()
         setattr(cnf, kind, Sink(cnf, other._clauses, other._blocks))
     objective = Weights(scale_of(problem))
-    codebook = Encoding(translate(problem), cnf, objective, Run(), rng.choice(STYLES)).codebook
+    codebook = Encoding(for_clauses(problem), cnf, objective, Run(), rng.choice(STYLES)).codebook
     rows = product(*map(range, problem.store.sizes))
     spellings = [codebook.spelling(row) for row in rows]
 
