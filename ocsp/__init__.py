@@ -28,8 +28,9 @@ from ocsp.model.relations import allowed, forbidden, predicate
 from ocsp.model.results import Progress, Result, Solution, Status
 from ocsp.model.scheduling import Task, cumulative, no_overlap
 from ocsp.model.selection import if_then_else, lookup
+from ocsp.model.sorting import ordered
 from ocsp.model.valuations import INFINITY, Fuzzy, Lexicographic, Probabilistic, Valuation, Weighted
-from ocsp.preferences.aggregates import choquet, ordered
+from ocsp.preferences.choquet import choquet
 from ocsp.preferences.decisions.covering import Cover, cover
 from ocsp.preferences.decisions.deciding import decide
 from ocsp.preferences.decisions.policy import Policy

@@ -10,6 +10,7 @@ from ocsp.model.circuits import Circuit, Routing
 from ocsp.model.patterns import AllDifferent, Regular
 from ocsp.model.problem import OCSP, Problem
 from ocsp.model.scheduling import Cumulative, Overlap, Peak, Usage
+from ocsp.model.sorting import Largest
 from ocsp.runtime.run import Run
 from ocsp.transform.chains import with_chains
 from ocsp.transform.decomposition import decompose
@@ -44,7 +45,7 @@ def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
 
 def for_rows(problem: Problem) -> Problem:
     """What `encodings.rows` takes."""
-    return decompose(with_chains(problem), keep=(AllDifferent, Regular, Routing, Usage))
+    return decompose(with_chains(problem), keep=(AllDifferent, Regular, Routing, Usage, Largest))
 
 
 def for_local_search(problem: Problem) -> Problem:

@@ -53,6 +53,7 @@ from ocsp.model.patterns import AllDifferent, Distance, Regular
 from ocsp.model.relations import Predicate, Tuples
 from ocsp.model.scheduling import Cumulative, NoOverlap, Peak, Usage
 from ocsp.model.selection import Cases, Lookup
+from ocsp.model.sorting import Largest
 from ocsp.model.sums import Sums, bounds_of
 from ocsp.model.tables import mapped
 from ocsp.model.valuations import INFINITY, Weighted
@@ -171,6 +172,9 @@ class RelationEncoder:
         if isinstance(term, Operation):
             self._bound_operation(term, over)
             return
+        if isinstance(term, Largest):
+            self._bound_largest(term, over)
+            return
         if isinstance(term, Cases):
             for condition, part in zip(term.conditions, term.parts):
                 gap = combined((1, column), (-1, self.estimate(part, over)))
@@ -195,6 +199,20 @@ class RelationEncoder:
         choices = [{builder.column(): 1} for _ in gaps[1:]]
         for gap, choice in zip(gaps, [complement(summed(choices)), *choices]):
             builder.require(combined((-1, gap)), choice)
+
+    def _bound_largest(self, term: Largest, over: bool) -> None:
+        """From above it needs no binaries (Ogryczak and Tamir, 2003)."""
+        builder, column = self._builder, self._columns[term]
+        if not over:
+            builder.require(combined((1, self.estimate(term.by_network, over)), (-1, column)))
+            return
+        parts = [self.estimate(part, over) for part in term.parts]
+        lows, highs = zip(*map(builder.extent, parts))
+        level = builder.integer(min(lows), max(highs))
+        excesses = [builder.integer(0, high - min(lows)) for high in highs]
+        for part, excess in zip(parts, excesses):
+            builder.require(summed((level, excess, combined((-1, part)))))
+        builder.require(combined((1, column), (-term.count, level), (-1, summed(excesses))))
 
     def _bound_operation(self, term: Operation, over: bool) -> None:
         column, left, right = self._columns[term], self.exact(term.left), self.exact(term.right)
