@@ -243,7 +243,7 @@ def test_from_a_model_file(cli, write):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("= true", "= 1", "m.toml:3.*above 0 and below 1"),
+        ("= true", "= 1", "m.toml:7.*above 0 and below 1"),
         ("= 0.9", '= "often"', "m.toml:10.*'often'"),
         ('["o = i"]', '["o = i"], intermittent = 0.5', "is the healthy one"),
         ("c = 0.01", "c = 1", "m.toml:12.*from 0 to below 1"),
