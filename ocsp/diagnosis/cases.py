@@ -15,7 +15,7 @@ from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.io.observations import parse_readings, read_observations, read_rows
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
 from ocsp.diagnosis.model.arguments import require_truth
-from ocsp.diagnosis.model.hierarchy import Level
+from ocsp.diagnosis.model.hierarchy import Hierarchy, Level
 from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System
 from ocsp.model.errors import InputError, LimitReached
@@ -107,7 +107,7 @@ class Question:
     def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
         """What `read` makes, or else the findings of a question whose time ran out on that."""
         try:
-            return Supervisor(Run(), self._time_left(since)).call(read)
+            return Supervisor(Run(), self.time_left(since)).call(read)
         except LimitReached as limit:
             nothing = Report(
                 Status.UNKNOWN,
@@ -125,12 +125,12 @@ class Question:
         """The time limit and `seconds` count from `since`, on the clock of `perf_counter`."""
 
         def limited() -> Diagnoser:
-            return diagnoser._limited(self._time_left(since), stop)
+            return diagnoser._limited(self.time_left(since), stop)
 
-        level = self._level(diagnoser)
+        level = self.level(diagnoser._description.hierarchy)
         report = limited().diagnose(self.top, by=self.by, minimal=self.minimal, fewest=self.fewest)
         if not isinstance(report.diagnoses, tuple):
-            report = self._spelled_out(report, Supervisor(Run(), self._time_left(since), stop))
+            report = self._spelled_out(report, Supervisor(Run(), self.time_left(since), stop))
         findings = Findings(report, is_brief=self.is_brief)
         values: list[dict[str, Label]] = []  # filled in place, so that a limit loses nothing
         conflicts: list[tuple[str, ...]] = []
@@ -152,14 +152,13 @@ class Question:
         report = report if level is None else report.rolled_up(level)
         return replace(findings, report=replace(report, seconds=time.perf_counter() - since))
 
-    def _level(self, diagnoser: Diagnoser) -> Level | None:
+    def level(self, hierarchy: Hierarchy) -> Level | None:
         if self.roll_up is None:
             return None
         if self.values:
             raise InputError(
                 "values follow from the modes of components, so they are not rolled up"
             )
-        hierarchy = diagnoser._description.hierarchy
         hierarchy.owners(level := hierarchy.parsed(self.roll_up))  # refuses it before the search
         return level
 
@@ -186,7 +185,7 @@ class Question:
             stopped=stopped,
         )
 
-    def _time_left(self, since: float) -> float | None:
+    def time_left(self, since: float) -> float | None:
         if self.time_limit is None:
             return None
         spent = time.perf_counter() - since

@@ -151,7 +151,7 @@ class Diagnoser:
             LimitReached: From the generator, at the time limit or when stopped. Also at the end of
                 a ranking by likelihood that may have missed some.
         """
-        request, evidence = _request(None, by, minimal), self._evidence
+        request, evidence = request_for(None, by, minimal), self._evidence
         supervisor = self._supervisor()
         if self._description.is_stochastic:
             return supervisor.iterate(self._weighing(request, supervisor.run).diagnoses())
@@ -189,7 +189,7 @@ class Diagnoser:
         Raises:
             InputError: If `top` is no positive integer, or there is no such order.
         """
-        return self._report(_request(top, by, minimal, fewest), self._supervisor())
+        return self._report(request_for(top, by, minimal, fewest), self._supervisor())
 
     def conflicts(self) -> Generator[tuple[str, ...], None, None]:
         """List the minimal sets of components that cannot all be healthy, each found on demand.
@@ -253,7 +253,7 @@ class Diagnoser:
         prices = self.system._probe_costs | dict(map(self.system._checked_probe_cost, given))
         supervisor = self._supervisor()
         if not isinstance(leading, Report):
-            request = _request(optional_count("leading", leading), "probability", True)
+            request = request_for(optional_count("leading", leading), "probability", True)
             leading = self._report(request, supervisor, may_stop=False)
         if self._description.is_stochastic:
             choose = partial(weighed_probe, self._description, (self._stated or [{}])[-1])
@@ -333,7 +333,7 @@ class Diagnoser:
         return Supervisor(Run(), self._time_limit, self._stop)
 
 
-def _request(top: object, by: str, minimal: bool, fewest: bool = False) -> Request:
+def request_for(top: object, by: str, minimal: bool, fewest: bool = False) -> Request:
     return Request(
         optional_count("top", top),
         name_of("order", ORDERS, by),
