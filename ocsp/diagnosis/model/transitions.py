@@ -19,6 +19,8 @@ from ocsp.model.numbers import as_number
 
 NEXT = "next_"
 
+_CLAUSE_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
+
 Compile: TypeAlias = Callable[[Mode, Sequence[Variable]], Relation | None]
 """Makes a mode's behaviour a relation on these ports."""
 
@@ -34,7 +36,8 @@ class Transition:
             alone is ambiguous.
         target: Another mode, or another label of the same variable.
         probability: For modes: the chance in each step. With `when` it is 1 unless given.
-        when: What must hold of the ports in the step before, such as "command = reset".
+        when: What must hold of the ports in the step before, such as "command = reset". It may
+            also be an expression or a function, as for a mode's `behaviour`.
         during: For state: the modes in which the change happens, if not only the healthy one.
     """
 
@@ -217,11 +220,16 @@ def _condition(when: object, ports: Sequence[Variable], compile: Compile) -> Rel
         return found
 
     if not isinstance(when, str):
-        return relation(predicate=when)
-    return any_of(
-        all_of(relation(clauses=[text]) for text in re.split(r"\s+and\s+", alternative))
-        for alternative in re.split(r"\s+or\s+", when)
-    )
+        return relation(behaviour=when)
+    try:
+        return any_of(
+            all_of(relation(clauses=[text]) for text in re.split(r"\s+and\s+", alternative))
+            for alternative in re.split(r"\s+or\s+", when)
+        )
+    except InputError:
+        if _CLAUSE_EQUALS.search(when):
+            raise
+    return relation(behaviour=when)
 
 
 def _update(now: Variable, then: Variable, changes: Sequence[_Change], mode: str) -> Relation:
