@@ -6,6 +6,7 @@ from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_error
 from ocsp.diagnosis.io.delimited import delimited_table
 from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
+from ocsp.diagnosis.io.streams import has_json_lines, is_gap, read_json_lines
 from ocsp.diagnosis.io.workbook import workbook_table
 from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth
 from ocsp.diagnosis.model.labels import name_of
@@ -20,7 +21,7 @@ _ZIP = b"PK\x03\x04"
 
 
 def read_observations(
-    path: Path, system: System, *, strict: bool = False
+    path: Path, system: System, *, strict: bool = False, sequence: bool = False
 ) -> list[dict[str, Label]]:
     """Read a CSV file, an .xlsx workbook or a DXC scenario (.scn).
 
@@ -31,6 +32,8 @@ def read_observations(
         path: The file, or "-" for CSV on standard input.
         system: The system whose signals the columns name.
         strict: Refuse the columns that name no signal.
+        sequence: The rows are steps, for a `Tracker`. A row of empty cells is then a step without
+            readings, unless no other follows. The file may also have a JSON object in each line.
 
     Returns:
         Each row's labels by signal.
@@ -39,10 +42,15 @@ def read_observations(
         FormatError: If the file cannot be read, no column names a signal, or a cell holds no
             label of its signal.
     """
-    return without_errors(read_rows(path, system, strict))
+    if require_truth("sequence", sequence) and has_json_lines(require_path(path)):
+        signals = require_instance("the system", system, System).signals
+        return read_json_lines(load(path), signals, require_truth("strict", strict))
+    return without_errors(read_rows(path, system, strict, sequence))
 
 
-def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label] | FormatError]:
+def read_rows(
+    path: Path, system: System, strict: bool, keeps_gaps: bool = False
+) -> list[dict[str, Label] | FormatError]:
     """Like `read_observations`, but a fault in one row takes that row's place."""
     signals = require_instance("the system", system, System).signals
     strict = require_truth("strict", strict)
@@ -53,7 +61,7 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
         source = Source(name, b"") if is_workbook else load(name)
         if foreign.SCENARIO.fits(source.path.suffix, source.data):
             return scenario_rows(source, signals, strict)
-        header, rows = _table(source, is_workbook, signals)
+        header, rows = _table(source, is_workbook, signals, keeps_gaps)
         columns = Columns(header.cells, signals)
         try:
             columns.require_a_signal()
@@ -61,7 +69,7 @@ def read_rows(path: Path, system: System, strict: bool) -> list[dict[str, Label]
             source.fail(header.line, str(error))
         # A line that ends before the first signal's column is a note, as below a table.
         first = next(place for place, name in enumerate(columns.names) if name)
-        rows = [row for row in rows if len(row.cells) > first]
+        rows = [row for row in rows if len(row.cells) > first or not row.cells]
         if not rows:
             source.fail(header.line, "there is a header but no observation")
         unnamed = [
@@ -88,14 +96,23 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
     return columns.observation(value for _, _, value in pairs)
 
 
-def _table(source: Source, is_workbook: bool, signals: Signals) -> tuple[SheetRow, list[SheetRow]]:
+def _table(
+    source: Source, is_workbook: bool, signals: Signals, keeps_gaps: bool
+) -> tuple[SheetRow, list[SheetRow]]:
+    """A gap is a row without cells."""
     finder = HeaderFinder(signals)
     table = (workbook_table if is_workbook else delimited_table)(source, finder)
     if not table:
         source.fail(None, "the file is empty")
     header, *rows = table
     # Files that were joined repeat the header.
-    return header, [row for row in rows if not finder.repeats(header, row)]
+    rows = [row for row in rows if not finder.repeats(header, row)]
+    if keeps_gaps and rows:
+        skipped = set(range(header.line, rows[-1].line)).difference(row.line for row in table)
+        texts = source.text().split("\n")
+        gaps = [line for line in skipped if is_workbook or is_gap(texts[line - 1])]
+        rows = sorted([*rows, *(SheetRow(line, []) for line in gaps)], key=lambda row: row.line)
+    return header, rows
 
 
 def _observation(source: Source, columns: Columns, row: SheetRow) -> dict[str, Label] | FormatError:

@@ -1,0 +1,52 @@
+"""Steps from lines of JSON or CSV."""
+
+import io
+
+import pytest
+
+import ocsp
+from ocsp.diagnosis import System, read_observations
+from ocsp.diagnosis.io.streams import LineReader, lines_of
+
+SYSTEM = System(inputs=["a", "b"])
+JSON = '{"a": 1, "b": "0"}\n\n{"A": true, "b": null}\n{}\n{"b": 1}'
+CSV = "# a remark\na,b\n1,0\n\nTRUE,\na,b\n,\n,1\n"
+STEPS = [{"a": 1, "b": 0}, {"a": 1}, {}, {"b": 1}]
+
+
+def rows(data, strict=False):
+    lines = lines_of(io.BufferedReader(io.BytesIO(data)))
+    return list(LineReader("-", SYSTEM.signals, strict).rows(lines))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("text", [JSON, CSV, CSV.replace(",", ";"), CSV.replace(",", "\t")])
+def test_lines_as_people_send_them(text, ending, encoding):
+    assert rows(text.replace("\n", ending).encode(encoding)) == STEPS
+
+
+@pytest.mark.parametrize("text", [JSON, CSV.replace("# a remark\n", "")])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_has_the_same_steps_as_a_stream(write, text, encoding):
+    assert read_observations(write("log", text.encode(encoding)), SYSTEM, sequence=True) == STEPS
+
+
+def test_empty_rows_are_steps_only_in_a_sequence_and_not_at_its_end(write):
+    log = write("log.csv", "a,b\n1,1\n,\n\n0,0\n,\n,\n")
+    assert list(map(len, read_observations(log, SYSTEM, sequence=True))) == [2, 0, 2]
+    assert list(map(len, read_observations(log, SYSTEM))) == [2, 2]
+
+
+def test_a_bad_line_takes_the_place_of_its_step():
+    found = rows(b'{"a": 1}\n{"a": \n[1]\n{"a": 7}\n{"a": [1]}\n{"a": 0}')
+    assert [each.line for each in found[1:-1]] == [2, 3, 4, 5]
+    assert (found[0], found[-1]) == ({"a": 1}, {"a": 0})
+
+
+def test_other_keys_are_ignored_with_one_warning():
+    data = b'{"time": 1, "a": 1}\n{"a": 0, "time": 2}\n{"time": 3}'
+    with pytest.warns(ocsp.FormatWarning, match="'time'") as caught:
+        assert rows(data) == [{"a": 1}, {"a": 0}, {}]
+    assert len(caught) == 1
+    assert "strict" in str(rows(data, strict=True)[0])
