@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "diagnoser": {"model", "checker", "io", "limits", "search"},
     "cases": {"model", "io", "diagnoser"},
     "testability": {"model", "io", "limits", "compile", "search", "diagnoser"},
+    "tracking": {"model", "checker", "io", "limits", "compile", "diagnoser", "cases"},
     "plot": {"model", "diagnoser"},
 }
 
