@@ -24,6 +24,8 @@ from ocsp.diagnosis.testability.analysis import detectability
 from ocsp.diagnosis.testability.injection import simulate
 from ocsp.diagnosis.testability.placement import place_sensors
 from ocsp.diagnosis.testability.stimuli import next_input
+from ocsp.diagnosis.tracking.answers import Plan, TrackingReport, Trajectory
+from ocsp.diagnosis.tracking.tracker import Tracker
 
 __all__ = [
     "ANY",
@@ -33,12 +35,16 @@ __all__ = [
     "Diagnosis",
     "Group",
     "Mode",
+    "Plan",
     "Probe",
     "Range",
     "Reading",
     "Report",
     "Spectrum",
     "System",
+    "Tracker",
+    "TrackingReport",
+    "Trajectory",
     "Transition",
     "component_graph",
     "detectability",

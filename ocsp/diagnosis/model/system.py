@@ -270,6 +270,8 @@ class System:
     ) -> OCSP:
         """State the diagnosis as a plain problem, to solve, extend or write to a file.
 
+        For consecutive steps, see `Tracker.to_problem`.
+
         Args:
             observations: As for `Diagnoser`.
             by: What a mode costs: its "probability", its "cost", or for "cardinality" 1 if it is a
