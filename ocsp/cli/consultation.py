@@ -16,6 +16,7 @@ from ocsp.diagnosis.model.answers import percent
 from ocsp.diagnosis.model.diagnoses import Diagnosis
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.outline import amount
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
@@ -98,7 +99,10 @@ def _heed(dialogue: Dialogue, answer: str, signal: str | None) -> bool:
 def _help(dialogue: Dialogue, signal: str | None) -> Iterator[str]:
     if signal:
         labels = dialogue.diagnoser.system.signals[signal]
-        yield from listed("a reading", labels, len(labels))
+        if isinstance(labels, Range):
+            yield from field("a reading", f"a number in {labels}")
+        else:
+            yield from listed("a reading", labels, len(labels))
         yield from field("skip", f"{signal} cannot be measured; suggest another")
     yield from field("NAME=VALUE", "readings of any signals, with commas between them")
     yield from field("undo", "take back the last answer")

@@ -59,6 +59,37 @@ def diagnose(
     each: Annotated[
         bool, typer.Option("--each", help="Diagnose every row as a case of its own.")
     ] = False,
+    sequence: Annotated[
+        bool,
+        typer.Option(
+            "--sequence",
+            help="Rows are consecutive steps. From standard input, answer after each line.",
+        ),
+    ] = False,
+    start: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE|VALUE|declared", help="With --sequence: the state in step 0."
+        ),
+    ] = None,
+    window: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="With --sequence: keep the last N steps; 0 for all."),
+    ] = None,
+    goal: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="With --sequence: plan commands that reach this."),
+    ] = None,
+    command: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="An input that the plan may set.")
+    ] = None,
+    horizon: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="The most steps that the plan may take.")
+    ] = None,
+    roll_up: Annotated[
+        str | None,
+        typer.Option(metavar="LEVEL", help="Report on sub-systems: a depth, or their names."),
+    ] = None,
     plot: Annotated[
         str | None, typer.Option(metavar="FILE", help="Draw the suspects, as .png, .svg or .pdf.")
     ] = None,
@@ -93,16 +124,21 @@ def diagnose(
     is_brief = top is None and not (all or fewest)
     top = LEADING if is_brief else top
     is_alone = not (observations or observe or interactive)
-    if is_spectrum(model, is_alone):
+    if not sequence and (start or goal or window is not None):
+        raise InputError("--start, --window and --goal go with --sequence")
+    if not goal and (command or horizon):
+        raise InputError("--command and --horizon go with --goal")
+    if is_spectrum(model, is_alone and not sequence):
         diagnose_spectrum(
             *(model, observations, top, fault_probability, time_limit, json),
             observe=observe, fewest=fewest, full=not minimal, by=by != "probability",
             conflicts=conflicts, values=values, probe=probe, interactive=interactive,
             each=each, plot=plot, stuck_at=stuck_at is not None, strict=strict,
             workers=workers, scheduler=scheduler, output=output,
+            sequence=sequence, roll_up=roll_up,
         )  # fmt: skip
         return
-    if is_alone:
+    if is_alone and not sequence:
         raise InputError("there is nothing to explain: give OBSERVATIONS or --observe NAME=VALUE")
     if (each and (interactive or plot)) or (interactive and json):
         raise InputError(
@@ -110,16 +146,32 @@ def diagnose(
         )
     if not each and (workers or scheduler or output):
         raise InputError("--workers, --scheduler and --output go with --each")
+    if sequence and (each or interactive or plot or probe or conflicts):
+        raise InputError(
+            "--sequence goes with none of --each, --interactive, --plot, --probe and --conflicts"
+        )
     if plot:
         picture_format(plot)
-    start = time.perf_counter()
+    since = time.perf_counter()
     probe = probe or interactive or bool(plot)
     question = cases.Question(
-        top, by, minimal, fewest, conflicts, values, probe, time_limit, is_brief
+        top, by, minimal, fewest, conflicts, values, probe, time_limit, is_brief, roll_up=roll_up
     )
     read_system = partial(
         diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at
     )
+    if sequence:
+        from ocsp.cli import tracking
+        from ocsp.diagnosis.tracking.cases import Inquiry
+
+        inquiry = Inquiry(question, start or (), window, goal or (), command or (), horizon)
+        if observations not in (None, "-") or (observe and not observations):
+            tracking.whole_log(inquiry, read_system, observations, observe or [], strict, json)
+        elif observe or model == "-":
+            raise InputError("a stream goes with neither --observe nor a model on standard input")
+        else:
+            tracking.stream(inquiry, read_system(), strict, json)
+        return
     if each:
         system = read_system()
         rows = cases.separately(system, observations, observe or [], strict)
@@ -134,11 +186,11 @@ def diagnose(
         return diagnosis.Diagnoser(system, rows)
 
     # A dialogue and a picture go on after the time limit, and need the system for that.
-    diagnoser = read() if interactive or plot else question.prepared(read, start)
+    diagnoser = read() if interactive or plot else question.prepared(read, since)
     if isinstance(diagnoser, cases.Findings):
         consultation.tell(diagnoser, json)
         return
-    findings = consultation.once(diagnoser, question, start, json)
+    findings = consultation.once(diagnoser, question, since, json)
     if interactive:
         dialogue = cases.Dialogue(diagnoser, question)
         findings = consultation.converse(dialogue, findings)
