@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from typing import TypeVar
 
@@ -73,7 +73,7 @@ class Allowance:
                 yield item
                 self._deadline += time.monotonic() - since
 
-    def checked(self, items: Iterator[T]) -> Iterator[T]:
+    def checked(self, items: Iterable[T]) -> Iterator[T]:
         for item in items:
             self.check()
             yield item

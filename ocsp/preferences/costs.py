@@ -95,7 +95,7 @@ def weight_of(problem: Problem, soft: Sequence[Single], allowance: Allowance) ->
     """Of some of the soft constraints."""
     is_additive = isinstance(problem.valuation, Additive)
     scale = scale_of(problem) if is_additive else _by_rank(soft, problem.upper_bound)
-    terms = [_amount(single, scale) for single in allowance.checked(iter(soft))]
+    terms = [_amount(single, scale) for single in allowance.checked(soft)]
     return Weight(total(terms if is_additive else maximum(0, terms)), scale)
 
 

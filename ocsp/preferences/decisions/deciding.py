@@ -119,7 +119,7 @@ class _Decision:
     def _fewer_scenarios(self, diagram: Diagram) -> Scenarios | None:
         """The scenarios, if a copy of the problem for each is less work than the diagram."""
         game = self._game
-        # If our only turn is the last, each scenario is a problem of its own.
+        # If we only reply to the others, each scenario is a problem of its own.
         is_coupled = any(turn.kind is Kind.BEST for turn in game.turns[:-1] or game.turns)
         if not game.is_exogenous or not is_coupled:
             return None
@@ -143,13 +143,8 @@ class _Decision:
                 Worth(1, _less(found.weight, paid)) if found else IMPOSSIBLE
                 for found, (_, paid) in zip(replies, histories)
             ]
-            tails = [
-                [
-                    {found.values[place] if found else 0: state}
-                    for state, found in enumerate(replies)
-                ]
-                for place in range(len(last))
-            ]
+            plays = [found.values if found else [0] * len(last) for found in replies]
+            tails = [[{value: n} for n, value in enumerate(column)] for column in zip(*plays)]
         weight = diagram.evaluate(game.kinds, game.drawn, worths)
         layers = [[{e.value: e.state for e in edges} for edges in each] for each in diagram.layers]
         self._layers, self._floor, self._ceiling = layers + tails, weight, weight

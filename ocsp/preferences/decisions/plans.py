@@ -113,7 +113,7 @@ class Planner:
         copies = [self._copy(problem, scenarios) for _ in range(size)]
         missed, costs = [], []
         last: Any = none  # of the plans that are in use so far
-        for place, scenario in enumerate(self._allowance.checked(iter(scenarios))):
+        for place, scenario in enumerate(self._allowance.checked(scenarios)):
             offered = copies[: place + 1]
             plan = problem.integer(f"plan {place}", none if self._size else 0, len(offered) - 1)
             for number, copy in enumerate(offered):
@@ -147,7 +147,7 @@ class Planner:
         substitution.require(self._certain)
         nodes = [node for node in self._nodes if node in self._uncertain]
         hard = [relation for relation in game.hard if relation in self._uncertain]
-        for scenario in self._allowance.checked(iter(scenarios)):
+        for scenario in self._allowance.checked(scenarios):
             for variable, value in zip(self._theirs, scenario.values):
                 substitution.fix(variable, value)
             substitution.apply(nodes)

@@ -106,7 +106,7 @@ def _of_files(
             relations, substitution = list(relations_of(forbidding)), Substitution(hard)
             for pair in zip(problem.variables, counterparts):
                 substitution.rename(*pair)
-            substitution.apply(allowance.checked(iter(walk([*relations, weight]))))
+            substitution.apply(allowance.checked(walk([*relations, weight])))
             substitution.require(relations)
             weight = substitution[weight]
         cost = partial(_cost, Checker(problem), [each.index for each in counterparts])

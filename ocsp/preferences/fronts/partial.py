@@ -8,19 +8,19 @@ and least of its payments that already make it so.
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ocsp.astar.formula import Formula, formulate
 from ocsp.encodings.cnf import FALSE
 from ocsp.model.checker import Checker
-from ocsp.model.constraints import Constraint, Penalty, Single
+from ocsp.model.constraints import Constraint, Penalty
 from ocsp.model.errors import InputError
 from ocsp.model.expressions import Relation
 from ocsp.model.problem import Problem, restated
 from ocsp.model.valuations import INFINITY, Cost
 from ocsp.preferences.allowance import Allowance
-from ocsp.preferences.costs import separated, where
-from ocsp.preferences.fronts.criteria import Criteria, Point
+from ocsp.preferences.costs import Separated, separated, where
+from ocsp.preferences.fronts.criteria import Criteria, Point, is_within
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.transform.passes import for_clauses
@@ -37,14 +37,14 @@ def by_improvement(
     problem: Problem, criteria: Criteria, over: Sequence[int] | None, allowance: Allowance
 ) -> Generator[Point, None, None]:
     """With `over`, all the ties of each point."""
-    hard, soft = separated(problem, allowance)
+    hard, soft = split = separated(problem, allowance)
     if any(isinstance(each, Penalty) for each in soft):
         raise InputError("partially ordered costs take no costs per unit")
     run = Run()
 
     def points() -> Generator[Point, None, None]:
         with formulate(ScaledProblem(hard), allowance.options.settings, run) as formula:
-            search = _Search(problem, hard, soft, criteria, formula)
+            search = _Search(problem, split, criteria, formula)
             while best := search.undominated():
                 yield best.point
                 if over is not None:
@@ -57,13 +57,14 @@ def by_improvement(
 
 class _Search:
     def __init__(
-        self, given: Problem, hard: Problem, soft: list[Single], criteria: Criteria, f: Formula
+        self, given: Problem, split: Separated, criteria: Criteria, formula: Formula
     ) -> None:
-        self._hard, self._soft, self._criteria, self._formula = hard, soft, criteria, f
+        (self._hard, self._soft), self._criteria, self._formula = split, criteria, formula
         self._valuation, self._upper_bound = given.valuation, given.upper_bound
-        numbered = restated(given, (replace(each, name=str(n)) for n, each in enumerate(soft)))  # type: ignore[type-var]
+        soft: list[Any] = self._soft  # the basic kinds are dataclasses
+        numbered = restated(given, (replace(each, name=str(n)) for n, each in enumerate(soft)))
         numbered.upper_bound = None
-        self._checker, self._cnf = Checker(numbered), f.encoding.cnf
+        self._checker, self._cnf = Checker(numbered), formula.encoding.cnf
         self._literals: dict[Hashable, int] = {}
         self._is_new = self._cnf.new()
         """Guards the clauses against what a known solution beats or equals."""
@@ -113,7 +114,7 @@ class _Search:
         return None
 
     def _covers(self, one: _Candidate, other: _Candidate) -> bool:
-        is_as_good = all(map(int.__le__, one.point.vector, other.point.vector))
+        is_as_good = is_within(one.point.vector, other.point.vector)
         return is_as_good and self._valuation.at_most(one.cost, other.cost)
 
     def _exclude(self, candidate: _Candidate, rival: _Candidate) -> None:
