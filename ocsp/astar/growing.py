@@ -1,6 +1,6 @@
 """One formula for a series of questions about a problem that only grows."""
 
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from typing import NamedTuple
@@ -57,15 +57,14 @@ class GrowingFormula:
             and self._cnf.top <= _CLUTTER * self._first_top + _FREE_VARIABLES
         )
 
-    def guards(self, part: Part) -> list[int]:
-        """The literals that enforce a hard part of a question that was posed."""
-        return self._guards[identity(part)]
-
     @contextmanager
     def posing(
         self, question: Question, settings: Settings, run: Run
     ) -> Iterator[tuple[Formula, list[int]]]:
-        """The formula with the question's objective, and the literals to fix."""
+        """The formula with the question's objective, and the literals to fix.
+
+        Those end with the guards of the passing parts, in order: one for each relation.
+        """
         is_first = self._encoding is None
         with self.oracle.lent(run):
             self.is_whole, self._run.outer = False, counting_clauses(run, self._cnf)
@@ -74,7 +73,7 @@ class GrowingFormula:
             self.oracle.load()
             self.is_whole = True
             assert self._encoding, "the first question makes it"
-            fixed = [*guards, *(guard for part in question.passing for guard in self.guards(part))]
+            fixed = [*guards, *(n for p in question.passing for n in self._guards[identity(p)])]
             run.stats["sat_variables"] = self._cnf.top
             try:
                 yield Formula(settings, self._encoding, objective, self.oracle), fixed
@@ -85,9 +84,7 @@ class GrowingFormula:
     def _encode(self, question: Question) -> _Priced:
         priced, unpriced = self._nearest(question)
         parts = question.scaled.problem.store.parts
-        wanted: Container[Part] = {*unpriced, *question.required} - self._stated.difference(
-            unpriced
-        )
+        wanted = {*unpriced, *(part for part in question.required if part not in self._stated)}
         lasting = [part for part in parts if part in wanted and part in question.lasting]
         self._add(question, lasting, priced.objective, guarded=False)
         self._stated.update(lasting)

@@ -24,7 +24,7 @@ MEMORY = "memory"
 """Who is credited with a solution or a bound that is remembered."""
 
 _SOLUTIONS = 16
-_FLOORS = 256
+_FLOORS = 64
 
 
 class _Floor(NamedTuple):
@@ -49,7 +49,7 @@ class Memory:
         """What these forbid must be forbidden in every question from now on."""
         self.shelf = Shelf()
         self._solutions: list[_Solution] = []
-        self._screened: set[Part] = set()  # hard parts that all the solutions satisfy
+        self._screened: set[Part] = set()  # hard parts that the solutions have been tried on
         self._floors: deque[_Floor] = deque(maxlen=_FLOORS)
         self._leader: type[Engine] | None = None
 
@@ -77,9 +77,8 @@ class Memory:
             # An infinite floor must not rest on a passing constraint that also has costs.
             is_proven = floor > -math.inf and (best is None or not bounds.any_will_do)
             if is_proven and (ceiling < math.inf or floor < math.inf or question.is_plain):
-                self._floors.append(
-                    _Floor(min(floor, ceiling), question.pricing, assumed, is_exact)
-                )
+                floor = min(floor, ceiling)
+                self._floors.append(_Floor(floor, question.pricing, assumed, is_exact))
 
     def _search(self, question: Question, portfolio: Portfolio, bounds: Bounds, run: Run) -> None:
         """The engine that finished the last proof goes first."""
@@ -123,7 +122,7 @@ class Memory:
             solution.values += [0] * (count - len(solution.values))
         new = [part for part in question.required if part not in self._screened]
         left = _satisfying(self._solutions, scaled, new, run)
-        self._solutions = left or self._solutions[-1:]
+        self._solutions = left or self._solutions[-1:]  # the last still serves as a hint
         self._screened.update(new)
         left = _satisfying(left, scaled, question.passing, run)
         if stale := [each for each in left if question.pricing.beyond(each.pricing) != []]:
