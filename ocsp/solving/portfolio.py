@@ -112,9 +112,9 @@ class Portfolio:
 def _favourites(problem: Problem) -> Sequence[type[Engine]]:
     """The engines that go before the others, by the form in which the problem is stated."""
     parts = problem.store.parts
-    if any(isinstance(p, CostTables) for p in parts) and len(parts) <= len(problem.variables) + 1:
-        return (Adaptive,)
-    if all(isinstance(part, CostTable | CostTables) for part in parts):
+    # A file of tables may have a few functions of other kinds, such as global constraints.
+    few = len(problem.variables) if any(isinstance(part, CostTables) for part in parts) else 0
+    if sum(not isinstance(part, CostTable | CostTables) for part in parts) <= few:
         return (Adaptive,)
     if any(isinstance(part, Clauses) and _is_linear(part, problem.valuation) for part in parts):
         return ConflictDirected, LinearProgramming
