@@ -13,12 +13,16 @@ namespace ocsp {
 // Beside each is what its counter counts.
 enum class Technique {
     annealing,                // runs from hot to cold
+    arc_consistency,          // costs that `cbj` projected on a value
+    backjumping,              // assignments jumped over
     best_first,               // subproblems that a dive left for later
+    bound_projection,         // bounds of intervals moved
     counting,                 // refutations
     dead_ends,                // values removed
     domain_splitting,         // decisions that halve a domain
     elimination,              // variables eliminated
     last_conflict,            // decisions on the variable whose decision failed last
+    negative_cycles,          // cycles of gaps that raised a bound
     packing,                  // nodes of its search
     substitution,             // variables replaced
     symmetry,                 // pairs of variables ordered
@@ -29,12 +33,16 @@ enum class Technique {
 // In the order of `Technique`.
 inline constexpr std::array TECHNIQUE_NAMES = {
     "annealing",
+    "arc_consistency",
+    "backjumping",
     "best_first",
+    "bound_projection",
     "counting",
     "dead_ends",
     "domain_splitting",
     "elimination",
     "last_conflict",
+    "negative_cycles",
     "packing",
     "substitution",
     "symmetry",

@@ -24,6 +24,7 @@ TECHNIQUES = {
     "stratification": Technique("strata that left assumptions waiting"),
     "tightening": Technique("domains narrowed", keeps_all_solutions=False),
     # Engines of `auto`
+    "bound_arc_consistency": Technique("searches"),
     "lazy_clause_generation": Technique("searches"),
     "linear": Technique("relaxations solved at the root"),
     "neighbourhood_search": Technique("neighbourhoods searched"),
@@ -35,6 +36,8 @@ TECHNIQUES = {
     "fixing": Technique("values ruled out at the root", keeps_all_solutions=False),
     # Of the engines on cost tables
     "annealing": Technique("runs"),
+    "arc_consistency": Technique("costs that cbj projected"),
+    "backjumping": Technique("assignments jumped over"),
     "best_first": Technique("dives broken off"),
     "counting": Technique("components refuted"),
     "dead_ends": Technique("values removed", keeps_all_solutions=False),
@@ -42,10 +45,14 @@ TECHNIQUES = {
     "elimination": Technique("variables eliminated", keeps_all_solutions=False),
     "last_conflict": Technique("variables chosen by it"),
     "packing": Technique("searches", keeps_all_solutions=False),
+    "russian_dolls": Technique("dolls solved"),
     "substitution": Technique("variables substituted", keeps_all_solutions=False),
     "symmetry": Technique("pairs ordered", keeps_all_solutions=False),
     "virtual_arc_consistency": Technique("ascents"),
     "weighted_degree": Technique("variables chosen by it"),
+    # Of the engine on intervals
+    "bound_projection": Technique("bounds moved"),
+    "negative_cycles": Technique("cycles that raised a bound"),
     # Of the search for solutions
     "local_search": Technique("better solutions offered"),
 }
