@@ -28,6 +28,7 @@ nb::ndarray<nb::numpy, T> to_array(std::vector<T> items) {
     return {owned->data(), {owned->size()}, owner};
 }
 
+void bind_intervals(nb::module_& module);
 void bind_io(nb::module_& module);
 void bind_learning(nb::module_& module);
 void bind_local(nb::module_& module);

@@ -7,6 +7,7 @@ NB_MODULE(_ocsp_kernel, module) {
     module.attr("ASSERTIONS") = ocsp::ASSERTIONS;
     ocsp::bind_io(module);
     ocsp::bind_monitor(module);
+    ocsp::bind_intervals(module);
     ocsp::bind_learning(module);
     ocsp::bind_local(module);
     ocsp::bind_network(module);

@@ -3,6 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "preprocess/counting.hpp"
 #include "preprocess/decomposition.hpp"
+#include "preprocess/ordering.hpp"
 #include "preprocess/symmetry.hpp"
 
 namespace ocsp {
@@ -95,6 +96,8 @@ void bind_network(nb::module_& module) {
             },
             Unlocked())
         .def("is_refuted_by_counting", is_refuted_by_counting, Unlocked())
+        .def("mean_reach", mean_reach)
+        .def("banded_order", banded_order, Unlocked())
         .def("split", &Network::split, Unlocked())
         .def(
             "decompose",

@@ -3,9 +3,11 @@
 
 #include "bindings/bindings.hpp"
 #include "search/annealing.hpp"
+#include "search/backjumping.hpp"
 #include "search/branch_and_bound.hpp"
 #include "search/cte.hpp"
 #include "search/packing.hpp"
+#include "search/russian_dolls.hpp"
 #include "search/tree_search.hpp"
 
 namespace ocsp {
@@ -47,6 +49,18 @@ void bind_search(nb::module_& module) {
         .def("run", &BranchAndBound::run, nb::arg(), nb::arg(), nb::arg().none(), Unlocked())
         .def("guide", &BranchAndBound::guide)
         .def_prop_ro("nodes", &BranchAndBound::nodes);
+    nb::class_<Backjumping>(module, "Backjumping")
+        .def(nb::init<const Network&, const Techniques&, double>(), nb::keep_alive<1, 2>(),
+             Unlocked())
+        .def("advance", &Backjumping::advance, Unlocked())
+        .def("explain", &Backjumping::explain)
+        .def_prop_ro("nodes", &Backjumping::nodes);
+    nb::class_<RussianDolls>(module, "RussianDolls")
+        .def(nb::init<const Network&, std::vector<int>, const Techniques&, double>(),
+             nb::keep_alive<1, 2>(), Unlocked())
+        .def("advance", &RussianDolls::advance, Unlocked())
+        .def_prop_ro("optima", &RussianDolls::optima)
+        .def_prop_ro("nodes", &RussianDolls::nodes);
     nb::class_<Packing>(module, "Packing")
         .def_static("of", &Packing::of)
         .def("solve", &Packing::solve, Unlocked());
