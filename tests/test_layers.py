@@ -13,6 +13,7 @@ LAYERS = [
     "sat",
     "astar",
     "tables",
+    "intervals",
     "linear",
     "local",
     "solving",

@@ -1,0 +1,1 @@
+"""Bound arc consistency: search on intervals, for domains too wide to list."""
