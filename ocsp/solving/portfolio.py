@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
+from ocsp.intervals.engine import BoundArcConsistency, OnWideVariables, has_long_tables
 from ocsp.linear.engine import LinearProgramming
 from ocsp.linear.learning import LazyClauseGeneration, NeighbourhoodSearch
 from ocsp.local.search import LocalSearch
@@ -38,6 +39,7 @@ ENGINES: dict[str, Sequence[type[Engine]]] = {
         LocalSearch,
         LazyClauseGeneration,
         NeighbourhoodSearch,
+        OnWideVariables,
     ),
     "cda": (ConflictDirected,),
     "classic": (Classic,),
@@ -45,6 +47,9 @@ ENGINES: dict[str, Sequence[type[Engine]]] = {
     "cte": (tables.ClusterTreeElimination,),
     "btd": (tables.BacktrackingOnTrees,),
     "aobb": (tables.AndOrBranchAndBound,),
+    "rds": (tables.RussianDollSearch,),
+    "cbj": (tables.ConflictDirectedBackjumping,),
+    "bac": (BoundArcConsistency,),
     "lcg": (LazyClauseGeneration,),
     "linear": (LinearProgramming,),
 }
@@ -60,6 +65,8 @@ class Portfolio:
         kinds = [k for k in ENGINES[choice] if k.technique is None or settings.uses(k.technique)]
         self.engines = [kind(scaled, settings) for kind in kinds if kind.takes(scaled)]
         first = _favourites(scaled.problem)
+        place = 0 if has_long_tables(scaled.problem) else 2
+        first = (*first[:place], OnWideVariables, *first[place:])
         self.engines.sort(key=lambda engine: (*first, type(engine)).index(type(engine)))
         self.fallback = ConflictDirected(scaled, settings)
 

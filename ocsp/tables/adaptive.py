@@ -10,6 +10,7 @@ from ocsp.runtime.scaled import Size
 from ocsp.tables import trees
 from ocsp.tables.branch_and_bound import branch_and_bound
 from ocsp.tables.building import ScaledNetwork
+from ocsp.tables.depth_first import promising_dolls
 from ocsp.tables.engines import TableEngine
 from ocsp.tables.views import Subnetwork, monitor
 
@@ -47,6 +48,7 @@ class Adaptive(TableEngine):
         settings = self.settings
         tree = trees.decompose(component, run, _WIDEST_WORTH_A_LOOK, 0)
         turns = branch_and_bound(component, settings, run)
+        dolls, spent_on_dolls = promising_dolls(component, settings, run), 0
         spent, last_review, counted_under = _CHEAP, 0, kernel.TOP
         while not self._is_time_to_eliminate(component, tree, spent):
             floor = component.floor
@@ -56,6 +58,9 @@ class Adaptive(TableEngine):
                 yield spent
                 continue
             last_review = spent
+            while spent_on_dolls < spent and (work := next(dolls, 0)):
+                spent_on_dolls += work
+                yield spent
             if settings.uses("counting") and component.ceiling < counted_under:
                 counted_under = component.ceiling
                 _count(component, run)

@@ -9,7 +9,7 @@ from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.engine import Declined, Engine, Subproblem
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
-from ocsp.tables import trees
+from ocsp.tables import depth_first, trees
 from ocsp.tables.branch_and_bound import TableExplorer, branch_and_bound, prepare
 from ocsp.tables.building import ScaledNetwork, build
 from ocsp.tables.ranking import best_solutions
@@ -17,7 +17,7 @@ from ocsp.tables.simplification import simplify
 from ocsp.tables.views import Subnetwork, Subnetworks
 
 _LARGEST_EXPANSION = 1000  # beyond it, making the pieces only to find them too large takes long
-_LARGEST_DOMAIN = 5000
+LARGEST_DOMAIN = 5000
 
 
 class TableEngine(Engine):
@@ -26,7 +26,7 @@ class TableEngine(Engine):
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:
-        is_small = max(scaled.problem.store.sizes, default=0) <= _LARGEST_DOMAIN
+        is_small = max(scaled.problem.store.sizes, default=0) <= LARGEST_DOMAIN
         return scaled.is_additive and is_small and scaled.expansion <= _LARGEST_EXPANSION
 
     @abstractmethod
@@ -108,3 +108,17 @@ class AndOrBranchAndBound(TableEngine):
 
     def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
         return trees.and_or_search(component, self.settings, run)
+
+
+class RussianDollSearch(TableEngine):
+    name = "rds"
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return depth_first.russian_dolls(component, self.settings, run)
+
+
+class ConflictDirectedBackjumping(TableEngine):
+    name = "cbj"
+
+    def turns(self, component: Subnetwork, run: Run) -> Iterator[int]:
+        return depth_first.backjumping(component, self.settings, run)

@@ -116,6 +116,27 @@ def weighted_cover():
     return problem
 
 
+def photographs():
+    """Each is taken by one of three cameras or not at all, and clashes with some near it."""
+    rng, problem = random.Random(0), ocsp.Problem()
+    cameras = problem.array("camera", 60, range(4))
+    for place, camera in enumerate(cameras):
+        problem.costs(camera, [rng.randint(1, 3), 0, 0, 0])
+        for later in cameras[place + 1 : place + 12]:
+            if rng.random() < 0.6:
+                problem.costs([camera, later], {(n, n): ocsp.INFINITY for n in (1, 2, 3)})
+    return problem
+
+
+def motif():
+    rng, problem = random.Random(0), ocsp.Problem()
+    places = problem.array("place", 4, range(600))
+    for place in places[::3]:
+        problem.costs(place, [rng.randrange(1000) for _ in range(600)])
+    problem.penalty(abs(places[1:] - places[:-1] - 20).sum())
+    return problem
+
+
 CASES = [
     ("tightening", "cda", chain),
     ("at_most_one", "cda", rivals),
@@ -130,6 +151,8 @@ CASES = [
     ("core_problem", "linear", partition),
     ("fixing", "linear", assignment),
     ("annealing", "bb", dense),
+    ("arc_consistency", "cbj", small),
+    ("backjumping", "cbj", small),
     ("best_first", "bb", dense),
     ("counting", "auto", pigeons),
     ("dead_ends", "bb", dense),
@@ -139,11 +162,15 @@ CASES = [
     ("last_conflict", "bb", dense),
     ("last_conflict", "btd", large_domains),
     ("packing", "auto", rivals),
+    ("russian_dolls", "auto", photographs),
     ("substitution", "bb", copies),
     ("symmetry", "bb", pigeons),
     ("virtual_arc_consistency", "bb", dense),
     ("weighted_degree", "bb", dense),
     ("weighted_degree", "btd", large_domains),
+    ("bound_arc_consistency", "auto", motif),
+    ("bound_projection", "bac", motif),
+    ("negative_cycles", "bac", motif),
 ]
 
 # No problem that is soon solved calls for these. The portfolio's tests check the optimum.

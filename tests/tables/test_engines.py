@@ -24,6 +24,7 @@ from ocsp.tables.views import NetworkView, monitor
 from ocsp.tables.width import width
 
 ENGINES = ["bb", "cte", "btd", "aobb"]
+DEPTH_FIRST = ["rds", "cbj"]  # whose bounds are too light for the larger problems here
 
 
 def random_network(rng):
@@ -53,7 +54,7 @@ def random_network(rng):
     return problem, total
 
 
-@pytest.mark.parametrize("engine", [*ENGINES, "auto"])
+@pytest.mark.parametrize("engine", [*ENGINES, *DEPTH_FIRST, "auto"])
 @given(randoms)
 def test_against_brute_force(engine, rng):
     with pytest.MonkeyPatch.context() as patch:
@@ -121,7 +122,7 @@ def test_cte_refuses_what_it_cannot_store():
         ocsp.solve(max_csp(25, 4, 150, 8), engine="cte")
 
 
-@pytest.mark.parametrize("engine", ["bb", "btd", "aobb", "auto"])
+@pytest.mark.parametrize("engine", ["bb", "btd", "aobb", *DEPTH_FIRST, "bac", "auto"])
 def test_a_stopped_engine_has_an_answer_and_a_bound(engine):
     stop = threading.Event()
 
