@@ -17,7 +17,6 @@ from ocsp.runtime.engine import Engine
 from ocsp.runtime.question import Pricing, Question, identity
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
-from ocsp.runtime.scheduler import Scheduler
 from ocsp.solving.portfolio import Portfolio
 
 MEMORY = "memory"
@@ -93,8 +92,7 @@ class Memory:
         (scheduler := portfolio.scheduler(bounds, run)).run()
         if scheduler.finisher:
             self._leader = type(scheduler.finisher)
-        if not bounds.closed:
-            Scheduler([portfolio.fallback], bounds, run, 1).run()
+        portfolio.fall_back(bounds, run)
 
     def _floors_for(
         self, question: Question, assumed: frozenset[Hashable], is_exact: bool

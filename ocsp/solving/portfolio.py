@@ -76,11 +76,13 @@ class Portfolio:
     def optimize(self, bounds: Bounds, run: Run) -> None:
         """Search until the bounds are closed."""
         self.scheduler(bounds, run).run()
+        self.fall_back(bounds, run)
+
+    def fall_back(self, bounds: Bounds, run: Run) -> None:
+        """On a problem too large for `cda` to have joined the others, finders go before it."""
         if not bounds.closed:
-            # If it was too large to join them, finders go first: it may never get anywhere.
-            finders = [
-                e for e in self.engines if not e.proves and not self.fallback.takes(self.scaled)
-            ]
+            is_large = not self.fallback.takes(self.scaled)
+            finders = [engine for engine in self.engines if is_large and not engine.proves]
             Scheduler([*finders, self.fallback], bounds, run, 1).run()
 
     @property
