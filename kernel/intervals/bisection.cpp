@@ -89,6 +89,7 @@ bool Bisection::tighten(Search& search, Cost ceiling, Monitor& monitor) {
     return !projects_bounds_ || (box.project_bounds(monitor) && cancel_cycles());
 }
 
+// The guess may break a split of a relation or difference, and so lie outside the box.
 void Bisection::try_guess(Search& search, Monitor& monitor) {
     for (int x = 0; x < graph_.variables; ++x) {
         const auto [low, high] = search.box[x];
@@ -96,7 +97,6 @@ void Bisection::try_guess(Search& search, Monitor& monitor) {
             x, cancels_cycles_ ? std::clamp(search.cycles.earliest(x), low, high) : low);
     }
     const Cost cost = search.splitting.evaluate(monitor);
-    OCSP_ASSERT(cost >= std::min({search.box.bound(), search.aim, monitor.ceiling()}));
     if (cost >= monitor.ceiling()) return;
     OCSP_ASSERT(cost >= floor_);
     best_.clear();

@@ -63,6 +63,13 @@ int Cycles::find_negative_cycle(const Box& box, Monitor& monitor) {
     }
 }
 
+Cost Cycles::cost_of_values() const {
+    Cost cost = graph_.gaps_constant;
+    for (const auto& [earlier, later, most, weight] : graph_.gaps)
+        cost += weight * std::max<Number>(values_[later] - values_[earlier] - most, 0);
+    return cost;
+}
+
 // The flow stays from one call to the next. Only lengths change, so it is still a circulation.
 bool Cycles::tighten(Box& box, Monitor& monitor) {
     for (int x = 0; x < graph_.variables; ++x) values_[x] = box[x].low;
@@ -72,8 +79,9 @@ bool Cycles::tighten(Box& box, Monitor& monitor) {
         Arc* const arcs = &arcs_[4 * place];
         arcs[0].length = high, arcs[1].length = -high, arcs[2].length = -low, arcs[3].length = low;
     }
+    int start = 0;
     for (size_t round = 0; round < arcs_.size(); ++round) {
-        const int start = find_negative_cycle(box, monitor);
+        start = find_negative_cycle(box, monitor);
         if (start < 0) break;
         const auto each_arc = [&](auto visit) {
             int x = start;
@@ -96,6 +104,7 @@ bool Cycles::tighten(Box& box, Monitor& monitor) {
     Cost bound = graph_.gaps_constant;
     for (size_t index = 0; index < arcs_.size(); index += 2)
         bound -= arcs_[index].length * arcs_[index + 1].room;
+    OCSP_ASSERT(start >= 0 || bound == cost_of_values());
     monitor.spend(2 * int64_t(arcs_.size()));
     return box.narrow(graph_.convex_part, at_least(bound));
 }

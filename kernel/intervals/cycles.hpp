@@ -31,6 +31,7 @@ private:
 
     void add(int from, int to, Number length, Cost capacity);
     int find_negative_cycle(const Box& box, Monitor& monitor);
+    Cost cost_of_values() const;  // which meets the bound once no negative cycle is left
 
     const Graph& graph_;
     std::vector<int> limited_;  // the nodes whose intervals are the first arcs, four for each
