@@ -118,9 +118,10 @@ def prepare_motif(solver: str, size: int, costs: int, limit: float) -> Callable[
 
 
 def motifs(limit: float, scratch: Path) -> None:
+    """toulbar2 refuses such tables on interval variables."""
     for size, costs in MOTIFS:
         write_motif(path := scratch / "motif.wcsp", size, costs)
-        trials = {f"{s} from a file": ("trial.py", [s, path, limit]) for s in ("auto", "toulbar2")}
+        trials = {"auto from a file": ("trial.py", ["auto", path, limit])}
         for solver in ("auto", "auto-no:bound_arc_consistency", "cpsat"):
             trials[solver] = ("searches.py", ["--trial", solver, size, costs, limit])
         outcomes = []
