@@ -66,6 +66,7 @@ void bind_graph(nb::module_& module) {
                     });
     nb::class_<Graph>(module, "IntervalGraph")
         .def(nb::init<const std::vector<Number>&>())
+        .def("copy", [](const Graph& graph) { return graph; })
         .def_ro("offset", &Graph::offset)
         .def(
             "add",

@@ -53,7 +53,7 @@ struct Graph {
     explicit Graph(const std::vector<Number>& sizes);
 
     int add(Operator kind, std::vector<Operand> operands, std::shared_ptr<Table> table = {});
-    // A hard constraint.
+    // A hard constraint. It may also follow `minimize`.
     void require(Operand operand, Interval interval);
     // Comes last. The objective is the sum of both lists of cost functions. The `convex` ones add
     // up to `constant` plus what the gaps cost.

@@ -1,19 +1,22 @@
 """`bac`: branch and bound that halves intervals, under bound arc consistency."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import _ocsp_kernel as kernel
-from ocsp.intervals.building import build
+from ocsp.intervals.building import ScaledGraph, build
+from ocsp.intervals.ranking import best_first
 from ocsp.model.constraints import CostTable, CostTables
 from ocsp.model.graph import walk
 from ocsp.model.problem import Problem
 from ocsp.model.relations import Predicate, Tuples
+from ocsp.model.results import Solution
 from ocsp.model.selection import Lookup
 from ocsp.model.store import Store
 from ocsp.runtime.bounds import Bounds
-from ocsp.runtime.engine import Engine
+from ocsp.runtime.engine import Declined, Engine
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem, Size
 from ocsp.tables.engines import LARGEST_DOMAIN
@@ -31,14 +34,34 @@ class BoundArcConsistency(Engine):
 
     name = "bac"
     technique = "bound_arc_consistency"
+    lists = True
     setup = Size(entries=10, costs=150)
+    _built: ScaledGraph | None = None
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:
         return scaled.is_additive
 
     def search(self, bounds: Bounds, run: Run) -> None:
-        graph, offset = build(self.scaled, self.settings, run)
+        self._close(self._graph(run), bounds, run)
+
+    def ranked(
+        self, over: Sequence[int] | None, new_bounds: Callable[[], Bounds], run: Run
+    ) -> Generator[Solution, None, None]:
+        if over is None:
+            raise Declined("bound arc consistency does not tell plateaus apart")
+        built = self._graph(run)
+        for weight, values in best_first(
+            built, over, self.scaled.limit, partial(self._close, run=run)
+        ):
+            yield self.scaled.checked(values, weight, weight).solution
+
+    def _graph(self, run: Run) -> ScaledGraph:
+        self._built = self._built or build(self.scaled, self.settings, run)
+        return self._built
+
+    def _close(self, built: ScaledGraph, bounds: Bounds, run: Run) -> None:
+        graph, offset = built
         search = kernel.Bisection(graph, switches(self.settings))
         run.stats[self.technique] += 1
 

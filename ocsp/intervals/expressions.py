@@ -1,8 +1,7 @@
 """Expressions as nodes of the graph of functions on intervals."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import starmap
+from itertools import count, starmap
 
 import numpy as np
 
@@ -43,6 +42,7 @@ from ocsp.transform.tabulation import tabulate
 _COMPOSITE = (Maximum, NotPositive, Junction, Not, Iff, Product, Quotient, Remainder, Cases)
 _WORK_PER_NODE = 8_000
 _WORK_PER_TUPLE = 500
+_BATCH = 1000
 
 
 class Translator:
@@ -99,8 +99,8 @@ class Translator:
             case Quotient() | Remainder():
                 return self._division(node, *parts)
             case Cases():
-                count = len(node.conditions)
-                return cases(nodes, parts[:count], parts[count:])
+                half = len(node.conditions)
+                return cases(nodes, parts[:half], parts[half:])
             case Tuples() | Lookup():
                 return self._lookup(node.table, node.variables)
         return self._tabulated(node)
@@ -176,7 +176,15 @@ class Translator:
 
     def _tabulated(self, node: Expression) -> Operand:
         function = Penalty("", total(node), 1, Weighted())
-        spend = partial(self._run.spend, _WORK_PER_TUPLE)
+        steps = count(1)
+
+        def spend() -> None:
+            """In batches, since a report takes longer than most predicates."""
+            if not next(steps) % _BATCH:
+                self._run.spend(_BATCH * _WORK_PER_TUPLE)
+            elif self._run.stopped:
+                self._run.check()
+
         if (found := tabulate(function, function.valuation, self._tuples, spend)) is None:
             raise Declined(f"it cannot bound {shown(node)}, which has too many tuples to try")
         self._tuples -= found.table.codes.size

@@ -57,7 +57,12 @@ def test_against_brute_force(kind, rng):
     twin = kind(rng)
     is_small = max(twin.costs) < kernel.VAST
     result = solved(twin.problem, rng) if is_small else ocsp.solve(twin.problem, engine="bac")
-    assert result.cost == min(twin.solutions().values(), default=None)
+    costs = sorted(twin.solutions().values())
+    assert result.cost == min(costs, default=None)
+    if is_small:
+        listed = ocsp.solve(twin.problem, engine="bac", top=4, explain=False).solutions
+        assert [solution.cost for solution in listed] == costs[:4]
+        assert len({solution.values for solution in listed}) == len(listed)
 
 
 def random_function(rng, xs, grids):
@@ -232,3 +237,17 @@ def test_it_prunes_by_a_ceiling_that_it_is_given():
     problem.upper_bound = None
     result = ocsp.solve(problem, engine="bac", hint=[500, 500])
     assert (result.cost, result.engines) == (7, {"solution": "hint", "bound": "bac"})
+
+
+def test_the_best_occurrences_are_listed():
+    problem = ocsp.Problem()
+    start, end = problem.array("place", 2, range(10**9))
+    problem.costs(start, {7: 3, 10**6: 1, 10**8: 2}, default=ocsp.INFINITY)
+    problem.hard(abs(end - start - 5) <= 1)
+    problem.penalty(abs(end - start - 5), 10)
+    result = ocsp.solve(problem, engine="bac", top=5, over=[start])
+    assert [s.values for s in result.solutions] == [(n, n + 5) for n in (10**6, 10**8, 7)]
+    result = ocsp.solve(problem, engine="bac", top=20)
+    assert [s.cost for s in result.solutions] == [1, 2, 3, 11, 11, 12, 12, 13, 13]
+    assert result.complete
+    assert "sat_calls" not in result.stats
