@@ -53,6 +53,10 @@ class History:
         ways = {move[1:] for move in self.moves if move.source and move.step >= since}
         return {*ways, *(each for each in self.misreadings if each[0] >= since)}
 
+    def covers(self, other: "History", since: int) -> bool:
+        """Whether the other has all its present faults and excuses, and so is not minimal."""
+        return {*self.faults} <= {*other.faults} and self.excuses(since) <= other.excuses(since)
+
     def before(self, step: int) -> "History":
         """Its events up to that step, and the faults that they leave. The score is as it was."""
         early = History(moves=tuple(move for move in self.moves if move.step < step))

@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 from ocsp.diagnosis.model.description import Observation
 from ocsp.diagnosis.model.standing import Request
+from ocsp.diagnosis.tracking import paths
 from ocsp.diagnosis.tracking.checker import TrajectoryChecker
 from ocsp.diagnosis.tracking.histories import Course, History
 from ocsp.diagnosis.tracking.onsets import Onsets, holding
 from ocsp.diagnosis.tracking.ranking import Ranking
-from ocsp.diagnosis.tracking.scores import Order
+from ocsp.diagnosis.tracking.scores import Order, Score
 from ocsp.diagnosis.tracking.screening import screened
 from ocsp.diagnosis.tracking.template import Template
+from ocsp.diagnosis.tracking.trellis import Trellis
 from ocsp.diagnosis.tracking.unrolling import Unrolling
 from ocsp.encodings.cnf import FALSE, Cnf
 from ocsp.model.tables import Ints
@@ -22,6 +24,7 @@ from ocsp.runtime.run import Run
 from ocsp.sat.conflicts import minimize
 from ocsp.sat.oracle import SAT_SOLVERS, Model, Oracle
 
+_NEGLIGIBLE = Score.of(math.log(1e-4))  # beside the best
 _TIE_BUDGET = 10 * 10**9  # for the ties beyond those asked for
 _WORK_PER_VALUE = 100  # that is checked
 
@@ -46,12 +49,12 @@ class Unrolled:
     def best_first(
         self, order: Order, ceiling: Callable[[], Weight]
     ) -> Iterator[tuple[History, int]]:
-        """Each with its origin's selector. The caller must exclude it before asking for more."""
+        """Each with the index of its origin. The caller must exclude it before asking for more."""
         for weight, model in Ranking(self.unrolling, self.oracle, order).models(ceiling):
             history = self.history(model)
             if order.weight(history.score) != weight:
                 raise AssertionError("internal error: a trajectory has another score than claimed")
-            yield history, self.unrolling.selectors[self.unrolling.origin(model)]
+            yield history, self.unrolling.origin(model)
 
     def dated(self, history: History, selector: int) -> History:
         """With the span of each onset. Of equally good onsets it has the latest."""
@@ -118,8 +121,12 @@ class Plant:
         self, course: Course, order: Order, run: Run
     ) -> Generator[History, None, None]:
         """All that differ in some mode in some step."""
+        if trellis := Trellis.of(self.template, self.checker, course, order, run):
+            yield from paths.trajectories(trellis)
+            return
         with self.unrolled(course, run) as unrolled:
-            for history, selector in unrolled.best_first(order, lambda: math.inf):
+            for history, origin in unrolled.best_first(order, lambda: math.inf):
+                selector = unrolled.unrolling.selectors[origin]
                 doubts = set(unrolled.unrolling.doubts.values())
                 modes = holding(unrolled.unrolling, history)
                 unrolled.exclude([selector, *(n for n in modes if n not in doubts)])
@@ -151,14 +158,21 @@ class Listing:
     def __init__(self, course: Course, request: Request, most_ties: int) -> None:
         self.course, self.request, self._most_ties = course, request, most_ties
         self.found: list[History] = []
-        self.is_settled = False
+        self.is_settled = self._cuts_off = False
 
     @property
     def is_exhaustive(self) -> bool:
-        return self.is_settled and len(self.found) < (self.request.top or math.inf)
+        found = self.found
+        if self._cuts_off and found and not self._covers(found[-1], History()):
+            return False
+        return self.is_settled and len(found) < (self.request.top or math.inf)
 
     def find(self, plant: Plant, run: Run) -> None:
-        self._order = Order(plant.template.chains.description, self.request)
+        description, request = plant.template.chains.description, self.request
+        self._order = Order(description, request)
+        # Where readings may be wrong, anything is possible, and the far-fetched is hard to rank.
+        is_open = bool(description.error_rates and request.top)
+        self._cuts_off = is_open and request.by == "probability" and not request.fewest
         with run.limited(math.inf) as run:
             doubles = self._lightest_double(plant)
             if doubles and (singles := screened(plant.template, self.course, run)):
@@ -181,15 +195,14 @@ class Listing:
             return -math.inf
         if request.top and len(found) >= request.top:
             return self._order.after_ties(found[request.top - 1].score)
-        return (
-            self._order.with_more_faults(found[0].score) if request.fewest and found else math.inf
-        )
+        if found and request.fewest:
+            return self._order.with_more_faults(found[0].score)
+        if found and self._cuts_off:
+            return self._order.weight(found[0].score + _NEGLIGIBLE)
+        return math.inf
 
     def _covers(self, history: History, other: History) -> bool:
-        """Whether the other adds nothing to it but faults and excuses, and so is left out."""
-        first = self.course.first
-        is_within = set(history.faults) <= set(other.faults)
-        return self.request.minimal and is_within and history.excuses(first) <= other.excuses(first)
+        return self.request.minimal and history.covers(other, self.course.first)
 
     def _extend(self, plant: Plant, run: Run, known: Sequence[Ints], below: Weight) -> bool:
         """Add all that weigh less than `below` and are wanted. False if the ties are too many."""
@@ -197,17 +210,26 @@ class Listing:
         with plant.unrolled(self.course, run, known) as unrolled:
             for history in self.found:
                 unrolled.exclude_present(history, self.request.minimal)
-            ranked = unrolled.best_first(self._order, lambda: min(below, self._ceiling()))
-            for history, selector in ranked:
+            for history, origin in self._ranked(unrolled, lambda: min(below, self._ceiling())):
                 self._add(history)
                 if len(self.found) <= top:
-                    self.found[-1] = unrolled.dated(history, selector)
+                    self.found[-1] = unrolled.dated(history, unrolled.unrolling.selectors[origin])
                 unrolled.exclude_present(history, self.request.minimal)
                 if len(self.found) == top:
                     run.budget = run.work + _TIE_BUDGET
                 if len(self.found) > top + self._most_ties:
                     return False
         return True
+
+    def _ranked(
+        self, unrolled: Unrolled, ceiling: Callable[[], Weight]
+    ) -> Iterator[tuple[History, int]]:
+        run = unrolled.oracle.run
+        if trellis := Trellis.of(
+            unrolled.template, unrolled.checker, self.course, self._order, run
+        ):
+            return paths.present_states(trellis, self.request.minimal, ceiling)
+        return unrolled.best_first(self._order, ceiling)
 
     def _add(self, history: History) -> None:
         """Of two that weigh the same, the one with more faults may have come first."""

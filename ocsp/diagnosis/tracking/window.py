@@ -162,7 +162,8 @@ class Window:
         if known.steps == self.steps:
             return known
         first, request = self._past.first, known.request
-        if not known.found or not (first or self._is_certain(known.found[0], request)):
+        may_guess = self.steps > (self._size or math.inf)
+        if not known.found or not (may_guess or self._is_certain(known.found[0], request)):
             return None
         rows, run = self._rows[known.steps - first :], supervisor.run
         stepper, self._stepper = self._stepper, None
@@ -184,7 +185,7 @@ class Window:
         is_certain = self._is_certain(found[0], request)
         if is_certain:
             return Estimate(request, self.steps, found[:1], is_settled=True, is_exhaustive=True)
-        if not first or self._slack(found[0]) > known.slack + _DRIFT:
+        if not may_guess or self._slack(found[0]) > known.slack + _DRIFT:
             return None
         is_intact = known.is_intact and len(found) == len(known.found)
         return replace(

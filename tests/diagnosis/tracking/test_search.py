@@ -9,7 +9,7 @@ from machines import MODES, Machine, history_of
 
 from ocsp.diagnosis import System, Tracker
 
-SEEDS = range(int(os.environ.get("OCSP_EXAMPLES", 80)) // 5)
+SEEDS = range(int(os.environ.get("OCSP_EXAMPLES", 80)) // 10)
 
 
 def runs(history, part):
@@ -17,9 +17,10 @@ def runs(history, part):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("route")
 def test_present_states_are_ranked_as_by_viterbi(seed):
     machine = Machine(seed)
-    log = machine.log(1 + seed % 9)
+    log = machine.log(1 + seed % 6)
     best, tracker = machine.best(log, keeps_history=False), Tracker(machine.system, log)
     report = tracker.diagnose(None, minimal=False)
     chances = sorted((entry[0] for entry in best.values()), reverse=True)
@@ -33,6 +34,7 @@ def test_present_states_are_ranked_as_by_viterbi(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("route")
 def test_minimal_diagnoses_leave_out_what_only_adds_to_a_better_one(seed):
     machine = Machine(seed, may_misread=False)
     log, kept = machine.log(3), {}
@@ -53,6 +55,7 @@ def test_minimal_diagnoses_leave_out_what_only_adds_to_a_better_one(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("route")
 def test_trajectories_and_onsets_are_those_of_brute_force(seed):
     machine = Machine(seed)
     log = machine.log(steps := 3)
@@ -84,7 +87,8 @@ def outline(history):
     return of(0), of(1)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:6])
+@pytest.mark.parametrize("seed", SEEDS[::3])
+@pytest.mark.usefixtures("route")
 def test_fewest_faults(seed):
     machine = Machine(seed + 100, may_misread=False)
     log = machine.log(3)

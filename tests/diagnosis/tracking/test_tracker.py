@@ -173,6 +173,18 @@ def test_the_start(write):
         is_healthy(start={"y": 1})
 
 
+def test_with_a_sensor_that_errs_the_far_fetched_is_listed_only_on_demand():
+    system = valve()
+    system.error_rate("out", 0.001)
+    tracker = Tracker(system, [{"on": 1, "out": 0}] * 3)
+    brief, full = tracker.diagnose(), tracker.diagnose(None)
+    assert ([str(each) for each in brief.diagnoses], brief.exhaustive) == (
+        ["V stuck since step 0"],
+        False,
+    )
+    assert (str(full.diagnoses[1]), full.exhaustive) == ("no fault, 3 wrong readings", True)
+
+
 def test_what_nothing_explains_has_a_clash():
     report = Tracker(valve(), [*WORKS_THEN_STICKS, {"on": 1, "out": 1}]).diagnose()
     assert report.status == "infeasible"
