@@ -32,21 +32,11 @@ enum class Technique {
 
 // In the order of `Technique`.
 inline constexpr std::array TECHNIQUE_NAMES = {
-    "annealing",
-    "arc_consistency",
-    "backjumping",
-    "best_first",
-    "bound_projection",
-    "counting",
-    "dead_ends",
-    "domain_splitting",
-    "elimination",
-    "last_conflict",
-    "negative_cycles",
-    "packing",
-    "substitution",
-    "symmetry",
-    "virtual_arc_consistency",
+    "annealing",       "arc_consistency",  "backjumping",
+    "best_first",      "bound_projection", "counting",
+    "dead_ends",       "domain_splitting", "elimination",
+    "last_conflict",   "negative_cycles",  "packing",
+    "substitution",    "symmetry",         "virtual_arc_consistency",
     "weighted_degree",
 };
 
