@@ -36,29 +36,22 @@ class BoundArcConsistency(Engine):
     technique = "bound_arc_consistency"
     lists = True
     setup = Size(entries=10, costs=150)
-    _built: ScaledGraph | None = None
 
     @classmethod
     def takes(cls, scaled: ScaledProblem) -> bool:
         return scaled.is_additive
 
     def search(self, bounds: Bounds, run: Run) -> None:
-        self._close(self._graph(run), bounds, run)
+        self._close(build(self.scaled, self.settings, run), bounds, run)
 
     def ranked(
         self, over: Sequence[int] | None, new_bounds: Callable[[], Bounds], run: Run
     ) -> Generator[Solution, None, None]:
         if over is None:
             raise Declined("bound arc consistency does not tell plateaus apart")
-        built = self._graph(run)
-        for weight, values in best_first(
-            built, over, self.scaled.limit, partial(self._close, run=run)
-        ):
+        built, close = build(self.scaled, self.settings, run), partial(self._close, run=run)
+        for weight, values in best_first(built, over, self.scaled.limit, close):
             yield self.scaled.checked(values, weight, weight).solution
-
-    def _graph(self, run: Run) -> ScaledGraph:
-        self._built = self._built or build(self.scaled, self.settings, run)
-        return self._built
 
     def _close(self, built: ScaledGraph, bounds: Bounds, run: Run) -> None:
         graph, offset = built
