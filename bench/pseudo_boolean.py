@@ -27,7 +27,8 @@ class Row(NamedTuple):
 
 
 def is_pseudo_boolean(path: str | Path) -> bool:
-    return not {".opb", ".wbo"}.isdisjoint(Path(path).suffixes)
+    suffixes = [suffix for suffix in Path(path).suffixes if suffix not in _OPENERS]
+    return suffixes[-1:] in ([".opb"], [".wbo"])
 
 
 class Instance:
