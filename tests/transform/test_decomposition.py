@@ -87,7 +87,7 @@ def costs(problem):
 def test_on_every_engine(problem, costs, engine):
     result = ocsp.solve(problem, engine=engine, top=9)
     assert [solution.cost for solution in result.solutions] == costs[:9]
-    if engine not in ("auto", "bac", "lcg", "linear"):  # these leave listing to `cda`
+    if engine not in ("auto", "lcg", "linear"):  # these leave listing to `cda`
         assert ("sat_calls" in result.stats) == (engine in ("cda", "classic"))
     assert ocsp.solve(ocsp.translate(problem), engine=engine).cost == costs[0]
 
