@@ -6,7 +6,7 @@ from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_error
 from ocsp.diagnosis.io.delimited import delimited_table
 from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
-from ocsp.diagnosis.io.streams import has_json_lines, is_gap, read_json_lines
+from ocsp.diagnosis.io.streams import EMPTY_START, has_json_lines, is_gap, read_json_lines
 from ocsp.diagnosis.io.workbook import workbook_table
 from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth
 from ocsp.diagnosis.model.labels import name_of
@@ -80,6 +80,8 @@ def read_rows(
         if cause := complaint(columns.ignored, unnamed, signals, strict):
             (source.fail if strict or is_doubtful else source.warn)(header.line, cause)
         found = [_observation(source, columns, row) for row in rows]
+        if keeps_gaps and not found[0]:  # as with a row of units
+            source.warn(rows[0].line, EMPTY_START)
         if is_doubtful:
             without_errors(found)
     return found

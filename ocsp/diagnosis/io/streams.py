@@ -6,16 +6,19 @@ import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import TypeAlias
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER
 from ocsp.formats.expecting import beginning
 from ocsp.formats.source import Source, decode, uncompressed
 from ocsp.model.errors import FormatError, FormatWarning, InputError, shown
 from ocsp.model.expressions import Label
 
 Row: TypeAlias = dict[str, Label]
+
+EMPTY_START = "this row has no readings, and is step 0; if it is no step, remove it"
 
 _SUFFIXES = (".jsonl", ".ndjson")
 _DELIMITERS = ",;\t| "
@@ -53,14 +56,14 @@ class LineReader:
         self._name, self._signals, self._strict = name, signals, strict
         self._columns = lru_cache(64)(self._matched)
         self._complaints: set[str] = set()
-        self._line = 0
+        self._line, self._has_begun = 0, False
 
     def rows(self, lines: Iterable[str]) -> Iterator[Row | FormatError]:
         """A fault in one line takes its place. Blank lines and comments are no steps."""
         texts = self._filled(lines)
-        if (first := next((text for text in texts if not is_gap(text)), None)) is None:
+        if not (opening := self._opening(text for text in texts if not is_gap(text))):
             return
-        header, delimiter = ((), "") if first.lstrip().startswith("{") else self._header(first)
+        first, header, delimiter = opening
         for text in texts if header else chain([first], texts):
             try:
                 if header and (cells := _cells(text, delimiter)) != header:
@@ -75,22 +78,35 @@ class LineReader:
             if line.strip(_BLANKS).partition(" ")[0] not in ("", "#") or is_gap(line):
                 yield line.strip("\r\n\ufeff")
 
-    def _header(self, text: str) -> tuple[tuple[str, ...], str]:
-        def named(delimiter: str) -> int:
-            return sum(map(bool, Columns(_cells(text, delimiter), self._signals).names))
+    def _opening(self, texts: Iterable[str]) -> tuple[str, tuple[str, ...], str] | None:
+        """The first line that is no title and, unless it is JSON, its headings and delimiter."""
+        refusal = None
+        for text in islice(texts, ROWS_BEFORE_HEADER):
+            if text.lstrip().startswith("{"):
+                return text, (), ""
+            try:
+                splits = [(_cells(text, delimiter), delimiter) for delimiter in _DELIMITERS]
+                header, delimiter = max(splits, key=lambda split: self._named(split[0]))
+                Columns(header, self._signals).require_a_signal()
+            except InputError as error:
+                refusal = refusal or FormatError(self._name, self._line, str(error))
+                continue
+            return text, header, delimiter
+        if refusal:
+            raise refusal
+        return None
 
-        try:
-            header = _cells(text, delimiter := max(_DELIMITERS, key=named))
-            Columns(header, self._signals).require_a_signal()
-            self._columns(header)
-        except InputError as error:
-            raise FormatError(self._name, self._line, str(error)) from None
-        return header, delimiter
+    def _named(self, headings: Sequence[str]) -> int:
+        return sum(map(bool, Columns(headings, self._signals).names))
 
     def _record(self, header: tuple[str, ...], cells: Sequence[str]) -> Row:
         if any(cells[len(header) :]):
             raise InputError(f"there are {len(cells)} cells, but {len(header)} in the header")
-        return self._observation(header, cells)
+        row = self._observation(header, cells)
+        if not row and not self._has_begun:
+            warnings.warn(f"{self._name}:{self._line}: {EMPTY_START}", FormatWarning, stacklevel=2)
+        self._has_begun = True
+        return row
 
     def _object(self, text: str) -> Row:
         try:

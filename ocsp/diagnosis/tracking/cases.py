@@ -7,6 +7,7 @@ from threading import Event
 from typing import Any
 
 from ocsp.diagnosis.cases import Question
+from ocsp.diagnosis.diagnoser import request_for
 from ocsp.diagnosis.io.observations import parse_readings, read_observations
 from ocsp.diagnosis.io.streams import Row
 from ocsp.diagnosis.limits import supervisor_for
@@ -105,9 +106,8 @@ class Inquiry:
             tracker._set_limits(question.time_left(since), stop)
             return tracker
 
-        report = limited().diagnose(
-            question.top, by=question.by, minimal=question.minimal, fewest=question.fewest
-        )
+        request = request_for(question.top, question.by, question.minimal, question.fewest)
+        report = limited()._report(request, is_fresh=bool(self.goal) or question.values)
         stopped = report.stopped
         if self.goal and report.diagnoses:
             goal, horizon = self._goal(tracker.system), self.horizon or HORIZON

@@ -1,11 +1,10 @@
 """Taking trajectories one step further without a search, and a bound that can vouch for that."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ocsp.diagnosis.model.description import Observation
-from ocsp.diagnosis.tracking.chains import Chains
+from ocsp.diagnosis.tracking.chains import Chain, Chains
 from ocsp.diagnosis.tracking.histories import History
 from ocsp.diagnosis.tracking.search import Plant
 from ocsp.encodings.cnf import Cnf
@@ -55,7 +54,10 @@ class Floor:
     def __init__(self, chains: Chains) -> None:
         self._chains = chains
         self._counts = {chains.by_type[t]: len(m) for t, m in chains.description.members.items()}
-        self._least = {chain: [s.surprise for s in chain.starts] for chain in self._counts}
+        self._least: dict[Chain, Mapping[int, int]] = {
+            chain: {mode: s.surprise for mode, s in enumerate(chain.starts)}
+            for chain in self._counts
+        }
         self._readings, self._is_begun = 0, False
 
     def after(self, row: Observation) -> int:
@@ -63,12 +65,20 @@ class Floor:
         chains = self._chains
         for signal in chains.split(row)[1]:
             self._readings += min(chains.reading(signal, each).surprise for each in (True, False))
-        for chain, before in self._least.items():
-            if self._is_begun and not chain.is_plain:
-                least: list[float] = [math.inf] * len(before)
-                for fork in (fork for forks in chain.forks for fork in forks):
-                    for mode, score in fork.moves.items():
-                        least[mode] = min(least[mode], before[fork.source] + score.surprise)
-                before[:] = least  # type: ignore[assignment]
+        if self._is_begun:
+            self._least = {chain: _advanced(chain, least) for chain, least in self._least.items()}
         self._is_begun = True
-        return self._readings + sum(n * min(self._least[c]) for c, n in self._counts.items())
+        return self._readings + sum(
+            n * min(self._least[c].values()) for c, n in self._counts.items()
+        )
+
+
+def _advanced(chain: Chain, before: Mapping[int, int]) -> Mapping[int, int]:
+    if chain.is_plain:
+        return before
+    least: dict[int, int] = {}
+    for source, surprise in before.items():
+        for mode, score in (move for fork in chain.forks[source] for move in fork.moves.items()):
+            total = surprise + score.surprise
+            least[mode] = min(total, least.get(mode, total))
+    return least

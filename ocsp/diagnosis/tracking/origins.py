@@ -20,22 +20,23 @@ def origins_after(
     beginnings = [history.before(course.steps) for history in leading[:_MOST]]
     with plant.unrolled(course, run) as unrolled:
         for beginning in [*beginnings, *course.origins]:
-            if origin := _origin(unrolled, beginning):
+            if len(origins) < _MOST and (origin := _origin(unrolled, beginning)):
                 key = (origin.faults, origin.holding, tuple(origin.state.items()))
                 origins[key] = min(origins.get(key, origin), origin, key=_surprise)
-    return (*list(origins.values())[:1], *sorted(list(origins.values())[1:], key=_surprise))[:_MOST]
+    return tuple(origins.values())
 
 
 def _origin(unrolled: Unrolled, beginning: History) -> History | None:
-    """The trajectory with these modes, from the likeliest origin that it fits."""
+    """The trajectory with these modes, from its own origin, or else the likeliest that it fits."""
     unrolling, oracle = unrolled.unrolling, unrolled.oracle
     held, delays = holding(unrolling, beginning), unrolled.template.chains.delays
+    own = beginning.before(unrolled.course.first)
     earlier = sorted(
-        zip(unrolled.course.origins, unrolling.selectors), key=lambda e: _surprise(e[0])
+        zip(unrolled.course.origins, unrolling.selectors),
+        key=lambda pair: (pair[0].last_moves() != own.last_moves(), _surprise(pair[0])),
     )
-    own = beginning.before(unrolled.course.first).faults
     for origin, selector in earlier:
-        if origin.faults == own and oracle.check([selector, *held]):
+        if origin.faults == own.faults and oracle.check([selector, *held]):
             found = unrolled.history(oracle.model())
             values = unrolled.implied([selector, *held], delays.values())
             state = {

@@ -1,5 +1,6 @@
 """The questions that can be asked about a system over time."""
 
+import copy
 import threading
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
@@ -14,6 +15,7 @@ from ocsp.diagnosis.limits import checked_limits, supervisor_for, until_stopped
 from ocsp.diagnosis.model.arguments import require_instance, require_truth
 from ocsp.diagnosis.model.description import Observation, SystemDescription
 from ocsp.diagnosis.model.diagnoses import Diagnosis
+from ocsp.diagnosis.model.standing import Request
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.tracking.answers import Plan, TrackingReport, Trajectory
 from ocsp.diagnosis.tracking.chains import Chains
@@ -92,6 +94,12 @@ class Tracker:
     def __repr__(self) -> str:
         return f"<Tracker of {self.system.name!r}: {self.steps} steps>"
 
+    def __copy__(self) -> "Tracker":
+        """One that takes further steps on its own."""
+        other = Tracker.__new__(Tracker)
+        vars(other).update(vars(self), _window=copy.copy(self._window), _latest={**self._latest})
+        return other
+
     def step(self, values: Mapping[str, Label] | None = None, /, **named: Label) -> None:
         """Add the next step.
 
@@ -136,11 +144,7 @@ class Tracker:
             InputError: If there is no step yet, `top` is no positive integer, or there is no such
                 order.
         """
-        request, start = request_for(top, by, minimal, fewest), perf_counter()
-        supervisor = self._asking()
-        report = self._reporter.report(self._window.estimate(request, supervisor))
-        seconds, stats = perf_counter() - start, dict(supervisor.run.stats)
-        return replace(report, seconds=seconds, stats=stats, setbacks=self._window.setbacks)
+        return self._report(request_for(top, by, minimal, fewest))
 
     def trajectories(self, *, by: str = "probability") -> Generator[Trajectory, None, None]:
         """List all trajectories, the best first, each found on demand.
@@ -270,6 +274,12 @@ class Tracker:
         if course.first or not course.rows:
             raise InputError("a plain problem needs a whole log, of at least one step")
         return plain_problem(self._window.chains, course, order, self.system.name)
+
+    def _report(self, request: Request, is_fresh: bool = False) -> TrackingReport:
+        start, supervisor = perf_counter(), self._asking()
+        report = self._reporter.report(self._window.estimate(request, supervisor, is_fresh))
+        seconds, stats = perf_counter() - start, dict(supervisor.run.stats)
+        return replace(report, seconds=seconds, stats=stats, setbacks=self._window.setbacks)
 
     def _recovery(self, goal: object, commands: Iterable[str] | None) -> Recovery:
         prices = command_prices(self._window.chains, commands)

@@ -1,5 +1,6 @@
 """The rows that a tracker keeps, and what stands in for those that it has let go."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -40,6 +41,8 @@ class Estimate:
     clash: Sequence[tuple[int, int, int]] | None = None
     """Readings that nothing explains, each a step, a signal and a value."""
     stopped: str | None = None
+    searched_from: int = 0
+    """The first step of the window in the latest search."""
     is_intact: bool = True
     """Whether no reading has refuted any of those that the latest search found."""
 
@@ -72,6 +75,12 @@ class Window:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_plant": None, "_stepper": None}
+
+    def __copy__(self) -> "Window":
+        other = Window.__new__(Window)
+        vars(other).update(self.__getstate__(), _rows=[*self._rows], _floors=[*self._floors])
+        other._floor = copy.copy(self._floor)
+        return other
 
     @property
     def steps(self) -> int:
@@ -133,13 +142,17 @@ class Window:
         self._is_lossy |= is_vague
         self._drop(size, Course(origins, is_loose=False))
 
-    def estimate(self, request: Request, supervisor: Supervisor) -> Estimate:
-        """At a limit, what was found so far."""
+    def estimate(
+        self, request: Request, supervisor: Supervisor, is_fresh: bool = False
+    ) -> Estimate:
+        """At a limit, what was found so far. A fresh one surely continues the present origins."""
         self._request = request
         try:
             while self.is_due:
                 self.slide(supervisor)
             known = self._estimate
+            if is_fresh and known and known.searched_from != self._past.first:
+                known = None
             if known and known.request == request and (later := self._continued(known, supervisor)):
                 self._keep(later)
                 return later
@@ -153,7 +166,7 @@ class Window:
         request = self._request
         if request.by != "probability" or request.fewest or not self._estimate:
             request = Request(1, "probability", minimal=True, fewest=False)
-        usual, estimate = self._request, self.estimate(request, supervisor)
+        usual, estimate = self._request, self.estimate(request, supervisor, is_fresh=True)
         self._request = usual
         return estimate
 
@@ -184,7 +197,7 @@ class Window:
         found.sort(key=lambda history: weight(history.score))
         is_certain = self._is_certain(found[0], request)
         if is_certain:
-            return Estimate(request, self.steps, found[:1], is_settled=True, is_exhaustive=True)
+            return Estimate(request, self.steps, found[:1], True, True, searched_from=first)
         if not may_guess or self._slack(found[0]) > known.slack + _DRIFT:
             return None
         is_intact = known.is_intact and len(found) == len(known.found)
@@ -246,6 +259,7 @@ class Window:
             self._slack(found[0]) if found else 0,
             [(course.first + p, s, course.rows[p][s]) for p, s in clashes[0]] if clashes else None,
             stopped,
+            course.first,
         )
         self._keep(estimate)
         return estimate

@@ -38,6 +38,15 @@ def test_empty_rows_are_steps_only_in_a_sequence_and_not_at_its_end(write):
     assert list(map(len, read_observations(log, SYSTEM))) == [2, 2]
 
 
+def test_a_title_is_skipped_and_an_empty_first_step_is_pointed_out(write):
+    text = "Bench log\na,b\n-,-\n1,1"
+    with pytest.warns(ocsp.FormatWarning, match=":3: this row has no readings") as caught:
+        found = rows(text.encode()), read_observations(write("a.csv", text), SYSTEM, sequence=True)
+    assert (len(caught), found) == (2, ([{}, {"a": 1, "b": 1}],) * 2)
+    with pytest.raises(ocsp.FormatError, match="no column names a signal"):
+        rows(b"x,y\n1,1")
+
+
 def test_a_bad_line_takes_the_place_of_its_step():
     found = rows(b'{"a": 1}\n{"a": \n[1]\n{"a": 7}\n{"a": [1]}\n{"a": 0}')
     assert [each.line for each in found[1:-1]] == [2, 3, 4, 5]

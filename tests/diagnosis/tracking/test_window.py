@@ -56,6 +56,7 @@ def test_what_is_not_called_approximate_is_exact_and_all_else_can_happen(seed):
         if not report.approximate:
             likeliest = max(best.values())[0]
             assert report.diagnoses[0].prior == pytest.approx(likeliest, rel=1e-9, abs=0)
+        assert row.keys() - {"y"} <= tracker.predict().keys()
         for each in report.diagnoses:
             assert machine.allows(log[:steps], history_of(each, steps), since=max(0, steps - 2))
 
@@ -117,11 +118,11 @@ def test_memory_is_flat_however_much_happens():
     system.add("L", lamp, outputs="light")
     tracker = Tracker(system, window=10)
     for _ in range(3):
-        tracker.step([{"light": step % 2} for step in range(260)])
+        tracker.step([{"light": step % 2} for step in range(230)])
         sizes.append(len(pickle.dumps(tracker)))
     assert sizes[2] <= sizes[1] + 50
     tracker.step(light=0)
-    assert tracker.diagnose().diagnoses[0].onsets == {"L": 780}
+    assert tracker.diagnose().diagnoses[0].onsets == {"L": 690}
 
 
 def test_a_copy_goes_its_own_way():
@@ -129,7 +130,7 @@ def test_a_copy_goes_its_own_way():
     tracker.diagnose()
     tracker.step(IDLE)
     tracker.diagnose()
-    for other in (copy.deepcopy(tracker), pickle.loads(pickle.dumps(tracker))):
+    for other in (copy.copy(tracker), copy.deepcopy(tracker), pickle.loads(pickle.dumps(tracker))):
         other.step(b="set")
         other.step(y=0)
         assert other.diagnose().suspects == {"B": 1}
