@@ -25,7 +25,8 @@ Rails: TypeAlias = tuple[int, int]
 
 class Screened(NamedTuple):
     suspects: list[int]
-    """The gates that may explain the course alone."""
+    """The gates that may explain the course alone. Those near the outputs come first, since
+    clearing one tends to clear those behind it."""
     known: list[Ints]
     """For each row, literals of the template that are true if all other gates are healthy."""
 
@@ -41,7 +42,7 @@ def screened(template: Template, course: Course, run: Run) -> Screened | None:
     if any(len(domain) != 2 for domain in description.domains):
         return None
     circuit = _Circuit(logic, chains.delays, len(description.signals), course, run)
-    gates = [gate for gate, modes in enumerate(template.modes) if len(modes) > 1]
+    gates = [gate for gate in reversed(logic._order) if len(template.modes[gate]) > 1]
     size = max(64, _MOST_BITS // (2 * len(description.signals)))
     suspects = [
         gate for at in range(0, len(gates), size) for gate in circuit.sift(gates[at : at + size])

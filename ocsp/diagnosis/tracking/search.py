@@ -13,7 +13,8 @@ from ocsp.diagnosis.tracking.histories import Course, History
 from ocsp.diagnosis.tracking.onsets import Onsets, holding
 from ocsp.diagnosis.tracking.ranking import Ranking
 from ocsp.diagnosis.tracking.scores import Order, Score
-from ocsp.diagnosis.tracking.screening import screened
+from ocsp.diagnosis.tracking.screening import Screened, screened
+from ocsp.diagnosis.tracking.singles import single_faults
 from ocsp.diagnosis.tracking.template import Template
 from ocsp.diagnosis.tracking.trellis import Trellis
 from ocsp.diagnosis.tracking.unrolling import Unrolling
@@ -50,7 +51,12 @@ class Unrolled:
         self, order: Order, ceiling: Callable[[], Weight]
     ) -> Iterator[tuple[History, int]]:
         """Each with the index of its origin. The caller must exclude it before asking for more."""
-        for weight, model in Ranking(self.unrolling, self.oracle, order).models(ceiling):
+        return self.checked(Ranking(self.unrolling, self.oracle, order).models(ceiling), order)
+
+    def checked(
+        self, models: Iterable[tuple[int, Model]], order: Order
+    ) -> Iterator[tuple[History, int]]:
+        for weight, model in models:
             history = self.history(model)
             if order.weight(history.score) != weight:
                 raise AssertionError("internal error: a trajectory has another score than claimed")
@@ -176,12 +182,12 @@ class Listing:
         with run.limited(math.inf) as run:
             doubles = self._lightest_double(plant)
             if doubles and (singles := screened(plant.template, self.course, run)):
-                if not self._extend(plant, run, singles.known, doubles):
+                if not self._extend(plant, run, singles, doubles):
                     return
                 if self._ceiling() <= doubles:
                     self.is_settled = True
                     return
-            self.is_settled = self._extend(plant, run, (), math.inf)
+            self.is_settled = self._extend(plant, run, None, math.inf)
 
     def _lightest_double(self, plant: Plant) -> int | None:
         """Below this weight a trajectory has at most one fault, if all chains are plain."""
@@ -204,13 +210,14 @@ class Listing:
     def _covers(self, history: History, other: History) -> bool:
         return self.request.minimal and history.covers(other, self.course.first)
 
-    def _extend(self, plant: Plant, run: Run, known: Sequence[Ints], below: Weight) -> bool:
+    def _extend(self, plant: Plant, run: Run, singles: Screened | None, below: Weight) -> bool:
         """Add all that weigh less than `below` and are wanted. False if the ties are too many."""
         top = self.request.top or math.inf
-        with plant.unrolled(self.course, run, known) as unrolled:
+        with plant.unrolled(self.course, run, singles.known if singles else ()) as unrolled:
             for history in self.found:
                 unrolled.exclude_present(history, self.request.minimal)
-            for history, origin in self._ranked(unrolled, lambda: min(below, self._ceiling())):
+            ranked = self._ranked(unrolled, singles, lambda: min(below, self._ceiling()))
+            for history, origin in ranked:
                 self._add(history)
                 if len(self.found) <= top:
                     self.found[-1] = unrolled.dated(history, unrolled.unrolling.selectors[origin])
@@ -222,9 +229,14 @@ class Listing:
         return True
 
     def _ranked(
-        self, unrolled: Unrolled, ceiling: Callable[[], Weight]
+        self, unrolled: Unrolled, singles: Screened | None, ceiling: Callable[[], Weight]
     ) -> Iterator[tuple[History, int]]:
-        run = unrolled.oracle.run
+        oracle, run = unrolled.oracle, unrolled.oracle.run
+        if singles:
+            models = single_faults(
+                unrolled.unrolling, oracle, singles.suspects, self._order, ceiling
+            )
+            return unrolled.checked(models, self._order)
         if trellis := Trellis.of(
             unrolled.template, unrolled.checker, self.course, self._order, run
         ):

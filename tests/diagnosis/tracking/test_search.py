@@ -146,3 +146,22 @@ def test_circuits_against_all_their_runs(seed):
         assert explains(each.onsets)
         for gate, onset in each.onsets.items():
             assert not explains({**each.onsets, gate: onset + 1})
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_stuck_gates_are_the_same_without_screening(seed, monkeypatch):
+    rng, system, signals = random.Random(seed), System(inputs=["a"]), ["a", "q"]
+    for n in range(4):
+        odds = {"probability": 0.01, "stuck_at": rng.choice([0.001, 0.03])}
+        system.gate(f"g{n}", rng.choice([*FUNCTIONS]), rng.sample(signals, 2), f"g{n}", **odds)
+        signals.append(f"g{n}")
+    system.delay("g2", "q")
+    log = [{"a": rng.randrange(2), "g3": rng.randrange(2)} for _ in range(4)]
+
+    def found():
+        reports = (Tracker(system, log).diagnose(12, minimal=each) for each in (True, False))
+        return [(r.count, {g: round(p, 9) for g, p in r.suspects.items()}) for r in reports]
+
+    screened = found()
+    monkeypatch.setattr("ocsp.diagnosis.tracking.search.screened", lambda *_: None)
+    assert screened == found()
