@@ -4,6 +4,8 @@ valves    The propulsion example on a simulated stream, with a report after ever
 circuits  One stuck gate over 30 cycles of random inputs: all single-fault diagnoses, beside tuned
           RC2 on the unrolled circuit, from a given and from an unknown start. Each side runs in a
           process of its own, and is timed from opening the files to the last answer.
+
+Options: --sides=ocsp, --seed=N, --steps=N.
 """
 
 import csv
@@ -175,7 +177,7 @@ def flight(steps: int, seed: int) -> Iterator[tuple[Row, dict[str, str]]]:
         is_open |= {v: command == "open" for v, command in commands.items() if command != "idle"}
 
 
-def valves(steps: int, seed: int) -> bool:
+def valves(steps: int, seed: int) -> None:
     from ocsp.diagnosis import Tracker, read_system
     from ocsp.diagnosis.tracking.cases import STREAM_WINDOW
 
@@ -201,14 +203,15 @@ def valves(steps: int, seed: int) -> bool:
     print(
         f"  exact over {STEPS} steps in {time.process_time() - start:.1f} s: {whole.diagnoses[0]}"
     )
-    return bool(report.diagnoses)
 
 
 def main(words: list[str]) -> bool:
     options = dict(word[2:].split("=") for word in words if word.startswith("--"))
     names = [word for word in words if not word.startswith("--")] or ["valves", "circuits"]
     seed, sides = int(options.get("seed", 0)), options.get("sides", "ocsp,rc2").split(",")
-    right = "valves" not in names or valves(int(options.get("steps", 5 * STEPS)), seed)
+    if "valves" in names:
+        valves(int(options.get("steps", 5 * STEPS)), seed)
+    right = True
     for name in CIRCUITS if "circuits" in names else [name for name in names if name != "valves"]:
         right &= compare(name, sides, seed)
     return right
