@@ -89,9 +89,12 @@ class Diversity:
         assert values is not None, "there is one"
         own = values[: len(self._scaled.problem.variables)]
         checked = self._scaled.checked(own, min(floor, ceiling), ceiling)
-        self._rest.store.add(part := self._far_from(checked.solution.values))
-        self._memory.lasting.add(part)
+        self.keep_away(checked.solution)
         return checked
+
+    def keep_away(self, solution: Solution) -> None:
+        self._rest.store.add(part := self._far_from(solution.values))
+        self._memory.lasting.add(part)
 
     def _far_from(self, values: Sequence[int]) -> Part:
         problem, distance = self._rest, self._distance

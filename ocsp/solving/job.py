@@ -1,8 +1,11 @@
 """`solve`: one problem from start to result, with an answer ready whenever it is stopped."""
 
+import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias, Unpack
 
 from ocsp.formats.reading import read_within
@@ -179,7 +182,7 @@ class Job:
         elif self._wanted:
             top, over = self._top, self._over
             apart = listing.distinguishing(problem, over) if top else listing.deciding(problem)
-            portfolio.list_best(apart, self._wanted, self._lists, bounds, run)
+            self._list(portfolio, apart, self._wanted, bounds, run)
             self._complete = True
         else:
             self._optimizer(portfolio, bounds, run)
@@ -188,6 +191,20 @@ class Job:
             memory = self._memory or Memory(problem.store.parts)
             by_clauses = bounds.credit.get("bound") == "cda"
             self._explanation.find(problem, assumptions, memory, run, by_clauses)
+
+    def _list(
+        self, portfolio: Portfolio, over: Sequence[int] | None, count: int, bounds: Bounds, run: Run
+    ) -> None:
+        if over is None or not portfolio.lists_by_solving or portfolio.engines[0].lists:
+            portfolio.list_best(over, count, self._lists, bounds, run)
+            return
+        portfolio.optimize(bounds, run)
+        if bounds.best is not None:
+            optimum, _ = portfolio.scaled.checked(bounds.best, bounds.ceiling, bounds.ceiling)
+            self._lists.append(listed := [])
+            with closing(listing.by_either(portfolio, over, run, optimum)) as solutions:
+                for solution in islice(solutions, min(count, sys.maxsize)):
+                    listed.append(solution)
 
     def _diversify(self, portfolio: Portfolio, bounds: Bounds, run: Run) -> None:
         assert self._top, "it goes with the distance"

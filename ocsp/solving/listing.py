@@ -1,6 +1,8 @@
 """Solutions and plateaus in order, best first."""
 
+import math
 from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
 from typing import Unpack
 
 from ocsp.model.arrays import flatten
@@ -16,6 +18,9 @@ from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
 from ocsp.solving.diversity import Diversity
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
+
+_PATIENCE = 100_000_000  # work, for each answer
+_LONG = 200
 
 
 def solutions(
@@ -86,6 +91,31 @@ def deciding(problem: Problem) -> Sequence[int] | None:
     return list(problem.store.decisions) if isinstance(problem, OCSP) else None
 
 
+def by_either(
+    portfolio: Portfolio, over: Sequence[int], run: Run, optimum: Solution | None = None
+) -> Generator[Solution, None, None]:
+    """`cda` lists for as long as it is quick. From then on, all the engines solve for each answer.
+
+    That takes a constraint for each earlier one, so a list that is already long stays with `cda`.
+    """
+    scaled, lister, found = portfolio.scaled, portfolio.lister, list[Solution]()
+    if lister.takes(scaled):
+        with run.limited(_PATIENCE) as own:
+            with closing(lister.ranked(over, lambda: Bounds(scaled.limit), own)) as answers:
+                for solution in answers:
+                    yield solution
+                    found += [solution] * (len(found) < _LONG)
+                    own.budget = own.work + _PATIENCE if len(found) < _LONG else math.inf
+            return
+    if optimum and not found:
+        yield optimum
+        found.append(optimum)
+    diversity = Diversity(scaled, over, 1, "auto", portfolio.settings)
+    for solution in found:
+        diversity.keep_away(solution)
+    yield from diversity.ranked(run)
+
+
 def _supervised(
     problem: Problem,
     assume: Assumed,
@@ -102,7 +132,10 @@ def _supervised(
             diversity = Diversity(scaled, over or (), distance, options.engine, options.settings)
             yield from diversity.ranked(supervisor.run)
             return
-        engine = Portfolio(scaled, options.engine, options.settings).lister
-        yield from engine.ranked(over, lambda: Bounds(scaled.limit), supervisor.run)
+        portfolio = Portfolio(scaled, options.engine, options.settings)
+        if over is not None and portfolio.lists_by_solving:
+            yield from by_either(portfolio, over, supervisor.run)
+        else:
+            yield from portfolio.lister.ranked(over, lambda: Bounds(scaled.limit), supervisor.run)
 
     return supervisor.iterate(ranked())

@@ -13,6 +13,7 @@ from ocsp.astar.engines import Classic, ClauseEngine, ConflictDirected
 from ocsp.intervals.engine import BoundArcConsistency, OnWideVariables, has_long_tables
 from ocsp.linear.engine import LinearProgramming
 from ocsp.linear.learning import LazyClauseGeneration, NeighbourhoodSearch
+from ocsp.linear.shared import RowEngine
 from ocsp.local.search import LocalSearch
 from ocsp.model.constraints import Clauses, CostTable, CostTables, Part, Penalty
 from ocsp.model.expressions import Linear
@@ -89,6 +90,11 @@ class Portfolio:
     def lister(self) -> Engine:
         """The engine that lists anything, one answer at a time."""
         return next((e for e in self.engines if isinstance(e, ClauseEngine)), self.fallback)
+
+    @property
+    def lists_by_solving(self) -> bool:
+        """Whether the problem suits other engines so much better that `cda` may never list it."""
+        return len(self.engines) > 1 and isinstance(self.engines[0], RowEngine | OnWideVariables)
 
     def list_best(
         self,

@@ -1,15 +1,17 @@
 """The engines of `auto` together."""
 
 import threading
+from itertools import islice
 
 import pytest
 from hypothesis import given, settings
-from twin import ArithmeticTwin, Twin, randoms
+from twin import ArithmeticTwin, GlobalTwin, Twin, randoms
 
 import ocsp
 from ocsp.astar import engines as astar
 from ocsp.linear import shared
 from ocsp.runtime.techniques import TECHNIQUES
+from ocsp.solving import listing
 
 
 @pytest.mark.usefixtures("short_turns")
@@ -34,3 +36,20 @@ def test_a_problem_too_large_for_every_prover_still_gets_a_solution(monkeypatch)
     problem.minimize(after @ range(40))
     result = ocsp.solve(problem, stop=stop, progress=lambda now: now.best and stop.set())
     assert result.engines["solution"] == "local_search"
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(rng=randoms)
+def test_a_list_goes_on_by_solving_where_cda_is_slow(rng):
+    twin = GlobalTwin(rng)
+    over, best = [v for v in twin.problem.variables if rng.random() < 0.7], {}
+    for row, cost in sorted(twin.solutions().items(), key=lambda item: item[1]):
+        best.setdefault(tuple(row[v.index] for v in over), cost)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(listing, "_PATIENCE", rng.choice([0, 300_000, 3_000_000]))
+        lazy = list(islice(ocsp.solutions(twin.problem, over=over), 5))
+        top = ocsp.solve(twin.problem, top=5, over=over, explain=False).solutions
+    for found in (lazy, top):
+        assert [s.cost for s in found] == list(best.values())[:5]
+        assert len({tuple(s[over]) for s in found}) == len(found)
+        assert all(best[tuple(s[over])] == s.cost for s in found)
