@@ -1,4 +1,6 @@
-"""Imports point one way, and never to a peer solver."""
+"""Imports point one way, and never to a peer solver. Other rules for all of the source."""
+
+import re
 
 import pytest
 from support import ROOT, imports
@@ -41,3 +43,13 @@ def test_a_layer_imports_only_from_below(layer):
 
 def test_every_module_has_a_layer():
     assert {path.stem for path in PACKAGE.glob("[a-z]*") if path.name != "py.typed"} == set(LAYERS)
+
+
+def test_a_group_that_repeats_possessively_is_atomic():
+    """Before Python 3.11.5, a failed turn of any other group is not taken back in full."""
+    for path in PACKAGE.glob("**/*.py"):
+        for line in path.read_text().splitlines():
+            bare = re.sub(r"\\.|\[(?:\\.|[^\]])*\]", "x", line)
+            while group := re.search(r"\((\?>)?[^()]*\)([*+?]\+)?", bare):
+                assert group[1] or not group[2], f"{path}: {line}"
+                bare = bare.replace(group[0], "x")

@@ -28,10 +28,10 @@ from ocsp.model.valuations import INFINITY, Cost, Scale, Weighted
 
 T = TypeVar("T")
 
-SIGNATURE = rb"(?:\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
+SIGNATURE = rb"(?>\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
-_PLAIN_COSTS = r"(?:-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
+_PLAIN_COSTS = r"(?>-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?")
 
 

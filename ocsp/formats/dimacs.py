@@ -22,7 +22,7 @@ from ocsp.model.tables import Ints, palette
 from ocsp.model.valuations import INFINITY, Cost, Scale
 
 _NUMBER = rb"[-+]?(?:\d{1,4000}(?:\.\d{0,300})?|\.\d{1,300})(?:[eE][-+]?\d{1,3})?"
-_OPENING = rb"(?:\s*+c(?!\S)[^\n]*+)*+\s*+"
+_OPENING = rb"(?>\s*+c(?!\S)[^\n]*+)*+\s*+"
 CNF_SIGNATURE = _OPENING + rb"p\s+cnf\b"
 # Without a header: one whole constraint on a line. A .wcsp header never ends in 0 if it has a
 # solution, as that would be its upper bound.
@@ -30,7 +30,7 @@ WCNF_SIGNATURE = _OPENING + (
     rb"(?:p\s+wcnf\b|(?:h|%b)(?:[ \t]+[-\d*w]+)*[ \t]+(?:0[ \t]*(?:\n|\Z|c\s)|[<>]=))" % _NUMBER
 )
 
-_PREAMBLE = re.compile(rb"(?:\s*+[cC][^\n]*+)*+\s*+")
+_PREAMBLE = re.compile(rb"(?>\s*+[cC][^\n]*+)*+\s*+")
 _HEADER = re.compile(
     rb"p\s+(?:(cnf)|wcnf)\+?\s+(\d{1,30})\s+(\d{1,30})(?(1)|(?:\s+(%b))?)\s*" % _NUMBER
 )

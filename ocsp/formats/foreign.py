@@ -23,7 +23,7 @@ class ForeignFormat(NamedTuple):
 
 def _after(comment: bytes, start: bytes) -> bytes:
     """The pattern `start`, after any lines that begin with `comment`."""
-    return rb"(?:\s*+(?:%b)[^\n]*+)*+\s*+(?:%b)" % (comment, start)
+    return rb"(?>\s*+(?:%b)[^\n]*+)*+\s*+(?:%b)" % (comment, start)
 
 
 _DIRECTION = rb"(?i:(?:min|max)(?:imi[sz]e|imum)?)"
@@ -42,7 +42,7 @@ SCENARIO = ForeignFormat(
 VERILOG = ForeignFormat(
     "a Verilog netlist",
     ".v .sv .vg .gv",
-    rb"(?:\s|//.*+|/\*(?s:.*?)\*/|\(\*(?s:.*?)\*\))*+"  # comments and attributes
+    rb"(?>\s|//.*+|/\*(?s:.*?)\*/|\(\*(?s:.*?)\*\))*+"  # comments and attributes
     rb"(?:`(?:timescale|include|define|ifn?def|celldefine|default_)"
     rb"|module\s+(?:\w+|\\\S+)\s*[(;#])",
     _DIAGNOSE,
@@ -50,7 +50,7 @@ VERILOG = ForeignFormat(
 BLIF = ForeignFormat(
     "a BLIF netlist", ".blif .eblif", _after(rb"#", rb"\.(?:model|inputs)\s"), _DIAGNOSE
 )
-SPECTRUM = ForeignFormat("a test spectrum", ".matrix .spectra", rb"(?:[01] )++[-+]\s", _DIAGNOSE)
+SPECTRUM = ForeignFormat("a test spectrum", ".matrix .spectra", rb"(?>[01] )++[-+]\s", _DIAGNOSE)
 BENCH = ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE)
 MODEL = ForeignFormat(
     "a TOML model",

@@ -25,9 +25,9 @@ from ocsp.model.valuations import INFINITY, Energy
 
 _COMMENT = re.compile(rb"(?:#|%|//|^[ \t]*c(?!\S))[^\n]*+", re.MULTILINE)
 
-SIGNATURE = rb"(?:\s*+(?:#|%|//|c(?!\S))[^\n]*+)*+\s*+(?i:MARKOV|BAYES)[\s#%/]"
+SIGNATURE = rb"(?>\s*+(?:#|%|//|c(?!\S))[^\n]*+)*+\s*+(?i:MARKOV|BAYES)[\s#%/]"
 # Only the suffix marks logarithms, but no factor is negative.
-LG_SIGNATURE = SIGNATURE + rb"(?:[^-#%/c]++|[#%/c][^\n]*+|(?<!\s)-)*+-"
+LG_SIGNATURE = SIGNATURE + rb"(?>[^-#%/c]++|[#%/c][^\n]*+|(?<!\s)-)*+-"
 
 ROW_TOLERANCE = 0.005  # files round their probabilities, often to three digits
 _NORMAL = 1e-300  # smaller and larger factors are read as decimals, as floats would lose them

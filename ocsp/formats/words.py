@@ -18,9 +18,9 @@ OPEN, CLOSE = "[", "]"
 
 # Passes over plain text, up to a comment or to a string that is no word without its quotes.
 _UP_TO_SPECIAL = re.compile(
-    r"""(?P<plain>(?:[^"/#]++|"[^\s"\\/#:,\[\]{}]++")*+)
+    r"""(?P<plain>(?>[^"/#]++|"[^\s"\\/#:,\[\]{}]++")*+)
     (?: (?://|(?<!\S)\#)[^\n]*+
-      | (?P<string>"(?:[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
+      | (?P<string>"(?>[^"\\\n]|\\.)*+")(?![^\s:,\[\]{}/])
       | (?P<other>.?) )""",
     re.VERBOSE,
 )

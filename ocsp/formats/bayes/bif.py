@@ -11,7 +11,7 @@ from ocsp.model.errors import shown
 from ocsp.model.problem import Problem
 
 SIGNATURE = (
-    rb"(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+"
+    rb"(?>\s++|//[^\n]*+|/\*(?s:.*?)\*/)*+"
     rb"(?:network\b[^{\n]*+\s*+\{|variable\s[^{\n]*+\s*+\{[^{}]*?\btype\s+discrete)"
 )
 
@@ -19,18 +19,18 @@ SIGNATURE = (
 _COMMENT = re.compile(r'("[^"\n]*+")|(?<!:)//[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)')
 _BLOCK = re.compile(
     r"(?<![^\s};])(network|variable|probability)\b"
-    r'(\s*+\((?:"[^"\n]*+"|[^"{};])*+|(?:"[^"\n]*+"|[^"{};\n])*+)\s*+(\{?)',
+    r'(\s*+\((?>"[^"\n]*+"|[^"{};])*+|(?>"[^"\n]*+"|[^"{};\n])*+)\s*+(\{?)',
     re.I,
 )
 _STATEMENT = re.compile(
     r"[\s;]*+(?:(?P<end>\})"
-    r'|(?P<property>property\b(?:"[^"]*+"(?=\s*+;)|[^;])*+);'
-    r'|(?P<type>type\b[^;{}]*+\{(?:"[^"\n]*+"|[^;}])*+\})'
-    r'|(?P<numbers>(?:[^";{}]++|"[^"\n]*+")++)(?:;|(?=\})))?',
+    r'|(?P<property>property\b(?>"[^"]*+"(?=\s*+;)|[^;])*+);'
+    r'|(?P<type>type\b[^;{}]*+\{(?>"[^"\n]*+"|[^;}])*+\})'
+    r'|(?P<numbers>(?>[^";{}]++|"[^"\n]*+")++)(?:;|(?=\})))?',
     re.I,
 )
 _TYPE = re.compile(r"type\s+discrete\s*(?:\[\s*([0-9]{1,30})\s*\])?\s*\{(.*)\}", re.I | re.S)
-_NUMBERS = re.compile(r'(?:(table|default)\b|\(((?:"[^"]*+"|[^")])*+)\))?(.*)', re.I | re.S)
+_NUMBERS = re.compile(r'(?:(table|default)\b|\(((?>"[^"]*+"|[^")])*+)\))?(.*)', re.I | re.S)
 _PIECE = re.compile(r'"([^"]*)"|([,|])|([^\s,|"]+)')
 
 

@@ -27,7 +27,7 @@ from ocsp.model.problem import Problem
 from ocsp.model.tables import Ints, palette
 from ocsp.model.valuations import INFINITY, Cost, Weighted
 
-_OPENING = rb"(?:\s*+\*[^\n]*+)*+\s*+"
+_OPENING = rb"(?>\s*+\*[^\n]*+)*+\s*+"
 _TERM = rb"[-+]?\d+[ \t*]+~?x\d"
 WBO_SIGNATURE = _OPENING + rb"(?:soft\s*:|\[\d+\]\s*%b)" % _TERM
 SIGNATURE = rb"\s*\*\s*#variable=|" + _OPENING + rb"(?:(?:min|max):\s*)?" + _TERM

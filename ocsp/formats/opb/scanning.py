@@ -27,10 +27,10 @@ class Kind(IntEnum):
 
 RELATIONS = (b">=", b">", b"<=", b"<", b"=", b"!=")
 
-_NUMBER = rb"(?:\d{1,10000}+(?:\.\d{0,300}+)?|\.\d{1,300}+)(?:[eE][-+]?\d{1,3}+)?+(?![\d.])"
+_NUMBER = rb"(?:\d{1,10000}+(?:\.\d{0,300}+)?|\.\d{1,300}+)(?>[eE][-+]?\d{1,3}+)?+(?![\d.])"
 # A hyphen could be a minus, so it is part of a name only in brackets or after an underscore.
 _LETTER = rb"[A-Za-z_\x80-\xff]"
-_NAME = rb"%b(?:[\w^.\x80-\xff]|(?<=_)-|[\[{(][^\s;<>=\]})]*+[\]})]++)*+" % _LETTER
+_NAME = rb"%b(?>[\w^.\x80-\xff]|(?<=_)-|[\[{(][^\s;<>=\]})]*+[\]})]++)*+" % _LETTER
 _WORD = re.compile(
     rb"(?P<NUMBER>[-+]?%b)|(?P<LITERAL>~?%b)|(?P<RELATION>[<>!]?=|[<>])|(?P<END>;)"
     rb"|(?P<WEIGHT>\[[-+]?%b\])|(?P<HEAD>(?i:min|max|soft):)" % (_NUMBER, _NAME, _NUMBER)
