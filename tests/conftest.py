@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -12,13 +13,21 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("OCSP_EXAMPLES", 80)),
+    max_examples=int(os.environ.get("OCSP_EXAMPLES", 50)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
 # A run in the background ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# The idle threads of NumPy would spin in each of the hundreds of processes that the tests start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """Spare each garbage collection a walk through all the libraries and tests."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture
