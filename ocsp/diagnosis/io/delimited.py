@@ -16,7 +16,9 @@ def delimited_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
     text = source.text()
 
     def merit(delimiter: str) -> float:
-        rows = islice(_rows(text, delimiter), ROWS_BEFORE_HEADER)
+        rows = list(islice(_rows(text, delimiter), ROWS_BEFORE_HEADER))
+        if delimiter == " " and rows[1:] and sum(len(row.cells) > 1 for row in rows) < 2:
+            return 0  # the spaces are within the headings
         return max((_merit(row, finder, delimiter) for row in rows), default=0)
 
     try:

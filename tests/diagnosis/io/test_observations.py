@@ -127,3 +127,9 @@ def test_faults_in_workbooks(tmp_path, write):
     ]:
         with pytest.raises(ocsp.FormatError, match=cause):
             read_observations(given, read_system(POLYCELL))
+
+
+def test_headings_of_several_words_are_not_split(write):
+    system = read_system(POLYCELL)
+    with pytest.raises(ocsp.FormatError, match="no column names a signal: found 'Input C'"):
+        read_observations(write("a.csv", "Input C,Gate F out\n1,0\n"), system)
