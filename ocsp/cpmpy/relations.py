@@ -30,9 +30,6 @@ from ocsp.model.relations import allowed
 from ocsp.model.scheduling import Task, cumulative, no_overlap
 from ocsp.model.store import fresh_name
 
-_FEW_TERMS = 3
-_MOST_VALUES = 1000
-
 
 def new_name(problem: Problem, name: str) -> str:
     return fresh_name(name, problem.store.named_variables().__contains__)
@@ -136,19 +133,7 @@ def _cumulative(starts: Any, durations: Any, *rest: Any, present: Any = None) ->
     return all_of(required, cumulative(tasks, demands, capacity))
 
 
-def _all_different(problem: Problem, *terms: Any) -> Relation:
-    return _different_except(problem, terms, ())
-
-
-def _different_except(problem: Problem, terms: Sequence[Any], excepted: Any) -> Relation:
-    """Terms on several variables get one of their own, or they could only differ pair by pair."""
-
-    def is_named(term: Any) -> bool:
-        low, high = bounds(term)
-        return high - low < _MOST_VALUES and len(total(term).scope) > 1
-
-    if len(terms) > _FEW_TERMS:
-        terms = [_variables(problem, [term])[0] if is_named(term) else term for term in terms]
+def _different_except(terms: Sequence[Any], excepted: Any) -> Relation:
     return all_different(terms, excepted=excepted)
 
 
@@ -156,6 +141,9 @@ RELATIONS: dict[str, Callable[..., Condition]] = {
     "boolval": as_relation,
     "and": all_of,
     "or": any_of,
+    "alldifferent": all_different,
+    "alldifferent_except_n": _different_except,
+    "alldifferent_except_0": _different_except,
     "not": lambda one: ~as_relation(one),
     "->": lambda one, other: as_relation(one).implies(other),
     "xor": lambda *parts: reduce(operator.xor, map(as_relation, parts)),
@@ -179,9 +167,6 @@ RELATIONS: dict[str, Callable[..., Condition]] = {
 }
 
 ON_VARIABLES: dict[str, Callable[..., Relation]] = {
-    "alldifferent": _all_different,
-    "alldifferent_except_n": _different_except,
-    "alldifferent_except_0": _different_except,
     "table": _table,
     "negative_table": lambda *given: ~_table(*given),
     "regular": _regular,
