@@ -63,6 +63,7 @@ class BranchAndCut:
         self._known: Ints | None = None
         self._most = view.most
         self._holds = min(most, view.most)
+        """The objective up to which a bound on the box is one on the problem."""
         self._start = self._news()
         self._cutoff = self._most + (self._start is not None)
         tolerance = min(_USUAL_TOLERANCE, 0.25 / _span(program)) if proves else _USUAL_TOLERANCE

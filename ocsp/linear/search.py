@@ -43,9 +43,9 @@ class Search:
         self._branch_while_it_pays(tree)
         if settings.uses("branch_and_cut"):
             self._branch_and_cut()
-        is_exact = settings.is_alone or all(
-            r.is_implied for r in self._relaxation.program.resources
-        )
+        # Where the rows only relax a resource, the tree would have to try every schedule.
+        resources = self._relaxation.program.resources
+        is_exact = settings.is_alone or all(resource.is_implied for resource in resources)
         while is_exact and self._is_open and tree.search(_NODES_PER_TURN, _WORK_PER_TURN):
             self._send_fixings()
 
