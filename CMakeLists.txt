@@ -29,8 +29,17 @@ endif()
 # Beside the package rather than inside it, so that it is found from a checkout's root too.
 install(TARGETS _ocsp_kernel LIBRARY DESTINATION .)
 
-# nanobind is linked in, so a wheel carries its licence.
+# nanobind and its robin_map are linked in, so a wheel carries their licences.
 if(SKBUILD_METADATA_DIR)
     file(GLOB licence "${nanobind_DIR}/../../nanobind-*.dist-info/licenses/LICENSE")
     install(FILES ${licence} DESTINATION "${SKBUILD_METADATA_DIR}/licenses/nanobind")
+    set(header "${nanobind_DIR}/../ext/robin_map/include/tsl/robin_map.h")
+    if(EXISTS "${header}")  # its licence is its first comment
+        file(READ "${header}" text)
+        string(FIND "${text}" "*/" end)
+        string(SUBSTRING "${text}" 0 ${end} text)
+        file(WRITE "${CMAKE_BINARY_DIR}/LICENSE" "${text}*/\n")
+        install(FILES "${CMAKE_BINARY_DIR}/LICENSE"
+                DESTINATION "${SKBUILD_METADATA_DIR}/licenses/robin_map")
+    endif()
 endif()
