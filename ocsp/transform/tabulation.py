@@ -4,7 +4,7 @@ What is given here must have been decomposed into the basic kinds.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -15,6 +15,8 @@ from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single
 from ocsp.model.expressions import (
     AllOf,
     AnyOf,
+    Expression,
+    Linear,
     Member,
     Not,
     NotPositive,
@@ -135,14 +137,28 @@ def split_penalties(problem: Problem) -> Problem:
 
     A long linear sum is left whole: the problems that have one are better off as rows.
     """
-    return restated(problem, (piece for part in problem.store.parts for piece in _addends(part)))
+    parts = problem.store.parts
+    # In one walk, since to multiply out each of many running totals would take quadratic time.
+    nonlinear: set[Expression] = set()
+    amounts: list[Expression] = [part.amount for part in parts if isinstance(part, Penalty)]
+    for node in walk(amounts, _terms):
+        if isinstance(node, _NONLINEAR) or not nonlinear.isdisjoint(_terms(node)):
+            nonlinear.add(node)
+    pieces: list[Part] = []
+    for part in parts:
+        if isinstance(part, Penalty) and part.amount in nonlinear:
+            pieces += _addends(part)
+        else:
+            pieces.append(part)
+    return restated(problem, pieces)
 
 
-def _addends(penalty: Part) -> Iterator[Part]:
-    factors, constant = penalty.amount.flat if isinstance(penalty, Penalty) else ({}, 0)
-    if not isinstance(penalty, Penalty) or not any(isinstance(t, _NONLINEAR) for t in factors):
-        yield penalty
-        return
+def _terms(node: Expression) -> Sequence[Expression]:
+    return node.terms if isinstance(node, Linear) else ()
+
+
+def _addends(penalty: Penalty) -> Iterator[Part]:
+    factors, constant = penalty.amount.flat
     name, times = penalty.name, partial(penalty.valuation.times, penalty.cost)
     yield replace(penalty, amount=total(constant))
     for term, factor in factors.items():
