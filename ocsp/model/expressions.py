@@ -269,6 +269,11 @@ class Variable(Expression):
         """Whether it can be calculated with."""
         return bool(self.integers)
 
+    @property
+    def is_boolean(self) -> bool:
+        """Whether it can stand for a condition."""
+        return len(self.domain) == 2 and sorted(self.integers) == [0, 1]
+
     def compute(self, known: Known, values: Values) -> Label:
         return (self.integers or self.domain)[values[self.index]]
 
@@ -743,7 +748,7 @@ def as_relation(condition: object) -> Relation:
     if isinstance(condition, Relation):
         return condition
     if isinstance(condition, Variable):
-        if len(condition.domain) != 2 or sorted(condition.integers) != [0, 1]:
+        if not condition.is_boolean:
             raise InputError(f"{condition.name} is not Boolean: compare it with a value")
         return Member(condition, frozenset([condition.integers.index(1)]))
     if (truth := as_truth(condition)) is None:

@@ -302,5 +302,5 @@ def _are_constant(entries: Iterable[Any]) -> bool:
 def _is_condition(entry: object) -> bool:
     """The numbers 0 and 1 are meant as numbers, but variables over them serve as either."""
     if isinstance(entry, Variable):
-        return len(entry.domain) == 2 and sorted(entry.integers) == [0, 1]
+        return entry.is_boolean
     return isinstance(entry, Relation | bool | np.bool_)
