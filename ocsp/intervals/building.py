@@ -16,7 +16,7 @@ from ocsp.model.expressions import AllOf, NotPositive, Relation
 from ocsp.model.graph import walk
 from ocsp.model.tables import Table
 from ocsp.model.valuations import INFINITY
-from ocsp.runtime.engine import Declined
+from ocsp.runtime.engine import Declined, within_64_bits
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
@@ -38,10 +38,8 @@ class ScaledGraph(NamedTuple):
 
 def build(scaled: ScaledProblem, settings: Settings, run: Run) -> ScaledGraph:
     """Raises Declined."""
-    try:
+    with within_64_bits():
         return _Builder(scaled, settings, run).finish()
-    except OverflowError:
-        raise Declined("its numbers are too large for 64 bits") from None
 
 
 class _Builder:

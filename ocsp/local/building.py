@@ -14,7 +14,7 @@ from ocsp.model.graph import walk
 from ocsp.model.patterns import AllDifferent
 from ocsp.model.tables import Table
 from ocsp.model.valuations import INFINITY, Cost
-from ocsp.runtime.engine import Declined
+from ocsp.runtime.engine import Declined, within_64_bits
 from ocsp.runtime.run import Run
 from ocsp.runtime.scaled import ScaledProblem
 from ocsp.runtime.settings import Settings
@@ -36,10 +36,8 @@ class ScaledSearch(NamedTuple):
 
 def build(scaled: ScaledProblem, settings: Settings, run: Run) -> ScaledSearch:
     """Raises Declined."""
-    try:
+    with within_64_bits():
         return _Builder(scaled, settings, run).finish()
-    except OverflowError:
-        raise Declined("its numbers are too large for 64 bits") from None
 
 
 class _Builder:

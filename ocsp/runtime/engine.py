@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from operator import itemgetter, mul
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
@@ -16,6 +17,15 @@ from ocsp.runtime.settings import Settings
 
 class Declined(Exception):
     """An engine has found that it cannot take the problem after all. The message says why."""
+
+
+@contextmanager
+def within_64_bits() -> Iterator[None]:
+    """Decline a problem whose numbers overflow while it is handed to the kernel."""
+    try:
+        yield
+    except OverflowError:
+        raise Declined("its numbers are too large for 64 bits") from None
 
 
 @dataclass
