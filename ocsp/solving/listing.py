@@ -104,7 +104,8 @@ def by_either(
             with closing(lister.ranked(over, lambda: Bounds(scaled.limit), own)) as answers:
                 for solution in answers:
                     yield solution
-                    found += [solution] * (len(found) < _LONG)
+                    if len(found) < _LONG:
+                        found.append(solution)
                     own.budget = own.work + _PATIENCE if len(found) < _LONG else math.inf
             return
     if optimum and not found:
