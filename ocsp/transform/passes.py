@@ -39,7 +39,7 @@ def in_pieces(problem: Problem) -> Problem:
 
 def for_tables(problem: Problem, most_tuples: int, run: Run) -> Problem:
     """What `tables.building` takes: cost tables and blocks of clauses, and nothing else."""
-    problem = split_penalties(in_pieces(with_chains(problem)))
+    problem = split_penalties(decompose(with_chains(problem), check=run.check))
     return tabulate_all(problem, most_tuples, run)
 
 

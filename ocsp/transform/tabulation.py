@@ -82,9 +82,10 @@ def tabulate(
 
 
 def tabulate_all(problem: Problem, most: int, run: Run) -> Problem:
-    """Raises Declined if that takes trying more than `most` tuples in all."""
+    """With conjunctions split. Raises Declined if that takes trying over `most` tuples in all."""
     parts: list[Part] = []
-    for part in problem.store.unpacked():
+    # The pieces may be millions, so each is made only once the work before it is reported.
+    for part in (piece for whole in problem.store.unpacked() for piece in _pieces(whole)):
         if isinstance(part, Single) and not isinstance(part, CostTable):
             table = tabulate(part, problem.valuation, most, partial(run.spend, _WORK_PER_STEP))
             if table is None:
@@ -178,16 +179,14 @@ def _pieces(constraint: Part) -> Iterator[Part]:
     if not isinstance(constraint, Constraint) or constraint.cost is not INFINITY:
         yield constraint
         return
-    split: set[Relation] = set()
-
-    def conjuncts(relation: Relation) -> list[Relation]:
-        parts = _conjuncts(_pushed_down(relation), is_whole=relation is constraint.relation)
-        split.update([relation] if parts else [])
-        return parts
-
-    for relation in walk([constraint.relation], conjuncts):
-        if relation not in split:
-            yield Constraint(constraint.name, relation, INFINITY)
+    pending, met = [constraint.relation], set()
+    while pending:
+        if (relation := pending.pop()) not in met:
+            met.add(relation)
+            parts = _conjuncts(_pushed_down(relation), is_whole=relation is constraint.relation)
+            pending += reversed(parts)
+            if not parts:
+                yield Constraint(constraint.name, relation, INFINITY)
 
 
 def _conjuncts(relation: Relation, is_whole: bool) -> list[Relation]:
