@@ -17,19 +17,22 @@ from ocsp.model.graph import walk
 from ocsp.model.numbers import as_integer
 from ocsp.model.plain import for_checking
 from ocsp.model.problem import Problem, require_problem
-from ocsp.model.results import Solution
+from ocsp.model.results import Result, Solution
 from ocsp.model.valuations import INFINITY, Cost
 
 UPPER_BOUND: Final = "upper bound"
 """The name under which a problem's upper bound appears among its constraints."""
 
 
-def check(problem: Problem, assignment: Mapping[str, Label] | Sequence[int]) -> Solution:
+def check(
+    problem: Problem, assignment: Mapping[str, Label] | Sequence[int] | Solution | Result
+) -> Solution:
     """Cost an assignment, without solving.
 
     Args:
         problem: The problem.
-        assignment: Labels by variable name, or the index of each label in variable order.
+        assignment: Labels by variable name, the index of each label in variable order, or an
+            answer, also to another problem on the same variables.
 
     Returns:
         The assignment with its cost. If it is no solution that is INFINITY, and so is the cost
@@ -38,6 +41,10 @@ def check(problem: Problem, assignment: Mapping[str, Label] | Sequence[int]) -> 
     Raises:
         InputError: A variable is unknown or missing, or has no such value.
     """
+    if isinstance(assignment, Solution | Result):
+        if (named := assignment.assignment) is None:
+            raise InputError("the result has no solution to check")
+        assignment = named
     values = values_given(require_problem(problem), assignment)
     for index in range(len(problem.variables)):
         if index not in values:

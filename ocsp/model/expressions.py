@@ -214,7 +214,8 @@ class Expression(Node, Symbolic):
     def __bool__(self) -> NoReturn:
         raise Unsupported(
             "an ocsp expression has no truth value before it is solved: write & | ~ for and, or, "
-            "not; a.implies(b) for if; (a < b) & (b < c) for a < b < c; and ocsp.maximum for max"
+            "not; a.implies(b) for if; (a < b) & (b < c) for a < b < c; x.isin(labels) for in; "
+            "and ocsp.any_of, all_of, maximum and minimum for any, all, max and min"
         )
 
     def __index__(self) -> NoReturn:

@@ -50,6 +50,8 @@ class Problem:
     def __init__(
         self, name: str = "", *, valuation: Valuation | None = None, upper_bound: Cost = None
     ) -> None:
+        if isinstance(name, Valuation):
+            raise InputError(f"the first argument is the name; write valuation={name!r}")
         self.name = name
         self.valuation = Weighted() if valuation is None else valuation
         if not isinstance(self.valuation, Valuation):

@@ -119,3 +119,18 @@ def test_expressions_have_no_truth_value(problem):
 def test_mistakes_are_named(problem, mistake, message):
     with pytest.raises(ocsp.InputError, match=message):
         mistake(problem)
+
+
+def test_a_valuation_is_not_taken_for_the_name():
+    with pytest.raises(ocsp.InputError, match=r"write valuation=Probabilistic\(\)"):
+        ocsp.Problem(ocsp.Probabilistic())
+
+
+def test_an_answer_is_checked_on_a_changed_problem():
+    problem = ocsp.Problem()
+    problem.minimize(size := problem.integer("size", 2, 9))
+    result = ocsp.solve(problem)
+    problem.soft(size > 2, 10)
+    assert ocsp.check(problem, result).cost == ocsp.check(problem, result.best).cost == 12
+    with pytest.raises(ocsp.InputError, match="no solution to check"):
+        ocsp.check(problem, ocsp.solve(problem, assume=size > 9))
