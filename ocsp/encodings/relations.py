@@ -168,11 +168,11 @@ class RelationEncoder:
             self._pending.append((relation.decomposed(), unless))
             return
         takers: dict[Label, list[int]] = {}
-        for variable in relation.terms:
+        for variable, labels in zip(relation.terms, relation.images):
             self.run.check()
             code = self.codebook[variable.index]
             for value in code.values:
-                takers.setdefault(variable.domain[value], []).append(code.equals(value))
+                takers.setdefault(labels[value], []).append(code.equals(value))
         # Counting is what resolution cannot do, so its two simplest consequences are stated.
         spare = len(takers) - len(relation.terms) if relation.excepted.isdisjoint(takers) else 1
         if spare < 0:

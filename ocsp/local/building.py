@@ -11,7 +11,8 @@ from ocsp.local.nodes import Form, Nodes, combined, fitting
 from ocsp.model.constraints import Clauses, Constraint, CostTable, CostTables, Penalty
 from ocsp.model.expressions import AllOf, AnyOf, Member, Not, Relation
 from ocsp.model.graph import walk
-from ocsp.model.patterns import AllDifferent
+from ocsp.model.patterns import AllDifferent, DistinctShifts
+from ocsp.model.sums import bounds_of
 from ocsp.model.tables import Table
 from ocsp.model.valuations import INFINITY, Cost
 from ocsp.runtime.engine import Declined, within_64_bits
@@ -32,6 +33,8 @@ class ScaledSearch(NamedTuple):
 
     search: kernel.LocalSearch
     offset: int
+    least: int
+    """What it would weigh if every cost were at its least."""
 
 
 def build(scaled: ScaledProblem, settings: Settings, run: Run) -> ScaledSearch:
@@ -53,11 +56,12 @@ class _Builder:
         self._clauses: list[tuple[Sequence[int], int]] = []  # those that came singly, with weights
         self._charges: list[tuple[int, Form]] = []
         self._offset = 0
+        self._rewards = 0  # the negative weights of soft constraints
 
     def finish(self) -> ScaledSearch:
         self._add_parts()
         objective, sizes = combined(self._charges, self._offset), self._store.sizes
-        offset, seed = objective.constant, self._settings.seed
+        offset, least, seed = objective.constant, self._least(), self._settings.seed
         hint = np.full(len(sizes), kernel.UNSET, dtype=np.int64)
         hint[list(self._settings.hint)] = list(self._settings.hint.values())
         if not self._nodes.has_graph and set(sizes) == {2}:
@@ -67,7 +71,7 @@ class _Builder:
                 )
                 offset += min(price, 0)
             self._flush_clauses()
-            return ScaledSearch(kernel.ClauseSearch(self._formula, hint, seed), offset)
+            return ScaledSearch(kernel.ClauseSearch(self._formula, hint, seed), offset, least)
         graph = self._nodes.graph
         for node, price in objective.factors.items():
             graph.charge(node, fitting(price))
@@ -75,7 +79,14 @@ class _Builder:
         blocks = (part for part in self._store.parts if isinstance(part, Clauses))
         self._reserve(_BYTES_PER_LITERAL * sum(len(block.literals) for block in blocks))
         graph.add_clauses(self._formula)
-        return ScaledSearch(kernel.GraphSearch(graph, hint, seed), offset)
+        return ScaledSearch(kernel.GraphSearch(graph, hint, seed), offset, least)
+
+    def _least(self) -> int:
+        penalties = [part for part in self._store.parts if isinstance(part, Penalty)]
+        bounds = bounds_of([penalty.amount for penalty in penalties])
+        ends = ((self._weigh(penalty.cost), bounds[penalty.amount]) for penalty in penalties)
+        charges = sum(min(weight * low, weight * high) for weight, (low, high) in ends)
+        return self._offset + self._rewards + charges
 
     def _add_parts(self) -> None:
         uses: dict[Table, list[Sequence[int]]] = {}
@@ -120,6 +131,7 @@ class _Builder:
                 self._nodes.graph.mark_permutation([variable.index for variable in relation.terms])
 
     def _prefer(self, relation: Relation, weight: int) -> None:
+        self._rewards += min(weight, 0)
         if weight > 0 and (literals := _literals(relation)) is not None:
             self._clauses.append((literals, fitting(weight)))
         else:
@@ -191,4 +203,5 @@ def _is_permutation(relation: AllDifferent) -> bool:
     """Whether trading the variables' values keeps their labels different."""
     variables = relation.terms
     is_uniform = all(variable.domain == variables[0].domain for variable in variables)
+    is_uniform &= not isinstance(relation, DistinctShifts)
     return is_uniform and len(variables) > 1 and not relation.excepted

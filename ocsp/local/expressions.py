@@ -33,7 +33,7 @@ from ocsp.model.expressions import (
     Variable,
 )
 from ocsp.model.graph import walk
-from ocsp.model.patterns import AllDifferent, Automaton, Distance
+from ocsp.model.patterns import AllDifferent, Automaton, Distance, DistinctShifts
 from ocsp.model.relations import Predicate, Tuples, shape_of
 from ocsp.model.scheduling import Cumulative, Overlap, Peak, Usage
 from ocsp.model.selection import Cases, Lookup
@@ -240,7 +240,8 @@ class Translator:
     def _repeats(self, relation: AllDifferent) -> Form:
         variables, nodes = relation.terms, self._nodes
         values, pairs = sum(shape_of(variables)), math.comb(len(variables), 2)
-        if values > max(_ALWAYS_DENSE, _NODES_PER_PAIR * pairs):
+        is_sparse = values > max(_ALWAYS_DENSE, _NODES_PER_PAIR * pairs)
+        if is_sparse and not isinstance(relation, DistinctShifts):
             self._afford(_NODES_PER_PAIR * pairs, "an all-different")
             clashes = (
                 AllOf(
@@ -255,8 +256,8 @@ class Translator:
         self._afford(values, "an all-different")
         letters: dict[Any, int] = dict.fromkeys(relation.excepted, -1)
         arrays = [
-            nodes.array([letters.setdefault(label, len(letters)) for label in variable.domain])
-            for variable in variables
+            nodes.array([letters.setdefault(label, len(letters)) for label in labels])
+            for labels in relation.images
         ]
         return Form.of(nodes.graph.add_repeats([v.index for v in variables], arrays))
 

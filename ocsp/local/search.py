@@ -26,7 +26,7 @@ class LocalSearch(Engine):
         return scaled.is_additive
 
     def search(self, bounds: Bounds, run: Run) -> None:
-        search, offset = build(self.scaled, self.settings, run)
+        search, offset, least = build(self.scaled, self.settings, run)
         known = None  # the last incumbent that was looked at
 
         def exchange(work: int, *_: object) -> int:
@@ -35,6 +35,8 @@ class LocalSearch(Engine):
             if search.best_cost < kernel.TOP and offset + search.best_cost < bounds.ceiling:
                 bounds.offer(offset + search.best_cost, known := search.best(), self.name)
                 run.stats[self.name] += 1
+                if bounds.ceiling <= least:  # so it need not wait for a prover to be set up
+                    bounds.raise_floor(least, self.name)
             run.spend(work)
             return kernel.TOP
 

@@ -1,7 +1,7 @@
 """Global constraints on sequences of variables: all different, and accepted by an automaton."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -45,7 +45,10 @@ class _Distinct(Relation):
         return self.terms
 
     def compute(self, known: Known, values: Values) -> bool:
-        counted = [known[term] for term in self.terms if known[term] not in self.excepted]
+        return self._differ(map(known.__getitem__, self.terms))
+
+    def _differ(self, labels: Iterable[Label]) -> bool:
+        counted = [label for label in labels if label not in self.excepted]
         return len(set(counted)) == len(counted)
 
     def words(self) -> Words:
@@ -58,6 +61,11 @@ class AllDifferent(_Distinct):
     """Of variables, whose labels may be anything."""
 
     terms: tuple[Variable, ...]
+
+    @property
+    def images(self) -> Iterable[Sequence[Label]]:
+        """For each variable, what it stands for at each of its values. Those are to differ."""
+        return [variable.domain for variable in self.terms]
 
     def decomposed(self) -> Relation:
         return all_of(
@@ -74,6 +82,29 @@ class AllDifferent(_Distinct):
         return total(maximum(0, total(group) - 1) for group in shared if len(group) > 1)
 
 
+@dataclass(eq=False, repr=False)
+class DistinctShifts(AllDifferent):
+    """Of a * x + b for each variable x and its shift (a, b). Only `DistinctSums` makes one."""
+
+    shifts: tuple[tuple[int, ...], ...] = ()
+
+    @property
+    def images(self) -> Iterator[Sequence[Label]]:
+        for variable, (factor, constant) in zip(self.terms, self.shifts):
+            yield [factor * label + constant for label in variable.integers]
+
+    def compute(self, known: Known, values: Values) -> bool:
+        return self._differ(a * known[x] + b for x, (a, b) in zip(self.terms, self.shifts))
+
+    def decomposed(self) -> Relation:
+        takers: dict[Label, list[Relation]] = {}
+        for variable, images in zip(self.terms, self.images):
+            for label, image in zip(variable.domain, images):
+                takers.setdefault(image, []).append(variable.isin([label]))
+        shared = (group for image, group in takers.items() if image not in self.excepted)
+        return all_of(total(group) <= 1 for group in shared if len(group) > 1)
+
+
 class DistinctSums(_Distinct):
     """Of integer expressions."""
 
@@ -83,13 +114,10 @@ class DistinctSums(_Distinct):
         """Value by value if that is no larger than pair by pair, since it is far tighter."""
         if len(self.terms) <= _FEW_TERMS or not all(map(self._has_few_values, self.terms)):
             return all_of(self._pairs)
-        takers: dict[int, list[Relation]] = {}
-        for factors, constant in (term.flat for term in self.terms):
-            ((variable, factor),) = factors.items()
-            for label in variable.domain:
-                takers.setdefault(factor * int(label) + constant, []).append(variable.isin([label]))
-        shared = (group for value, group in takers.items() if value not in self.excepted)
-        return all_of(total(group) <= 1 for group in shared if len(group) > 1)
+        flats = [term.flat for term in self.terms]
+        shifts = tuple((*flat.factors.values(), flat.constant) for flat in flats)
+        variables = tuple(variable for flat in flats for variable in flat.factors)
+        return DistinctShifts(variables, self.excepted, shifts)
 
     def _has_few_values(self, term: Linear) -> bool:
         match list(term.flat.factors):

@@ -5,6 +5,7 @@ import random
 from contextlib import suppress
 from itertools import combinations, permutations
 
+import numpy as np
 import pytest
 from twin import ArithmeticTwin, GlobalTwin, Twin
 
@@ -107,6 +108,19 @@ def test_integers_jump_to_where_equations_hold():
     problem.hard([x == y + 123_456_789_012, z == y - 7, ocsp.all_different(x, y, z)])
     problem.penalty(abs(z - 10**14))
     assert reaches(problem, 0)
+
+
+def test_queens_are_placed_and_that_is_known_to_be_best():
+    problem = ocsp.Problem()
+    queens = problem.array("queen", 40, range(40))
+    problem.hard([ocsp.all_different(queens + slope * np.arange(40)) for slope in (-1, 0, 1)])
+    problem.soft(queens[0] != 0, -5)
+    problem.penalty(queens[1] - 4, -2)
+    bounds, run = CheckedBounds(scaled := ScaledProblem(problem)), Run()
+    run.budget = 5000 * MILLISECOND
+    LocalSearch(scaled, Settings()).search(bounds, run)
+    assert bounds.closed
+    assert bounds.offers[-1].cost == -5 - 2 * 35
 
 
 def tour(size):

@@ -157,7 +157,7 @@ def test_differences_all_differ(engine):
     assert ocsp.solve(problem, engine=engine).cost == 6
 
 
-@pytest.mark.parametrize("engine", ["cda", "linear", "lcg"])
+@pytest.mark.parametrize("engine", ["cda", "bb", "linear", "lcg"])
 @pytest.mark.parametrize("seed", range(4))
 def test_many_shifted_variables_all_differ(seed, engine):
     rng, problem = random.Random(seed), ocsp.Problem()

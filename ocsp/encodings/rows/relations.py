@@ -303,8 +303,9 @@ class RelationEncoder:
 
     def _write_all_different(self, relation: AllDifferent, condition: Form) -> None:
         takers: dict[Hashable, list[Form]] = defaultdict(list)
-        for variable in relation.terms:
-            for label, indicator in zip(variable.domain, self._variables.indicators(variable)):
+        for variable, labels in zip(relation.terms, relation.images):
+            self._builder.run.check()
+            for label, indicator in zip(labels, self._variables.indicators(variable)):
                 takers[as_label(label)].append(indicator)
         is_permutation = len(takers) == len(relation.terms) and not relation.excepted
         for label, indicators in takers.items():
