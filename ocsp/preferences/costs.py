@@ -30,6 +30,7 @@ from ocsp.model.selection import Lookup
 from ocsp.model.tables import mapped
 from ocsp.model.valuations import INFINITY, Additive, Cost, Fuzzy, Scale, Valuation
 from ocsp.preferences.allowance import Allowance
+from ocsp.preferences.stand_ins import OwnVariables
 from ocsp.solving.requirements import requirement, weighted
 
 
@@ -50,7 +51,10 @@ class Weight(NamedTuple):
 def separated(problem: Problem, allowance: Allowance) -> Separated:
     hard: list[Part] = []
     soft: list[Single] = []
+    own = OwnVariables(problem.store.variables)
     for part in allowance.checked(basic_parts(problem.store.unpacked())):
+        if isinstance(part, Single):
+            part = own.restate(part)
         if (required := requirement(part, lambda _: INFINITY)) is not None:
             hard.append(required)
         if isinstance(part, Bulk):

@@ -47,6 +47,19 @@ def test_files_of_different_formats_directions_and_orders(write):
     assert costs(short, long)[1] == [[0, 2], [3, 0]]
 
 
+def test_files_with_global_cost_functions(write):
+    def network(name, costs):
+        apart = {"scope": ["a", "b"], "type": "salldiff", "params": {"metric": "var", "cost": 9}}
+        content = {
+            "problem": {"name": name, "mustbe": "<9"},
+            "variables": {"a": ["p", "q"], "b": ["p", "q"]},
+            "functions": {"apart": apart, "f": {"scope": ["a", "b"], "costs": costs}},
+        }
+        return write(f"{name}.cfn", json.dumps(content))
+
+    assert costs(network("f", [0, 1, 2, 0]), network("g", [0, 4, 3, 0]))[1] == [[1, 4], [2, 3]]
+
+
 def test_files_against_brute_force(tmp_path):
     for seed in range(4):
         twin = Twin(random.Random(seed), hard=0.03, name="one")

@@ -202,6 +202,19 @@ def test_replies_are_best_even_where_the_adversary_is_lenient():
     assert [policy.choices({need: n})[extra] for n in range(10)] == [0] * 5 + [1, 2, 3, 4, 5]
 
 
+@pytest.mark.usefixtures("method")
+def test_a_file_with_a_global_cost_function(write):
+    network = """{problem: {name: seats, mustbe: <99}, variables: {ours: [p, q], theirs: [p, q]},
+    functions: {f: {scope: [ours], costs: [0, 1]},
+    apart: {scope: [ours, theirs], type: salldiff, params: {metric: var, cost: 8}}}}"""
+    problem = ocsp.read(write("seats.cfn", network))
+    assert ocsp.decide(problem, best("ours"), worst()).value == 8
+    assert ocsp.decide(problem, worst("theirs"), best()).value == 1
+    assert ocsp.cover(problem, "theirs", size=2).cost == 1
+    problem.chance(problem["theirs"], [0.75, 0.25])
+    assert ocsp.decide(problem, best("ours"), expected()).value == 3
+
+
 def test_a_limit_is_no_proof():
     for options, reason in [
         ({"time_limit": 0}, "time limit"),
