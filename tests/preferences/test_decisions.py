@@ -215,6 +215,17 @@ def test_a_file_with_a_global_cost_function(write):
     assert ocsp.decide(problem, best("ours"), expected()).value == 3
 
 
+def test_a_large_last_stage_after_few_scenarios_goes_to_the_solver():
+    """Its states would not fit in the memory."""
+    weights = np.random.default_rng(0).integers(10**5, 10**6, 24)
+    problem = ocsp.Problem()
+    least, take = problem.variable("least", [1, 2]), problem.array("take", 24)
+    problem.chance(least, [0.5, 0.5])
+    problem.hard(take @ weights >= least)
+    problem.minimize(take.sum() * 2)
+    assert ocsp.decide(problem, expected(least), best(), memory_limit=30).value == 2
+
+
 def test_a_limit_is_no_proof():
     for options, reason in [
         ({"time_limit": 0}, "time limit"),

@@ -135,7 +135,8 @@ class _Decision:
         worths, tails = None, []
         diagram.grow(start := depth - len(last))
         may_reply = kind is not Kind.EXPECTED and game.drawn.keys().isdisjoint(last)
-        budget = diagram.work + _WORK_PER_CALL * len(diagram.frontier) if may_reply else math.inf
+        calls = len(diagram.layers[start] if diagram.layers[start:] else diagram.frontier)
+        budget = diagram.work + _WORK_PER_CALL * calls if may_reply else math.inf
         if not diagram.grow(depth, budget):
             histories = diagram.cut(start)
             replies = [reply(game, values, self._allowance) for values, _ in histories]
