@@ -120,7 +120,6 @@ void GraphSearch::seek_feasibility() {
     const IndexedSet& violated = state_.violated();
     moves_.thaw();
     moves_.cost_weight = 0;
-    moves_.keeps_permutations = random_.chance(0.5);
     if (!graph_.routes.empty() && random_.chance(REROUTING_CHANCE)) return reroute();
     if (graph_.resources && sequencing_.applies() && state_.work >= next_sequencing_)
         return resequence();
@@ -182,7 +181,7 @@ void GraphSearch::start_round() {
     for (const auto& [node, unit] : hard_) state_.weight(node) = unit;
     state_.work += 5 * int64_t(hard_.size());
     const bool is_relaxed = schedule.style == Style::relaxed && start_temperature_;
-    moves_.cost_weight = 1, moves_.keeps_permutations = true;
+    moves_.cost_weight = 1;
     moves_.penalty_weight = is_relaxed ? RELAXED_WEIGHT * schedule.hot : STRICT_WEIGHT;
     round_start_ = state_.work, round_end_ = state_.work + length;
 }

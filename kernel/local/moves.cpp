@@ -125,10 +125,11 @@ void Moves::assign(int x, int64_t value) {
     jumps_.frozen().insert(x);
 }
 
-// The variable that holds the value in the jumper's first permutation, or -1.
+// The variable that holds the value in the jumper's first permutation, or -1. It gets the jumper's
+// value in return: a permutation that is once broken is seldom mended against other constraints.
 int Moves::displaced_by(Jump jump) {
     const std::vector<int>& permutations = graph_.variables[jump.variable].permutations;
-    if (permutations.empty() || !keeps_permutations) return -1;
+    if (permutations.empty()) return -1;
     const std::vector<int>& members = graph_.permutations[permutations[0]];
     state_.work += int64_t(members.size());
     for (int y : members)

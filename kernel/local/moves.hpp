@@ -59,8 +59,6 @@ public:
     void thaw() { jumps_.frozen().clear(); }
 
     double cost_weight = 1, penalty_weight = 1;
-    // Whether a variable that takes the value of another in its permutation hands over its own.
-    bool keeps_permutations = true;
     // The part of the last opening's rise that its own draw has already allowed for.
     Cost prepaid = 0;
 

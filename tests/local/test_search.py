@@ -123,6 +123,14 @@ def test_queens_are_placed_and_that_is_known_to_be_best():
     assert bounds.offers[-1].cost == -5 - 2 * 35
 
 
+def test_a_permutation_is_kept_while_sums_are_mended():
+    problem = ocsp.Problem()
+    square = problem.array("cell", (7, 7), range(1, 50))
+    lines = [square.sum(axis=0), square.sum(axis=1), square.trace(), square[::-1].trace()]
+    problem.hard([ocsp.all_different(square), *(line == 175 for line in lines)])
+    assert reaches(problem, 0)
+
+
 def tour(size):
     rng, problem = random.Random(0), ocsp.Problem()
     cities = [(rng.randrange(100), rng.randrange(100)) for _ in range(size)]
