@@ -9,7 +9,7 @@ import ocsp
 
 @pytest.mark.parametrize("keyword", ["sregulardp", "MST", "wsum", "woverlap"])
 def test_a_front_of_a_file_whose_values_have_names(write, keyword):
-    texts, costs = random_files(keyword, random.Random(1))
+    texts, costs = random_files(keyword, random.Random(9))
 
     def named(match):
         domains = (" ".join("pqrs"[: int(size)]) for size in match[1].split())
