@@ -1,9 +1,11 @@
 """The parts of a model file that speak of time."""
 
 from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
 from typing import Any
 
 from ocsp.diagnosis.model.system import System
+from ocsp.diagnosis.model.texts import Text
 from ocsp.diagnosis.model.transitions import Transition
 from ocsp.model.errors import InputError, shown, unknown_name
 
@@ -12,7 +14,9 @@ TYPE_KEYS = ("state", "initial", "transitions")
 _TRANSITION = ("from", "to", "probability", "when", "during")
 
 
-def dynamics_of(entry: Mapping[str, Any], domain: Callable[[Any], Any]) -> dict[str, Any]:
+def dynamics_of(
+    entry: Mapping[str, Any], domain: Callable[[Any], Any], parameters: Mapping[str, Fraction]
+) -> dict[str, Any]:
     """Those arguments of `ComponentType`, from a type's table."""
     state, listed = _fields("state", entry.get("state", {})), entry.get("transitions", [])
     if not isinstance(listed, list):
@@ -20,7 +24,7 @@ def dynamics_of(entry: Mapping[str, Any], domain: Callable[[Any], Any]) -> dict[
     return {
         "state": {name: domain(given) for name, given in state.items()},
         "initial": _fields("initial", entry.get("initial", {})),
-        "transitions": list(map(_transition, listed)),
+        "transitions": [_transition(each, parameters) for each in listed],
     }
 
 
@@ -31,10 +35,12 @@ def add_delay(system: System, target: str, entry: Any) -> None:
     system.delay(str(fields["from"]), target, initial=fields.get("initial"))
 
 
-def _transition(entry: Any) -> Transition:
+def _transition(entry: Any, parameters: Mapping[str, Fraction]) -> Transition:
     fields = dict(_fields("a transition", entry, _TRANSITION, ("from", "to")))
     if not isinstance(fields.get("when", ""), str):
         raise InputError(f"when must be a text such as 'a = x', not {shown(fields['when'])}")
+    if "when" in fields:
+        fields["when"] = Text(fields["when"], parameters)
     return Transition(fields.pop("from"), fields.pop("to"), **fields)
 
 

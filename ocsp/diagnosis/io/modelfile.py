@@ -159,7 +159,7 @@ class _ModelFile:
             for mode, fields in _table(entry.get("modes", {})).items():
                 with self._at("types", name, mode):
                     modes.append(_mode(mode, fields, parameters))
-            dynamics = dynamics_of(entry, self._domain)
+            dynamics = dynamics_of(entry, self._domain, parameters)
             try:
                 return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes, **dynamics)
             except InputError as error:

@@ -13,13 +13,15 @@ from typing import Any, NamedTuple, TypeAlias
 from ocsp.diagnosis.model.arguments import as_items, as_pairs, require_instance, require_name
 from ocsp.diagnosis.model.labels import find_value, name_of, value_of
 from ocsp.diagnosis.model.modes import Mode
+from ocsp.diagnosis.model.ranges import as_range
+from ocsp.diagnosis.model.texts import Text
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label, Relation, Variable, all_of, any_of
 from ocsp.model.numbers import as_number
 
 NEXT = "next_"
 
-_CLAUSE_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
+_PORT_AND_LABEL = re.compile(r"\s*[\w.]+\s*!?=\s*([\w. ]+?)\s*")
 
 Compile: TypeAlias = Callable[[Mode, Sequence[Variable]], Relation | None]
 """Makes a mode's behaviour a relation on these ports."""
@@ -162,7 +164,9 @@ class Dynamics:
         sources, targets = self._places(transition.source), self._places(transition.target)
         for end, places in ((transition.source, sources), (transition.target, targets)):
             if not places and end not in modes:
-                cause = unknown_name("mode" + " or state" * bool(self.state), str(end), modes)
+                listed = [each for each in self._domains.values() if not as_range(each)]
+                known = [*modes, *(label for each in listed for label in each)]
+                cause = unknown_name("mode" + " or state" * bool(self.state), str(end), known)
                 raise InputError(f"{cause} (a mode of probability 0 is left out)")
         names = [name for name in sources if name in targets]
         if not names:
@@ -189,7 +193,8 @@ def _reusable(name: str, labels: Iterable[Label]) -> Sequence[Label]:
 
 
 def _spelling(when: object) -> object:
-    return when.replace(" ", "") if isinstance(when, str) else when
+    text = when.text if isinstance(when, Text) else when
+    return text.replace(" ", "") if isinstance(text, str) else text
 
 
 def _add(branch: Branch, transition: Transition, modes: list[str]) -> None:
@@ -219,15 +224,18 @@ def _condition(when: object, ports: Sequence[Variable], compile: Compile) -> Rel
         assert found is not None
         return found
 
-    if not isinstance(when, str):
+    text, parameters = when if isinstance(when, Text) else (when, {})
+    if not isinstance(text, str):
         return relation(behaviour=when)
+    # Clauses come first, since their labels need no quotes. An arrow binds most loosely.
+    alternatives = [re.split(r"\s+and\s+", each) for each in re.split(r"\s+or\s+", text)]
+    alternatives = [[text]] if "->" in text else alternatives
     try:
-        return any_of(
-            all_of(relation(clauses=[text]) for text in re.split(r"\s+and\s+", alternative))
-            for alternative in re.split(r"\s+or\s+", when)
-        )
+        return any_of(all_of(relation(clauses=[part]) for part in each) for each in alternatives)
     except InputError:
-        if _CLAUSE_EQUALS.search(when):
+        # As an expression, a mistaken number would pass for a condition that never holds.
+        matches = [_PORT_AND_LABEL.fullmatch(part) for each in alternatives for part in each]
+        if all(match and match[1] not in parameters for match in matches):
             raise
     return relation(behaviour=when)
 

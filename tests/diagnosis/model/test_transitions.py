@@ -32,13 +32,27 @@ def after(type, mode, **readings):
 
 
 @pytest.mark.parametrize(
-    "when", ["coil = 1 and lock != 1", "coil - lock > 0", lambda coil, lock, *_: coil > lock]
+    "when",
+    [
+        "coil = 1 and lock != 1",
+        "coil - lock > 0",
+        "coil = 1 and lock < 1",
+        "not (coil = 0 or lock = 1)",
+        "coil and lock = 0",
+        lambda coil, lock, *_: coil > lock,
+    ],
 )
 def test_state_changes_on_command_and_is_kept_otherwise(when):
     type = relay(Transition("open", "closed", when=when, during=["ok", "noisy"]))
     moved = [after(type, mode, coil=1, lock=0) for mode in type.modes]
     assert moved == ["closed", "closed", "open", None]
     assert after(type, "ok", coil=1, lock=1) == after(type, "ok", coil=0, lock=0) == "open"
+
+
+def test_an_arrow_in_a_condition_binds_most_loosely():
+    type = relay(Transition("open", "closed", when="coil = 1 and lock = 1 -> out = 1"))
+    assert after(type, "ok", coil=0, lock=0) == "closed"
+    assert after(type, "ok", coil=1, lock=1) == "open"
 
 
 def test_the_first_enabled_change_happens():
@@ -59,6 +73,8 @@ def test_the_first_enabled_change_happens():
         ([Transition("ok", "open", when="coil = 1")], {}, "two modes, or two labels"),
         ([Transition("open", "closed", probability=0.5)], {}, "only a change of mode"),
         ([Transition("open", "closed", when="coyl = 1")], {}, "coil"),
+        ([Transition("open", "closed", when="coil = 0.5")], {}, "not a value of coil"),
+        ([Transition("open", "close")], {}, "did you mean 'closed'"),
         ([Transition("open", "closed", during="okay")], {}, "mode 'okay'"),
         ([Transition(0, 1)], {"state": {"a": BIT, "b": BIT}}, "as in 'a = 0'"),
         ([], {"state": {"coil": BIT}}, "needs the names coil and next_coil"),
@@ -81,6 +97,17 @@ modes.ok = {}
 L = { type = "lamp", inputs = ["a"], output = "light" }
 %s
 """
+
+
+@pytest.mark.parametrize("when", ["i >= limit", "i = limit"])
+def test_a_condition_has_each_component_s_parameters(write, when):
+    in_type = f"""parameters = {{ limit = 1 }}
+    state = {{ s = ["cold", "hot"] }}
+    transitions = [{{ from = "cold", to = "hot", when = "{when}" }}]"""
+    other = 'M = { type = "lamp", inputs = ["a"], output = "glow", parameters = { limit = 0 } }'
+    system = read_system(write("m.toml", MODEL % (in_type, other)))
+    values = Diagnoser(system, [{"a": 0, "L.s": "cold", "M.s": "cold"}]).predict({})
+    assert (values["L.next_s"], values["M.next_s"]) == ("cold", "hot")
 
 
 def test_a_domain_travels_along_delays(write):
