@@ -56,6 +56,7 @@ def _texts(given: Any) -> Sequence[str | Text]:
 
 def _called(function: Callable[..., Any], ports: Sequence[Port]) -> Relation:
     _require_parameters("a behaviour", function, ports)
+    _require_order(function, [port.name for port in ports])
     relation = all_of(function(*(port.term for port in ports)))
     own = {port.variable for port in ports}
     for variable in relation.scope:
@@ -83,6 +84,16 @@ def _require_parameters(what: str, function: Callable[..., object], ports: Seque
     except TypeError:
         names = ", ".join(port.name for port in ports)
         raise InputError(f"{what} must be a function of ({names}), not {shown(function)}") from None
+
+
+def _require_order(function: Callable[..., object], names: list[str]) -> None:
+    """Ports go by position, so their own names in another order would mean something else."""
+    try:
+        given = list(inspect.signature(function).parameters)[: len(names)]
+    except ValueError:  # it does not tell its parameters
+        return
+    if given != names and set(given) == set(names):
+        raise InputError(f"a behaviour takes the ports in the order ({', '.join(names)})")
 
 
 class _PortablePredicate:

@@ -97,6 +97,13 @@ def test_mistakes_are_named_with_their_text(text, cause):
         kind(text)
 
 
+def test_a_function_may_not_name_the_ports_in_another_order():
+    ports = {"inputs": {}, "outputs": {"shown": Range(0, 9)}, "state": {"level": Range(0, 9)}}
+    mode = Mode("ok", behaviour=lambda shown, level, next_level: next_level == level - 1)
+    with pytest.raises(ocsp.InputError, match=r"in the order \(level, shown, next_level\)"):
+        ComponentType("tank", modes=[mode], **ports)
+
+
 def test_a_file_has_ranges_parameters_and_tolerances(write):
     system = read_system(write("loads.toml", MODEL))
     assert Diagnoser(system, [{"v": 24, "i": 6.1, "j": 2.5}]).diagnose().healthy
