@@ -123,6 +123,8 @@ class _Reader:
                 return join([self._condition(value) for value in values])
             case ast.UnaryOp(op=ast.Not() | ast.Invert(), operand=operand):
                 return ~self._condition(operand)
+            case ast.BinOp(op=ast.BitXor(), right=right) if self._is_number(right):
+                raise InputError("^ is exclusive or; write ** for a power")
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _LOGIC:
                 return as_relation(_LOGIC[type(op)](self._condition(left), self._condition(right)))
             case ast.IfExp(test=test, body=body, orelse=orelse):
@@ -175,6 +177,7 @@ class _Reader:
         if second := self._port(other):
             if find_value(port.domain, second.name) is not None:
                 raise InputError(f"{shown(second.name)} is both a port and a value of {port.name}")
+            _require_common_label(port, second)
             return port.equals(second)
         is_number = atom.kind == "number" or (atom.kind == "name" and atom.text in self._parameters)
         if is_number:
@@ -233,24 +236,37 @@ class _Reader:
         kind, text = atom
         if kind == "number":
             return Fraction(text)
-        if kind == "label":
-            raise InputError(
-                f"the label {shown(text)} can only be compared with a port, by == or !="
-            )
-        if text in self._ports:
-            return self._ports[text].term
-        if text in self._parameters:
-            return self._parameters[text]
-        if text.lower() in _TRUTHS:
-            return _TRUTHS[text.lower()]
-        raise InputError(unknown_name("name", text, [*self._ports, *self._parameters]))
+        if kind == "name":
+            if text in self._ports:
+                return self._ports[text].term
+            if text in self._parameters:
+                return self._parameters[text]
+            if text.lower() in _TRUTHS:
+                return _TRUTHS[text.lower()]
+            labelled = (port for port in self._ports.values() if not port.variable.is_integer)
+            if not any(text in port.domain for port in labelled):
+                raise InputError(unknown_name("name", text, [*self._ports, *self._parameters]))
+        raise InputError(f"the label {shown(text)} can only be compared with a port, by == or !=")
 
     def _atom(self, node: ast.expr) -> _Atom | None:
         return self._atoms.get(node.id) if isinstance(node, ast.Name) else None
 
+    def _is_number(self, node: ast.expr) -> bool:
+        atom = self._atom(node)
+        return atom is not None and atom.kind == "number"
+
     def _port(self, node: ast.expr) -> Port | None:
         atom = self._atom(node)
         return self._ports.get(atom.text) if atom and atom.kind == "name" else None
+
+
+def _require_common_label(one: Port, other: Port) -> None:
+    """Otherwise they would never be equal, and a healthy component would always be blamed."""
+    if one.variable.is_integer and other.variable.is_integer:
+        return
+    shorter, longer = sorted((one.domain, other.domain), key=len)
+    if not any(label in longer for label in shorter):
+        raise InputError(f"{one.name} and {other.name} have no value in common")
 
 
 def _power(base: Any, exponent: Any) -> Any:
