@@ -57,6 +57,11 @@ class Naming:
         named = diagnosis.faults if isinstance(diagnosis, Diagnosis) else diagnosis
         faults = {}
         for component, mode in as_pairs("a diagnosis", named):
+            if component in self._description.hierarchy.kinds:
+                raise InputError(
+                    f"{component} is a sub-system; give the modes of its components, "
+                    "as a diagnosis has them before it is rolled up"
+                )
             index = self._components[name_of("component", self._components, component)]
             modes = self._description.components[index].type.modes
             faults[index] = modes.index(name_of("mode", modes, mode))

@@ -197,6 +197,8 @@ class System:
             InputError: If the target is already an input or an output.
         """
         source = require_name("a signal", source)
+        if require_name("a signal", target) in self._drivers:
+            raise doubly_driven(target, self._drivers[target], "a delay")
         self.input(target)
         self._timing.delays[target] = Delay(source, initial)
 

@@ -176,3 +176,12 @@ def test_a_refused_sub_system_leaves_no_trace_and_an_added_one_is_a_copy():
     for level, cause in ((0, "positive"), ("iner", "did you mean 'inner'")):
         with pytest.raises(ocsp.InputError, match=cause):
             Diagnoser(outer).diagnose().rolled_up(level)
+
+
+def test_a_rolled_up_diagnosis_predicts_nothing():
+    inner, outer = System(inputs=["a"]), System(inputs=["x"])
+    inner.gate("g", "not", "a", "b")
+    outer.add("card", inner, "x", "y")
+    diagnoser = Diagnoser(outer, [{"x": 0, "y": 0}])
+    with pytest.raises(ocsp.InputError, match="card is a sub-system"):
+        diagnoser.predict(diagnoser.diagnose().rolled_up().diagnoses[0])

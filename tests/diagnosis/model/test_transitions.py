@@ -124,7 +124,7 @@ def test_a_domain_travels_along_delays(write):
         ('transitions = { from = "ok" }', "", "must be a list"),
         ('state = ["off", "on"]', "", "state must be a table"),
         ("", '[delays]\nold = "lihgt"', "'lihgt' is undriven"),
-        ("", '[delays]\nlight = "a"', "doubly driven"),
+        ("", '[delays]\nlight = "a"', "doubly driven: by L and by a delay"),
         ("", '[delays]\nold = { from = "light", initial = 2 }', "not a value of old"),
         ("", "[commands]\nlight = 1", "no input"),
         ("", "[commands]\na = { 2 = 1 }", "not a value of a"),
