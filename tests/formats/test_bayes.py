@@ -101,6 +101,12 @@ def test_one_network_in_each_form(write, name, text):
     require_lawn(write(name, text))
 
 
+@pytest.mark.parametrize("state", ["[0_5)", "(0_5]", "(0-5)", "f(1)2"])
+def test_a_state_may_hold_parentheses(write, state):
+    require_lawn(write("a.bif", BNLEARN.replace("yes", state)))
+    require_lawn(write("a.bif", BNLEARN.replace("off", state)))
+
+
 def test_tables_in_the_other_order_are_told_by_their_sums(write):
     with pytest.warns(ocsp.FormatWarning, match=":8: a row of sprinkler .* the other end"):
         require_lawn(write("a.xmlbif", xmlbif(child_axis=0)))

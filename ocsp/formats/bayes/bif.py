@@ -30,7 +30,9 @@ _STATEMENT = re.compile(
     re.I,
 )
 _TYPE = re.compile(r"type\s+discrete\s*(?:\[\s*([0-9]{1,30})\s*\])?\s*\{(.*)\}", re.I | re.S)
-_NUMBERS = re.compile(r'(?:(table|default)\b|\(((?>"[^"]*+"|[^")])*+)\))?(.*)', re.I | re.S)
+# A state may hold parentheses, as [0_5) does: one closes the row if it is last or before a number.
+_GIVEN = r'\(((?>"[^"]*+"|[^")]|\)(?!\s++[0-9.]|[^)]*+\Z))*+)\)'
+_NUMBERS = re.compile(rf"(?:(table|default)\b|{_GIVEN})?(.*)", re.I | re.S)
 _PIECE = re.compile(r'"([^"]*)"|([,|])|([^\s,|"]+)')
 
 
