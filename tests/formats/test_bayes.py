@@ -118,6 +118,11 @@ def test_rows_that_are_no_distribution_are_kept(write):
     assert result.cost == pytest.approx(-math.log(0.27))
 
 
+def test_a_second_row_for_the_same_states_is_pointed_out(write):
+    with pytest.warns(ocsp.FormatWarning, match=":17: sprinkler has two rows for 'no'"):
+        require_lawn(write("a.bif", BNLEARN.replace("(no)", "(no) 0.5, 0.5; (no)")))
+
+
 def test_evidence_that_javabayes_saved_is_pointed_out(write):
     with pytest.warns(ocsp.FormatWarning, match="give --observe b=on"):
         ocsp.read(write("a.bif", SAMPLES["bif"].replace("at = (1, 2)", '"observed on"')))

@@ -133,7 +133,8 @@ def _add_probabilities(network: Network, block: _Block) -> None:
     """Rows take the place of those of a table, and a default is for the rest."""
     conditional = _conditional(network, block)
     parents, size = conditional.scope[:-1], conditional.cells.shape[-1]
-    rows, default = {}, None
+    rows: dict[tuple[int, ...], list[int]] = {}
+    default, has_warned = None, False
     for line, kind, text in block.statements:
         if kind == "property":
             continue
@@ -145,7 +146,12 @@ def _add_probabilities(network: Network, block: _Block) -> None:
                 cause = f"expected a state for each of {len(parents)} parents"
                 network.fail(line, f"{cause}, found {shown(given)}")
             row = tuple([network.state(line, *pair) for pair in zip(parents, states)])
-            rows[row] = network.codes(line, numbers, size, conditional.name)
+            codes = network.codes(line, numbers, size, conditional.name)
+            if rows.get(row, codes) != codes and not has_warned:
+                has_warned = True
+                cause = f"{conditional.name} has two rows for {shown(given)}; the last counts"
+                network.source.warn(line, cause)
+            rows[row] = codes
         elif keyword and keyword.lower() == "default":
             default = network.codes(line, numbers, size, conditional.name)
         else:
