@@ -15,7 +15,7 @@ from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import namer, safe_name
 from ocsp.formats.conversion.tabular import Tabular, listing
 from ocsp.formats.keywords.parameters import Parameters
-from ocsp.formats.keywords.table import KEYWORDS, ONLY_IN_WCSP, read_function
+from ocsp.formats.keywords.table import objection, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words
 from ocsp.model.constraints import CostTables
@@ -151,8 +151,8 @@ class _Reader:
 
     def _keyword(self, name: str, scope: list[int]) -> None:
         keyword = self.words.word("a type")
-        if keyword not in KEYWORDS or keyword in ONLY_IN_WCSP:
-            self.words.fail(f"the keyword {shown(keyword)} is not supported")
+        if cause := objection(keyword, "cfn"):
+            self.words.fail(cause)
         self.words.tag("params")
         with self.words.bracket():
             self.problem.store.add(read_function(name, keyword, _Parameters(self, name, scope)))

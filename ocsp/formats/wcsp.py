@@ -12,7 +12,7 @@ from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import safe_name
 from ocsp.formats.conversion.tabular import Tabular, finite, listing
 from ocsp.formats.keywords.parameters import Parameters
-from ocsp.formats.keywords.table import KEYWORDS, ONLY_IN_CFN, read_function
+from ocsp.formats.keywords.table import objection, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
 from ocsp.model.constraints import CostTables
@@ -128,8 +128,8 @@ class _Reader:
 
     def _keyword(self, name: str, scope: list[int], shared: bool) -> None:
         tokens, place = self.tokens, self.tokens.position - 1
-        if (keyword := tokens.text(place)) not in KEYWORDS or keyword in ONLY_IN_CFN:
-            tokens.fail(place, f"the keyword {tokens.shown(place)} is not supported")
+        if cause := objection(keyword := tokens.text(place), "wcsp"):
+            tokens.fail(place, cause)
         if shared:
             tokens.fail(place, "a function with a keyword cannot be shared")
         self.problem.store.add(read_function(name, keyword, _Parameters(self, scope)))

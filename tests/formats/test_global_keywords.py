@@ -95,7 +95,7 @@ INNER = "0 -1 wcsp 0 9 0 0 q 0 0 1 9 "
         (f"1 {'9' * 5000} 0 0", "more than 100 digits"),
         (f"1 0 -1 sgrammar var 1 2 2 {'9' * 5000}", "there is no symbol"),
         (INNER * 40 + "0 0 0", "--limit nesting"),
-        ("1 0 -1 cfnconstraint", "not supported"),
+        ("1 0 -1 cfnconstraint", "exists only in .cfn files"),
     ],
     ids=lambda text: text[:24],
 )

@@ -15,6 +15,7 @@ from ocsp.formats.keywords import (
 from ocsp.formats.keywords.functions import CostFunction
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.constraints import Constraint, Penalty, Single
+from ocsp.model.errors import unknown_name
 from ocsp.model.expressions import total
 from ocsp.model.valuations import INFINITY, Weighted
 from ocsp.model.words import Language, WordCost
@@ -68,12 +69,21 @@ KEYWORDS: dict[str, Callable[[Parameters], CostFunction | Language]] = {
     "knapsackv": knapsacks.knapsack_by_value,
     "knapsackc": knapsacks.knapsack_with_conflicts,
 }
-ONLY_IN_WCSP = ("knapsackp", "knapsackc", "wcsp")
-ONLY_IN_CFN = ("cfnconstraint",)
+_ONLY_IN = {"knapsackp": "wcsp", "knapsackc": "wcsp", "wcsp": "wcsp", "cfnconstraint": "cfn"}
+
+
+def objection(keyword: str, format: str) -> str | None:
+    """Why a file of that format cannot have the keyword, if it cannot."""
+    if keyword not in KEYWORDS:
+        known = (each for each in KEYWORDS if _ONLY_IN.get(each, format) == format)
+        return unknown_name("keyword", keyword, known)
+    if _ONLY_IN.get(keyword, format) != format:
+        return f"the keyword {keyword} exists only in .{_ONLY_IN[keyword]} files"
+    return None
 
 
 def read_function(name: str, keyword: str, given: Parameters) -> Single:
-    """The function, once `keyword` is known to be among KEYWORDS."""
+    """The function, once there is no `objection` to the keyword."""
     function = KEYWORDS[keyword](given)
     valuation = given.problem.valuation
     assert isinstance(valuation, Weighted), "both formats add costs up"
