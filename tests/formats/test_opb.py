@@ -113,6 +113,8 @@ def test_clauses_are_a_block_and_all_constraints_keep_their_numbers(write):
         ("+1 x1 >= 1\n+1 x2 >= 1;", 1, "expected ; after the number"),
         ("min: +1 x1\n+1 x2 >= 1;", 1, "is its ; missing"),
         ("min: +1 x1;\n+1 x2;", 2, "without a comparison"),
+        ("min: x1;\nc1: x1 >= 1;", 2, "constraints have no labels"),
+        ("minimize: x1;", 1, "only min, max and soft take a colon"),
         ("min: x1;\nmax: x1;", 2, "only one of"),
         ("min: x1;\n[2] x1 >= 1;", 2, "weights go with soft:"),
         ("soft: 3 x1;", 1, "at most a number"),

@@ -113,6 +113,8 @@ class Scan:
         self._text.fail(int(place), cause)
 
     def refuse(self, place: int, expected: str) -> NoReturn:
+        if self.word(place) == b":":
+            self.fail(place, "only min, max and soft take a colon; constraints have no labels")
         self.fail(place, f"expected {expected}, found {shown(decode(self.word(place)))}")
 
 
