@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ocsp.formats.source import Source
 from ocsp.formats.uai import uncommented
 from ocsp.model.errors import shown
+from ocsp.model.problem import Problem
 
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _COST = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
@@ -20,6 +21,19 @@ class Answer(NamedTuple):
     assignment: Any
     """Labels by name, or value indices. Neither has been checked."""
     claimed: int | Decimal | None = None
+    is_of_literals: bool = False
+    """Whether names have value indices in place of labels, as in `v x1 -x2`."""
+
+    def labelled(self, problem: Problem) -> Any:
+        """The assignment as `check` takes it."""
+        if not self.is_of_literals:
+            return self.assignment
+        named = problem.store.named_variables()
+        domains = ((name, named[name].domain) for name in self.assignment if name in named)
+        labels = {
+            name: domain[self.assignment[name]] for name, domain in domains if len(domain) == 2
+        }
+        return self.assignment | labels
 
 
 def read_answer(source: Source, sizes: Sequence[int]) -> Answer:
@@ -86,7 +100,7 @@ def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> Answer:
     if named:
         if words:
             source.fail(None, "the v lines mix names and numbers")
-        return Answer(named, claimed)
+        return Answer(named, claimed, is_of_literals=True)
     if status and not words and not tagged:
         source.fail(None, f"there is no solution here, only the status {shown(status)}")
     if tagged and max(sizes, default=0) <= 2:

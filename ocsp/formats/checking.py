@@ -44,7 +44,8 @@ def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Ve
     mapping = read_map(map_path) if map_path else None
     sizes = mapping.sizes if mapping else problem.store.sizes
     source = load(path)
-    assignment, stated = read_answer(source, sizes)
+    answer = read_answer(source, sizes)
+    assignment, stated = answer.assignment if mapping else answer.labelled(problem), answer.claimed
     claimed: Cost = stated
     if mapping:
         if isinstance(assignment, Mapping):  # written Booleans are x1, x2, ...

@@ -102,3 +102,9 @@ def test_the_command_compares_decimal_claims_exactly(write, cli):
     wrong = write("wrong", answer.replace("o 0.3", "o 0.30001"))
     verdict = json.loads(cli("check", path, wrong, "--json", status=1).stdout, parse_float=Decimal)
     assert (verdict["cost"], verdict["claimed"]) == (Decimal("0.3"), Decimal("0.30001"))
+
+
+def test_literals_choose_between_two_named_values(write):
+    problem = ocsp.read(write("a.cfn", "{{p <9} {a [no yes] b [1 0]} {{[a b] [1 2 3 4]}}}"))
+    verdict = check_file(problem, write("answer", "o 3\nv a -b"))
+    assert (verdict.valid, verdict.solution.values) == (True, (1, 0))
