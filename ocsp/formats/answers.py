@@ -85,7 +85,9 @@ def _from_lines(source: Source, text: str, sizes: Sequence[int]) -> Answer:
     claimed, status, tagged = None, None, False
     for number, line in enumerate(text.split("\n"), 1):
         tag, *rest = line.split() or ["c"]
-        if tag == "s":
+        if tag == "status":
+            source.fail(number, "this report may leave values out; save the solution with --json")
+        elif tag == "s":
             status = " ".join(rest)
         elif tag == "o":
             claimed = _cost(source, number, rest[-1]) if rest else claimed

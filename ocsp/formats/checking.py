@@ -42,6 +42,9 @@ class Verdict:
 def check_file(problem: Problem, path: Path, map_path: Path | None = None) -> Verdict:
     """With a map, the answer is to the file that was written with it."""
     mapping = read_map(map_path) if map_path else None
+    if mapping and len(mapping.spellings) != len(problem.variables):
+        cause = f"this map is for {len(mapping.spellings)} variables, and the problem has"
+        raise FormatError(str(map_path), None, f"{cause} {len(problem.variables)}")
     sizes = mapping.sizes if mapping else problem.store.sizes
     source = load(path)
     answer = read_answer(source, sizes)

@@ -71,6 +71,7 @@ def test_answers_to_a_network(write, answer):
         ("a.uai", "MAR\n3 2 0.5 0.5", "the task MAR"),
         ("a.wcnf", "s UNSATISFIABLE\n", "only the status 'UNSATISFIABLE'"),
         ("a.wcnf", "\n", "the input is empty"),
+        ("a.wcnf", "status  optimal\ncost  3\n", "save the solution with --json"),
         ("a.wcnf", "o many\nv 10", ":1: expected a cost"),
         ("a.wcnf", "c\nv 1 -x2", ":2: .* found '-x2'"),
         ("a.wcnf", "c\nv x1 -2", ":2: .* found '-2'"),
@@ -108,3 +109,10 @@ def test_literals_choose_between_two_named_values(write):
     problem = ocsp.read(write("a.cfn", "{{p <9} {a [no yes] b [1 0]} {{[a b] [1 2 3 4]}}}"))
     verdict = check_file(problem, write("answer", "o 3\nv a -b"))
     assert (verdict.valid, verdict.solution.values) == (True, (1, 0))
+
+
+def test_the_map_of_another_problem_is_blamed(write, tmp_path):
+    ocsp.write(ocsp.read(write("a.uai", NETWORK)), tmp_path / "a.wcsp", map=tmp_path / "map")
+    other = ocsp.read(write("b.wcnf", SAMPLES["wcnf"]))
+    with pytest.raises(ocsp.FormatError, match="map: this map is for 3 variables"):
+        check_file(other, write("answer", "0 0 0"), tmp_path / "map")
