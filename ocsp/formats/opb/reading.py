@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -230,7 +230,7 @@ class _Reader:
         """Each term as a factor, an operand and a constant, since ~x is 1 - x."""
         literals = self.literals[self.scan.tokens[terms.firsts]]
         is_negated = (literals < 0) & (terms.lengths == 1)
-        operands: list[Expression] = [self._variables[n] for n in abs(literals).tolist()]
+        operands = self._variables(abs(literals) - 1)
         for index in np.flatnonzero(terms.lengths > 1).tolist():
             self.source.run.check()
             words = self.scan.tokens[terms.firsts[index] :][: terms.lengths[index]]
@@ -238,19 +238,20 @@ class _Reader:
         factors = np.where(is_negated, -terms.factors, terms.factors)
         return factors.tolist(), operands, np.where(is_negated, terms.factors, 0)
 
-    @cached_property
-    def _variables(self) -> dict[int, Variable]:
-        """By number, those that the file mentions. A header may state far more."""
-        variables = {}
-        for number in np.unique(abs(self.literals[self.literals != 0])).tolist():
+    def _variables(self, indices: Ints) -> list[Expression]:
+        """Each is looked up once, and those that occur only in clauses are never made."""
+        distinct = np.flatnonzero(counts := np.bincount(indices))
+        variables = np.empty(len(counts), dtype=object)
+        for index in distinct.tolist():
             self.source.run.check()
-            variables[number] = self.problem.variables[number - 1]
-        return variables
+            variables[index] = self.problem.variables[index]
+        return list(variables[indices])
 
     def _product(self, literals: frozenset[int]) -> Relation:
         """Made once, so that engines give it one variable however often it occurs."""
         if literals not in self.products:
-            parts = (Member(self._variables[abs(n)], frozenset([int(n > 0)])) for n in literals)
+            variables = self.problem.variables
+            parts = (Member(variables[abs(n) - 1], frozenset([int(n > 0)])) for n in literals)
             self.products[literals] = AllOf(tuple(parts))
         return self.products[literals]
 
