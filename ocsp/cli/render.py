@@ -12,6 +12,7 @@ from ocsp.model.valuations import INFINITY, Cost
 
 _WIDTH = 100
 _MOST = 120  # items of one list; --json has them all
+_MOST_ARITIES = 8
 
 
 def field(label: str, *items: object, count: int | None = None, gap: str = " ") -> Iterator[str]:
@@ -92,8 +93,12 @@ def verdict(verdict: Verdict) -> Iterator[str]:
 
 def summary(summary: Mapping[str, Any]) -> Iterator[str]:
     for key, value in summary.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and len(value) > _MOST_ARITIES:
+            value = f"from {min(value)} to {max(value)} (see --json)"
+        elif isinstance(value, Mapping):
             value = ", ".join(f"{count} of {kind}" for kind, count in value.items())
+        elif key == "width" and value is None:
+            value = "unknown: too large to work out"
         yield f"{key.replace('_', ' '):<18}{'none' if value in (None, '') else plain(value)}"
 
 

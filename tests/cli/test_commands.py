@@ -7,6 +7,7 @@ import pytest
 from support import EXAMPLES, pigeonhole
 
 import ocsp
+from ocsp.cli import render
 
 POLYCELL = EXAMPLES / "polycell.wcsp"
 
@@ -119,3 +120,11 @@ def test_a_warning_is_one_line(cli, write):
 def test_a_name_cannot_steer_the_terminal(cli, write):
     output = cli("info", write("a.wcsp", "\x1b[2J[red] 0 0 0 1")).stdout
     assert "\\x1b[2J[red]" in output
+
+
+def test_a_summary_stays_short_and_gives_no_width_that_it_lacks():
+    summary = {"arities": dict.fromkeys(range(2, 500), 1), "width": None}
+    assert list(render.summary(summary)) == [
+        "arities           from 2 to 499 (see --json)",
+        "width             unknown: too large to work out",
+    ]
