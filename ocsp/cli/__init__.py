@@ -16,15 +16,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
-app.command()(front.front)
-app.command()(diagnose.diagnose)
-app.command()(testability.next_input)
-app.command()(testability.simulate)
-app.command("testability")(testability.analyse)
+app.command(short_help="List the trade-offs between criteria: the Pareto front.")(front.front)
+app.command(short_help="Find the faults that explain what was observed.")(diagnose.diagnose)
+app.command(short_help="Find the input that tells diagnoses apart.")(testability.next_input)
+app.command(short_help="Run a system with faults injected.")(testability.simulate)
+app.command("testability", short_help="Find which faults the sensors tell apart.")(
+    testability.analyse
+)
 app.command()(files.check)
 app.command()(files.info)
-app.command()(files.convert)
-app.command()(reproduce.reproduce)
+app.command(short_help="Write a problem for another solver.")(files.convert)
+app.command(short_help="Run the experiments of the paper.")(reproduce.reproduce)
 
 
 def _print_version(asked: bool) -> None:

@@ -67,7 +67,7 @@ def solve(
     ] = None,
     distance: Annotated[
         int | None,
-        typer.Option(metavar="D", help="With --top: each differs from the others in D variables."),
+        typer.Option(metavar="D", help="With --top: any two differ in D or more variables."),
     ] = None,
     plateaus: Annotated[
         int | None,
