@@ -109,6 +109,8 @@ def convert(
     map = map or f"{output}.map.json"
     require_other(file, output, map)
     problem = loader(file, input_format, hard, evidence, no_evidence, limit, observe)(Run())
+    if problem.evidence:
+        require_other(problem.evidence, output, map)
     write(problem, output, format=output_format, encoding=encoding, map=map)
     show(render.field("evidence", problem.evidence) if problem.evidence else [])
     show(render.listed("written", [output, map], 2))

@@ -7,7 +7,7 @@ import pytest
 from support import EXAMPLES, pigeonhole
 
 import ocsp
-from ocsp.cli import render
+from ocsp.cli import files, render
 
 POLYCELL = EXAMPLES / "polycell.wcsp"
 
@@ -128,3 +128,10 @@ def test_a_summary_stays_short_and_gives_no_width_that_it_lacks():
         "arities           from 2 to 499 (see --json)",
         "width             unknown: too large to work out",
     ]
+
+
+def test_convert_keeps_the_evidence_that_it_read(write):
+    evidence = write("e.json", '{"flow": "none"}')
+    with pytest.raises(ocsp.InputError, match="is the input"):
+        files.convert(EXAMPLES / "pump.bif", f"{evidence}.wcnf", map=evidence, evidence=evidence)
+    assert evidence.read_text() == '{"flow": "none"}'
