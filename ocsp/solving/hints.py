@@ -21,7 +21,7 @@ def hinted_values(problem: Problem, hint: Hint | None) -> dict[int, int]:
     """The value of each variable that the hint speaks of, by index."""
     if isinstance(hint, str | os.PathLike):
         source = load(hint)
-        assignment = read_answer(source, problem.store.sizes).assignment
+        assignment = read_answer(source, problem.store.sizes).labelled(problem)
         try:
             return values_given(problem, assignment)
         except InputError as error:

@@ -11,6 +11,7 @@ from ocsp.cli import competitions
 from ocsp.formats.checking import check_file
 from ocsp.formats.registry import WRITERS
 from ocsp.model.documents import result_document, to_json
+from ocsp.solving.hints import hinted_values
 
 PROBLEMS = {f"sample.{format}": text for format, text in SAMPLES.items()} | {
     "gain.cfn": "{{p >-9.00} [3 12] {{[0] [-1.25 -0.75 -3]} {[1] -1 [11 0]}}}",
@@ -107,8 +108,9 @@ def test_the_command_compares_decimal_claims_exactly(write, cli):
 
 def test_literals_choose_between_two_named_values(write):
     problem = ocsp.read(write("a.cfn", "{{p <9} {a [no yes] b [1 0]} {{[a b] [1 2 3 4]}}}"))
-    verdict = check_file(problem, write("answer", "o 3\nv a -b"))
+    verdict = check_file(problem, answer := write("answer", "o 3\nv a -b"))
     assert (verdict.valid, verdict.solution.values) == (True, (1, 0))
+    assert hinted_values(problem, answer) == {0: 1, 1: 0}
 
 
 def test_the_map_of_another_problem_is_blamed(write, tmp_path):
