@@ -6,6 +6,14 @@ import pytest
 from twin import Twin, random_condition, whole
 
 import ocsp
+from ocsp.preferences.decisions import catalogue
+
+
+@pytest.fixture(params=["catalogue", "copies"])
+def method(request, monkeypatch):
+    """Small problems would always be catalogued."""
+    if request.param == "copies":
+        monkeypatch.setattr(catalogue, "_MOST_PLANS", 0)
 
 
 def uncertain():
@@ -28,6 +36,7 @@ def test_the_full_closure_has_no_robust_solution():
     assert ocsp.decide(problem, ocsp.best(), ocsp.worst("p")).choices() == {"x": 4, "y": 2}
 
 
+@pytest.mark.usefixtures("method")
 def test_covers_of_each_size():
     one, fewest, three = (ocsp.cover(uncertain(), "p", size) for size in (1, None, 3))
     assert (pairs(one.plans), one.uncovered, one.plan_for({"p": 4})) == (
@@ -93,15 +102,22 @@ def test_mistakes_and_limits():
         ocsp.cover(problem, "p")
 
 
+@pytest.mark.usefixtures("method")
 def test_a_stop_leaves_the_plans_so_far(monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    solve, calls = ocsp.Solver.solve, iter([True])
 
-    monkeypatch.setattr("ocsp.preferences.decisions.plans.Planner._is_solved", interrupt)
+    def only_once(solver, **options):
+        if not next(calls, False):
+            raise KeyboardInterrupt
+        return solve(solver, **options)
+
+    monkeypatch.setattr(ocsp.Solver, "solve", only_once)
     found = ocsp.cover(uncertain(), "p")
-    assert (found.status, found.stopped, found.uncovered) == ("feasible", "interrupt", ())
+    assert (found.status, found.stopped) == ("feasible", "interrupt")
+    assert found.plan_for({"p": 2}) in found.plans
 
 
+@pytest.mark.usefixtures("method")
 def test_against_brute_force(seeded):
     for rng in seeded(16):
         twin = Twin(rng, hard=0.1, relation=random_condition)

@@ -1,13 +1,17 @@
-"""Finding a cover: so many copies of the plan's variables, and one of them for each scenario.
+"""Finding a cover: from a catalogue of all plans or, if they are too many, by copies.
 
-Scenarios of which no two share a plan come first. Their number is the least that can do, and
-numbering the plans in the order of their first use then leaves little symmetry.
+Then there are so many copies of the plan's variables, and one of them for each scenario. Scenarios
+of which no two share a plan come first. Their number is the least that can do, and numbering the
+plans in the order of their first use then leaves little symmetry.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ocsp.model.expressions import (
     Expression,
@@ -24,12 +28,14 @@ from ocsp.model.problem import Problem
 from ocsp.model.selection import lookup
 from ocsp.preferences.allowance import Allowance
 from ocsp.preferences.costs import require
+from ocsp.preferences.decisions.catalogue import Entry, catalogue, selections
 from ocsp.preferences.decisions.game import Game
 from ocsp.preferences.substitution import Substitution
 from ocsp.solving.solver import Solver
 
 
-class Scenario(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scenario:
     values: tuple[int, ...]
     share: Fraction
 
@@ -65,6 +71,20 @@ class Planner:
 
     def search(self) -> None:
         """Improve `best` until it is optimal."""
+        entries = catalogue(self._game, [each.values for each in self.scenarios], self._allowance)
+        if entries is None:
+            self._search_copies()
+        elif entries:
+            self._select(entries)
+
+    def _select(self, entries: Sequence[Entry]) -> None:
+        scenarios = np.array(self.scenarios)
+        self._offer_greedily({each.values: set(scenarios[each.serves]) for each in entries})
+        shares = [each.share for each in self.scenarios]
+        for chosen in selections(entries, shares, self._size, self._allowance):
+            self._offer([self._plan(each.values) for each in chosen])
+
+    def _search_copies(self) -> None:
         apart, others = self._survey()
         if not apart:
             return
@@ -90,22 +110,24 @@ class Planner:
                 return best is not None
 
             apart, others = list[Scenario](), list[Scenario]()
-            for scenario in self.scenarios:
-                if share_a_plan(scenario):
-                    is_apart = not any(share_a_plan(scenario, each) for each in apart)
-                    (apart if is_apart else others).append(scenario)
-        self._offer(list(self._greedy(plans)))
+            try:
+                for scenario in self.scenarios:
+                    if share_a_plan(scenario):
+                        is_apart = not any(share_a_plan(scenario, each) for each in apart)
+                        (apart if is_apart else others).append(scenario)
+            finally:
+                self._offer_greedily({plan.values: set(plan.weights) for plan in plans})
         return apart, others
 
-    def _greedy(self, plans: Sequence[Plan]) -> Iterator[Plan]:
-        """An answer for an early stop."""
-        left = {scenario for plan in plans for scenario in plan.weights}
-        for _ in range(self._size or len(plans)):
-            if left:
-                yield (
-                    best := max(plans, key=lambda p: sum(s.share for s in left & set(p.weights)))
-                )
-                left -= best.weights.keys()
+    def _offer_greedily(self, served: dict[tuple[int, ...], set[Scenario]]) -> None:
+        """An answer for an early stop, from some plans' values and the scenarios they serve."""
+        shares = {scenario: float(scenario.share) for scenario in self.scenarios}
+        plans: list[Plan] = []
+        while served and len(plans) != self._size:
+            best = max(served, key=lambda values: sum(map(shares.__getitem__, served[values])))
+            plans.append(self._plan(best))
+            served = {values: left for values in served if (left := served[values] - served[best])}
+        self._offer(plans)
 
     def _is_solved(self, scenarios: Sequence[Scenario], size: int) -> bool:
         """With up to so many plans. Unless the user chose that number, they must serve all."""
