@@ -92,7 +92,13 @@ def test_classical_criteria_are_ordered_weights(weights, regret, plan):
 def test_mistakes_and_limits():
     problem = uncertain()
     stopped = ocsp.cover(problem, "p", time_limit=0)
-    assert (stopped.status, stopped.stopped, stopped.cost) == ("unknown", "time limit", None)
+    assert repr(stopped) == "<Cover unknown, stopped by time limit>"
+    assert (stopped.cost, stopped.uncovered) == (None, None)
+    with pytest.raises(ocsp.InputError, match="the status is unknown"):
+        stopped.plan_for({"p": 2})
+    (hopeless := problem.copy()).hard(problem["x"] < 3)
+    none = ocsp.cover(hopeless, "p")
+    assert (none.status, none.cost, len(none.uncovered)) == ("infeasible", None, 3)
     with pytest.raises(ocsp.InputError, match="no label for"):
         ocsp.cover(problem, "p").plan_for({})
     with pytest.raises(ocsp.InputError, match="up to 10000 scenarios"):
@@ -140,7 +146,7 @@ def test_against_brute_force(seeded):
         found = ocsp.cover(problem, parameters, size)
         own = score([tuple(int(plan[v]) for v in ours) for plan in found.plans])
         plans = list(product(*map(whole, ours)))
-        assert own[1 if size else 2] == found.cost
+        assert found.cost == (own[1 if size else 2] if found.plans else None)
         assert size or own[0] == score(plans)[0]
         counts = range(min(size or len(found.plans), 2 if len(plans) > 12 else 12) + 1)
         assert own <= min(score(some) for n in counts for some in combinations(plans, n))

@@ -32,14 +32,17 @@ class Cover(Printable):
     """What `cover` returns."""
 
     status: Status
-    """Optimal, or else a limit came first: feasible if there are plans, and unknown if not."""
+    """As for `solve`. If it is infeasible, no scenario has a solution."""
     stopped: str | None
     plans: tuple[Labels, ...]
     """Each has a label for every variable that is no parameter."""
-    uncovered: tuple[Labels, ...]
-    """The scenarios that none of them serves."""
+    uncovered: tuple[Labels, ...] | None
+    """The scenarios that none of them serves. None if the status is unknown."""
     cost: Cost
-    """The sum, over the other scenarios, of the best plan's cost; with chances, times those."""
+    """The sum, over the other scenarios, of the best plan's cost; with chances, times those.
+
+    None if there are no plans.
+    """
     _problem: Problem = field(compare=False)
     _parameters: Sequence[Variable] = field(compare=False)
     _served: Mapping[tuple[int, ...], int | None]
@@ -51,14 +54,14 @@ class Cover(Printable):
             scenario: A label for each parameter, by variable or name.
 
         Raises:
-            InputError: It lacks a parameter, or cannot occur.
+            InputError: It lacks a parameter or cannot occur, or the status is unknown.
         """
+        if self.status is Status.UNKNOWN:
+            raise InputError(f"there is no cover to look in: the status is {self.status}")
         given = values_given(self._problem, scenario)
         if missing := [v for v in self._parameters if v.index not in given]:
             raise InputError(f"the scenario has no label for {shown(missing)}")
         if (values := tuple(given[v.index] for v in self._parameters)) not in self._served:
-            if not self._served:
-                raise InputError(f"there is no cover to look in: the status is {self.status}")
             raise InputError(f"the scenario {shown(scenario)} cannot occur")
         return None if (place := self._served[values]) is None else self.plans[place]
 
@@ -66,10 +69,13 @@ class Cover(Printable):
         return f"<Cover {self._headline()}>"
 
     def _headline(self) -> str:
-        plans = f"{len(self.plans)} plan{'s' * (len(self.plans) != 1)}"
-        served = f"{len(self._served) - len(self.uncovered)} of {len(self._served)} scenarios"
         stopped = f", stopped by {self.stopped}" if self.stopped else ""
-        return f"{self.status}, {plans} for {served}, cost {brief(self.cost)}{stopped}"
+        if not self.plans:
+            return f"{self.status}{stopped}"
+        plans = f"{len(self.plans)} plan{'s' * (len(self.plans) != 1)}"
+        served = sum(place is not None for place in self._served.values())
+        share = f"{served} of {len(self._served)} scenarios"
+        return f"{self.status}, {plans} for {share}, cost {brief(self.cost)}{stopped}"
 
     def _page(self) -> Page:
         names = {None: "none"} | {n: plan.in_brief() for n, plan in enumerate(self.plans)}
@@ -113,8 +119,8 @@ def cover(
         stopped = limit.reason
     except KeyboardInterrupt:
         stopped = INTERRUPT
-    if planner is None:
-        return Cover(Status.UNKNOWN, stopped, (), (), None, problem, theirs, {})
+    if planner is None or (stopped and not planner.best):
+        return Cover(Status.UNKNOWN, stopped, (), None, None, problem, theirs, {})
     served: dict[tuple[int, ...], int | None] = {}
     weight = Fraction(0)
     for scenario in planner.scenarios:
@@ -124,12 +130,13 @@ def cover(
         least, served[scenario.values] = min(offers, default=(0, None))
         weight += least * scenario.share
     assert game.scale.unit, "weighted costs have one"
+    proven = Status.OPTIMAL if planner.best else Status.INFEASIBLE
     return Cover(
-        (Status.FEASIBLE if planner.best else Status.UNKNOWN) if stopped else Status.OPTIMAL,
+        Status.FEASIBLE if stopped else proven,
         stopped,
         tuple(Labels.of(zip(ours, plan.values)) for plan in planner.best),
         tuple(Labels.of(zip(theirs, values)) for values, plan in served.items() if plan is None),
-        exact_ratio(*(weight * game.scale.unit).as_integer_ratio()),
+        exact_ratio(*(weight * game.scale.unit).as_integer_ratio()) if planner.best else None,
         problem,
         theirs,
         served,
