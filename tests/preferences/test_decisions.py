@@ -89,7 +89,11 @@ def test_mistakes():
     policy = ocsp.decide(problem, expected("guest"), best(MENU), expected())
     with pytest.raises(ocsp.InputError, match="wine is not 'red'"):
         policy.choices({"guest": "Mary", "wine": "red"})
+    with pytest.raises(ocsp.InputError, match="wine is not chosen at the outset"):
+        policy["wine"]
     a, b, c = problem.array("x", 3)
+    with pytest.raises(ocsp.InputError, match=r"x\[0] is in an expected stage, but has no prob"):
+        ocsp.decide(problem, best(MENU), expected())
     problem.chance(a, [[1 / 3, 2 / 3], [1, 0]], given=b)
     for scope, table, given, cause in [
         (a, [0.5, 0.5], (), "has a chance already"),

@@ -74,7 +74,7 @@ def selections(
         served = np.flatnonzero(entry.serves)
         for scenario, weight in zip(served.tolist(), entry.weights[served].tolist()):
             offers[scenario].setdefault(weight, []).append(plan)
-    cases = [(own, any_of(own.values()), share) for own, share in zip(offers, shares) if own]
+    cases = [(own, any_of(*own.values()), share) for own, share in zip(offers, shares) if own]
 
     def levels() -> Iterator[Linear]:
         """The costs need many variables, which would slow the first question down."""

@@ -20,7 +20,7 @@ from ocsp.preferences.decisions.game import Game
 from ocsp.preferences.decisions.policy import Layers, Policy, layers_of
 from ocsp.preferences.decisions.replies import reply
 from ocsp.preferences.decisions.scenarios import Scenarios
-from ocsp.preferences.decisions.stages import Kind, Stage, Turn, turns_of
+from ocsp.preferences.decisions.stages import Kind, Stage, Turn, require_chances, turns_of
 from ocsp.preferences.substitution import Substitution
 from ocsp.runtime.run import INTERRUPT
 from ocsp.solving.job import solve
@@ -56,6 +56,7 @@ def decide(problem: Problem, *stages: Stage, **options: Unpack[Keywords]) -> Pol
     turns = turns_of(problem, stages)
     if not isinstance(problem.valuation, Weighted) and any(k is Kind.EXPECTED for k, _ in turns):
         raise InputError("only Weighted costs have an expectation")
+    require_chances(problem, turns)
     return _Decision(problem, turns, allowance).policy()
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ocsp.model.arrays import is_collection
+from ocsp.model.arrays import flatten, is_collection
 from ocsp.model.checker import values_given
 from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
 from ocsp.model.expressions import Label, Variable
@@ -91,7 +91,15 @@ class Policy(Printable):
 
     def __getitem__(self, key: Any) -> Label:
         """Look up a choice that is made before anything is observed."""
-        return self.choices()[key]
+        chosen = self.choices()
+        names = {
+            each if isinstance(each, str) else getattr(each, "name", "") for each in flatten([key])
+        }
+        if late := [v for v in self._order if v.name not in chosen and v.name in names]:
+            raise UnknownKey(
+                f"{late[0].name} is not chosen at the outset; `choices(observed)` has later choices"
+            )
+        return chosen[key]
 
     def rules(self) -> Iterator[tuple[Labels, Labels]]:
         """Lazily, for each of our stages and each history: all that was seen, and what to do."""

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 from ocsp.model.arrays import flatten
 from ocsp.model.errors import InputError, shown
-from ocsp.model.expressions import Variable
+from ocsp.model.expressions import Variable, scope_of
 from ocsp.model.graph import walk
 from ocsp.model.problem import Problem
-from ocsp.model.statements import Chance
+from ocsp.model.statements import Chance, Possibility
 from ocsp.solving.listing import distinguishing
 
 Named: TypeAlias = Variable | str | Iterable[Variable | str]
@@ -111,6 +111,18 @@ def _members(problem: Problem, stages: Sequence[Stage]) -> list[list[Variable]]:
             "one with no arguments takes all the others"
         )
     return [[problem.variables[index] for index in indices] for indices in members]
+
+
+def require_chances(problem: Problem, turns: Sequence[Turn]) -> None:
+    """Only what is possible can settle a variable without one; the search sees whether it does."""
+    drawn, stated = causes_of(problem), problem.store.statements
+    narrowed = set(scope_of(each.relation for each in stated if isinstance(each, Possibility)))
+    for variable in (v for turn in turns if turn.kind is Kind.EXPECTED for v in turn.variables):
+        if variable not in drawn and variable not in narrowed and len(variable.domain) > 1:
+            raise InputError(
+                f"{variable.name} is in an expected stage, but has no probabilities; "
+                "state them with `chance`"
+            )
 
 
 def _require_causal(turns: Sequence[Turn], causes: dict[Variable, tuple[Variable, ...]]) -> None:
