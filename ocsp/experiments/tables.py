@@ -92,7 +92,8 @@ def tables(
     def table(
         title: str, limit: float, cases: Sequence[tuple[str, Sequence[Problem], paper.Seconds]]
     ) -> Table:
-        return Table(title, time_limit or (_QUICK_LIMIT if quick else limit), limit, cases)
+        usual = _QUICK_LIMIT if quick else limit
+        return Table(title, usual if time_limit is None else time_limit, limit, cases)
 
     return [
         table("Table 1: puzzles", 60, first),

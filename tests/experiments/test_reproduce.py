@@ -9,7 +9,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import ocsp
-from ocsp.experiments import circuits, instances
+from ocsp.experiments import circuits, instances, tables
 
 CLAUSES = b"c a comment\np cnf 1 2\n1 0\n-1 0\n"
 CHECKSUMS = {"tiny": circuits.checksum(CLAUSES)}
@@ -74,3 +74,7 @@ def test_each_puzzle_has_its_one_solution():
     assert zebra["zebra"] == zebra["Japanese"]
     (send,) = ocsp.solutions(instances.addition("SEND", "MORE", "MONEY"))
     assert [send[letter] for letter in "MONEY"] == [1, 0, 6, 5, 2]
+
+
+def test_a_time_limit_of_zero_is_not_the_papers():
+    assert [table.limit for table in tables.tables({}, True, 0)] == [0, 0, 0]
