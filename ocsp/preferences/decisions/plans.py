@@ -78,11 +78,13 @@ class Planner:
             self._select(entries)
 
     def _select(self, entries: Sequence[Entry]) -> None:
-        scenarios = np.array(self.scenarios)
-        self._offer_greedily({each.values: set(scenarios[each.serves]) for each in entries})
+        scenarios, plans = np.array(self.scenarios), {}
+        for values, serves, weights in self._allowance.checked(entries):
+            plans[values] = Plan(values, dict(zip(scenarios[serves], weights[serves].tolist())))
+        self._offer_greedily(list(plans.values()))
         shares = [each.share for each in self.scenarios]
         for chosen in selections(entries, shares, self._size, self._allowance):
-            self._offer([self._plan(each.values) for each in chosen])
+            self._offer([plans[each.values] for each in chosen])
 
     def _search_copies(self) -> None:
         apart, others = self._survey()
@@ -116,18 +118,18 @@ class Planner:
                         is_apart = not any(share_a_plan(scenario, each) for each in apart)
                         (apart if is_apart else others).append(scenario)
             finally:
-                self._offer_greedily({plan.values: set(plan.weights) for plan in plans})
+                self._offer_greedily(plans)
         return apart, others
 
-    def _offer_greedily(self, served: dict[tuple[int, ...], set[Scenario]]) -> None:
-        """An answer for an early stop, from some plans' values and the scenarios they serve."""
+    def _offer_greedily(self, plans: Sequence[Plan]) -> None:
+        """An answer for an early stop."""
         shares = {scenario: float(scenario.share) for scenario in self.scenarios}
-        plans: list[Plan] = []
-        while served and len(plans) != self._size:
-            best = max(served, key=lambda values: sum(map(shares.__getitem__, served[values])))
-            plans.append(self._plan(best))
-            served = {values: left for values in served if (left := served[values] - served[best])}
-        self._offer(plans)
+        gains, chosen = {n: set(plan.weights) for n, plan in enumerate(plans)}, list[Plan]()
+        while gains and len(chosen) != self._size:
+            best = max(gains, key=lambda n: sum(map(shares.__getitem__, gains[n])))
+            chosen.append(plans[best])
+            gains = {n: left for n in gains if (left := gains[n] - gains[best])}
+        self._offer(chosen)
 
     def _is_solved(self, scenarios: Sequence[Scenario], size: int) -> bool:
         """With up to so many plans. Unless the user chose that number, they must serve all."""
