@@ -5,7 +5,6 @@ import os
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from ocsp.formats.destination import require_name
 from ocsp.formats.source import Path, load
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
@@ -15,7 +14,6 @@ class Journal:
     """Lines are only ever appended. A case is known by its "file" and, if it has one, its "row"."""
 
     def __init__(self, path: Path) -> None:
-        require_name(path)
         self._path = path
         self._done: set[Hashable] = set()
         self._errors: set[Hashable] = set()

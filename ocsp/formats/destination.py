@@ -11,16 +11,9 @@ from ocsp.formats.source import Path
 from ocsp.model.errors import InputError
 
 
-def require_name(path: Path) -> None:
-    """Whoever writes to - means standard output, and a file so named could not be read back."""
-    if os.fspath(path) == "-":
-        raise InputError("- stands for standard input only; name a file to write to")
-
-
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A new file that takes the place of `path` if the block succeeds."""
-    require_name(path)
     target = FilePath(os.path.realpath(path))
     temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
     try:

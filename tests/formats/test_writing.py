@@ -138,10 +138,3 @@ def test_convert_solve_and_check_through_the_map(cli, write):
     verdict = json.loads(cli("check", source, answer, "--map", "a.wcnf.map.json", "--json").stdout)
     assert (verdict["valid"], verdict["violated"]) == (True, {"f0": 1})
     assert "is the input" in cli("convert", "a.wcnf", "./a.wcnf", status=2).stderr
-
-
-def test_a_dash_makes_no_file_of_that_name(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    with pytest.raises(ocsp.InputError, match="standard input only"):
-        ocsp.write(ocsp.Problem(), "-", format="wcnf", map="map")
-    assert not list(tmp_path.iterdir())
