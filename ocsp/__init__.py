@@ -42,7 +42,7 @@ from ocsp.solving.relaxation import relax
 from ocsp.solving.solver import Solver
 from ocsp.transform.translation import translate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "INFINITY",
