@@ -12,6 +12,7 @@ from ocsp.diagnosis.model.system import System
 from ocsp.formats import foreign
 from ocsp.formats.expecting import expecting
 from ocsp.formats.source import Path, Source, load
+from ocsp.runtime.run import Run
 
 _BENCH_LINE = re.compile(rb"^[ \t]*(?:input|output)\s*\(", re.IGNORECASE | re.MULTILINE)
 _ADVICE = "systems are read from .bench, .v, .blif, .xml and .toml files"
@@ -50,9 +51,16 @@ def read_system(
         FormatError: If the file cannot be read, or is of another format.
         InputError: If a probability is out of range.
     """
+    return read_system_within(Run(), path, probability=probability, stuck_at=stuck_at)
+
+
+def read_system_within(
+    run: Run, path: Path, *, probability: float | None = None, stuck_at: float | None = None
+) -> System:
+    """`read_system`, as a part of a run that may be stopped."""
     kinds = (*_NETLISTS, foreign.MODEL)
     with expecting(require_path(path), kinds, _ADVICE):
-        source = load(path)
+        source = load(path, run=run)
         kind = (
             foreign.by_suffix(source.path.suffix, kinds)
             or foreign.by_content(source.data, kinds)
