@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from itertools import repeat
@@ -17,9 +17,9 @@ from ocsp.formats.conversion.tabular import Tabular, listing
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.formats.keywords.table import objection, read_function
 from ocsp.formats.source import Source
-from ocsp.formats.words import CLOSE, OPEN, Words
+from ocsp.formats.words import CLOSE, OPEN, Words, quotes_matter
 from ocsp.model.constraints import CostTables
-from ocsp.model.errors import InputError, shown, unknown_name
+from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem
 from ocsp.model.store import fresh_name
@@ -36,12 +36,26 @@ _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?"
 
 
 def read_cfn(source: Source) -> Problem:
-    words = Words(source)
+    """Some files can only be read as toulbar2 reads all: with quotes that mean nothing."""
+    try:
+        return _read(Words(source))
+    except FormatError as error:
+        fault = error
+    if quotes_matter(source):
+        with suppress(FormatError):
+            problem = _read(Words(source, ignores_quotes=True))
+            remedy = "the file is read as toulbar2 does, with quoted text split into words"
+            source.warn(fault.line or 1, f"{fault.cause}; {remedy}")
+            return problem
+    raise fault
+
+
+def _read(words: Words) -> Problem:
     words.expect(OPEN, "an opening bracket")
     problem = _Reader(words).read()
     rest = words.words[words.position :]
     if not rest:  # as in files in use; the functions are closed, so nothing is missing
-        source.warn(words.line(words.position - 1), "the last closing bracket is missing")
+        words.source.warn(words.line(words.position - 1), "the last closing bracket is missing")
     elif rest != [CLOSE]:
         words.fail("there is more after the functions", words.position + (rest[0] == CLOSE))
     return problem
@@ -129,7 +143,7 @@ class _Reader:
             scope = words.items(self.variable)
             if len(set(scope)) < len(scope):
                 words.fail(f"a variable occurs twice in the scope of {name}")
-            field = words.word("defaultcost, costs or type") if words.tagged else self._untagged()
+            field = words.field("defaultcost, costs or type") if words.tagged else self._untagged()
             if field == "type":
                 self._keyword(name, scope)
             elif field == "defaultcost":

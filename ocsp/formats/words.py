@@ -28,6 +28,7 @@ _TOKEN = re.compile(r'[\[\]{}]|(?P<quote>(?<="))?[^\s":,\[\]{}]+(?P<colon>[\s"]*
 _IS_SEPARATOR = bytes(chr(code).isspace() or chr(code) in ":,[]{}" for code in range(256))
 _STRING = "\0"  # holds the place of such a string; no text has it
 _SPELLING = {'"': " ", ":": " ", ",": " ", "{": " [ ", "[": " [ ", "}": " ] ", "]": " ] "}
+_COMMENT = re.compile(r"^[ \t]*+#[^\n]*+|//[^\n]*+", re.MULTILINE)
 _CHUNK = 1 << 21
 
 
@@ -63,12 +64,29 @@ def _may_have_special_strings(text: str) -> bool:
     return bool((in_quotes & np.frombuffer(data.translate(_IS_SEPARATOR), bool)).any())
 
 
-class Words:
-    """A cursor. Colons and commas only separate, braces are brackets, and quotes are optional."""
+def _field(word: str) -> str:
+    """Files in use have the colon inside the quotes, as in `"type:" salldiff`."""
+    return word.rstrip(": ")
 
-    def __init__(self, source: Source) -> None:
+
+def quotes_matter(source: Source) -> bool:
+    """Whether the words may be others if quotes are ignored."""
+    return _may_have_special_strings(source.text()) or b"#" in source.data
+
+
+class Words:
+    """A cursor. Colons and commas only separate, braces are brackets, and quotes are optional.
+
+    A quoted string is one word, as in JSON. If it `ignores_quotes`, as toulbar2 does, a string
+    is split at its spaces, colons and commas like any other text.
+    """
+
+    def __init__(self, source: Source, ignores_quotes: bool = False) -> None:
         self.source = source
-        text, strings = _set_strings_aside(source.text())
+        if ignores_quotes:
+            text, strings = _COMMENT.sub("", source.text()).replace('"', " "), list[str]()
+        else:
+            text, strings = _set_strings_aside(source.text())
         self._tokens = _TOKEN.finditer(text)
         self._punctuation: list[tuple[bool, bool]] = []
         for mark in '":,[]{}':
@@ -88,7 +106,7 @@ class Words:
                 self.fail("a bracket cannot be a name", place)
             self.words[place] = string
         self.position = 0
-        self.tagged = self.words[1:2] == ["problem"]
+        self.tagged = list(map(_field, self.words[1:2])) == ["problem"]
         self._depth = 0
 
     def is_quoted(self, index: int) -> bool:
@@ -136,7 +154,12 @@ class Words:
     def tag(self, name: str | None) -> None:
         """A file names all its fields or none."""
         if name and self.tagged:
-            self.expect(name, f"the field {name!r}")
+            word = self.peek()
+            self.expect(word if _field(word) == name else name, f"the field {name!r}")
+
+    def field(self, what: str) -> str:
+        """Take the name of a field, where there is a choice of several."""
+        return _field(self.word(what))
 
     @contextmanager
     def bracket(self) -> Iterator[None]:

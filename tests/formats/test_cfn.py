@@ -180,3 +180,25 @@ def test_a_quoted_cost_with_a_space_is_refused(write):
     cfn = '{problem {name p mustbe <9.0} variables {x 2} functions {f {scope [x] costs [1 "2 3"]}}}'
     with pytest.raises(ocsp.FormatError, match="expected a decimal cost"):
         ocsp.read(write("space.cfn", cfn))
+
+
+@pytest.mark.parametrize("field", ["problem", "name", "mustbe", "scope", "type", "metric"])
+def test_a_colon_inside_the_quotes_of_a_field(write, field):
+    text = cfn(keyword("salldiff", "metric var cost 4"), variables='a ["p:" "q r"] b 2')
+    path = write("a.cfn", text.replace(field, f'"{field}:"'))
+    assert costs(path) == [4, 0, 0, 4]
+    assert list(ocsp.read(path)["a"].domain) == ["p:", "q r"]
+
+
+@pytest.mark.parametrize(
+    ("variables", "function"),
+    [
+        ('"a:" 2 "b:" 2', "{scope [a b] costs [1 2 3 4]}"),
+        ("a 2 b 2", '{scope ["a, b"] costs [1 2 3 4]}'),
+        ("a 2 b 2", '{scope [a b] "costs: [1 2 3 4]"}'),
+        ('a ["p q"] b 2', '{scope [a b] costs ["1 " 2 3 4]}'),
+    ],
+)
+def test_quotes_that_only_toulbar2_would_pass_over(write, variables, function):
+    with pytest.warns(ocsp.FormatWarning, match=":4: .* quoted text split into words"):
+        assert costs(write("a.cfn", cfn(function, variables=variables))) == [1, 2, 3, 4]
