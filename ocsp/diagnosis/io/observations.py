@@ -16,6 +16,7 @@ from ocsp.formats.expecting import beginning, expecting
 from ocsp.formats.source import Path, Source, load
 from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
+from ocsp.runtime.run import Run
 
 _ZIP = b"PK\x03\x04"
 
@@ -42,14 +43,21 @@ def read_observations(
         FormatError: If the file cannot be read, no column names a signal, or a cell holds no
             label of its signal.
     """
+    return read_observations_within(Run(), path, system, strict=strict, sequence=sequence)
+
+
+def read_observations_within(
+    run: Run, path: Path, system: System, *, strict: bool = False, sequence: bool = False
+) -> list[dict[str, Label]]:
+    """`read_observations`, as a part of a run that may be stopped."""
     if require_truth("sequence", sequence) and has_json_lines(require_path(path)):
         signals = require_instance("the system", system, System).signals
-        return read_json_lines(load(path), signals, require_truth("strict", strict))
-    return without_errors(read_rows(path, system, strict, sequence))
+        return read_json_lines(load(path, run=run), signals, require_truth("strict", strict))
+    return without_errors(read_rows(path, system, strict, sequence, run))
 
 
 def read_rows(
-    path: Path, system: System, strict: bool, keeps_gaps: bool = False
+    path: Path, system: System, strict: bool, keeps_gaps: bool = False, run: Run | None = None
 ) -> list[dict[str, Label] | FormatError]:
     """Like `read_observations`, but a fault in one row takes that row's place."""
     signals = require_instance("the system", system, System).signals
@@ -58,7 +66,7 @@ def read_rows(
     name, kinds = require_path(path), (foreign.TABLE, foreign.WORKBOOK, foreign.SCENARIO)
     with expecting(name, kinds, advice) as is_doubtful:
         is_workbook = beginning(name).startswith(_ZIP)
-        source = Source(name, b"") if is_workbook else load(name)
+        source = Source(name, b"", run=run or Run()) if is_workbook else load(name, run=run)
         if foreign.SCENARIO.fits(source.path.suffix, source.data):
             return scenario_rows(source, signals, strict)
         header, rows = _table(source, is_workbook, signals, keeps_gaps)
@@ -118,6 +126,7 @@ def _table(
 
 
 def _observation(source: Source, columns: Columns, row: SheetRow) -> dict[str, Label] | FormatError:
+    source.run.check()
     try:
         # The header may lack a cell anywhere, which would put readings under the wrong signals.
         if any(row.cells[len(columns.names) :]):
