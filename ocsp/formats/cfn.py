@@ -11,6 +11,7 @@ from typing import NoReturn, TypeVar
 
 import numpy as np
 
+from ocsp.formats.conversion.labels import Labels, field_text, split_off, unlike_names
 from ocsp.formats.conversion.mapping import ConversionMap
 from ocsp.formats.conversion.names import namer, safe_name
 from ocsp.formats.conversion.tabular import Tabular, listing
@@ -30,6 +31,7 @@ T = TypeVar("T")
 
 SIGNATURE = rb"(?>\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
 
+_TRUTHS = {"false": False, "true": True}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _PLAIN_COSTS = r"(?>-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?")
@@ -37,22 +39,23 @@ _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,4000})(?:\.([0-9]{0,300}))?"
 
 def read_cfn(source: Source) -> Problem:
     """Some files can only be read as toulbar2 reads all: with quotes that mean nothing."""
+    source, labels = split_off(source)
     try:
-        return _read(Words(source))
+        return _read(Words(source), labels)
     except FormatError as error:
         fault = error
     if quotes_matter(source):
         with suppress(FormatError):
-            problem = _read(Words(source, ignores_quotes=True))
+            problem = _read(Words(source, ignores_quotes=True), labels)
             remedy = "the file is read as toulbar2 does, with quoted text split into words"
             source.warn(fault.line or 1, f"{fault.cause}; {remedy}")
             return problem
     raise fault
 
 
-def _read(words: Words) -> Problem:
+def _read(words: Words, labels: Labels) -> Problem:
     words.expect(OPEN, "an opening bracket")
-    problem = _Reader(words).read()
+    problem = _Reader(words, labels).read()
     rest = words.words[words.position :]
     if not rest:  # as in files in use; the functions are closed, so nothing is missing
         words.source.warn(words.line(words.position - 1), "the last closing bracket is missing")
@@ -64,9 +67,11 @@ def _read(words: Words) -> Problem:
 class _Reader:
     """Of one problem, within its brackets."""
 
-    def __init__(self, words: Words) -> None:
-        self.source, self.words = words.source, words
+    def __init__(self, words: Words, labels: Labels) -> None:
+        self.source, self.words, self.labels = words.source, words, labels
         self.problem = Problem()
+        self.written: list[Variable] = []
+        """The problem's variables, but over the names that their values have in the file."""
         self.digits = 0
         self.has_cut_digits = self.has_warned = self.has_integer_names = False
         self.names: set[str] = set()
@@ -103,24 +108,34 @@ class _Reader:
         )
 
     def _variable(self) -> None:
-        words, count = self.words, len(self.problem.variables)
+        words, count, start = self.words, len(self.written), self.words.position
         name = words.word("a variable") if self._is_name() else f"x{count}"
         domain: Sequence[object]
-        labels: list[str] = []
+        names: list[str] = []
         if words.peek() == OPEN:
-            domain = labels = words.flat_list()[1]
+            domain = names = words.flat_list()[1]
             size = len(domain)
         else:  # a negative size marks an interval variable, which has the same values
             domain = range(size := abs(self.integer("a domain size or a list of values")))
-        self.has_integer_names |= any(map(_INTEGER.fullmatch, [name, *labels]))
+        self.has_integer_names |= any(map(_INTEGER.fullmatch, [name, *names]))
         if cause := self.source.excess("domain", size, f"the domain size of {name}") or (
             self.source.excess("variables", count + 1, "the variable count")
         ):
             words.fail(cause)
+        labels = self.labels.get(name) or self._truths(start, names)
         try:
-            self.problem.variable(name, domain)
+            variable = self.problem.variable(
+                name, [labels.get(each, each) for each in names] if labels and names else domain
+            )
         except InputError as error:
             words.fail(str(error))
+        self.written.append(Variable(count, name, domain) if labels else variable)
+
+    def _truths(self, start: int, names: list[str]) -> dict[str, bool]:
+        """The labels of a variable that is written as JSON has a Boolean: `"x": [false, true]`."""
+        if len(names) != 2 or set(names) != _TRUTHS.keys() or not self.words.is_quoted(start):
+            return {}
+        return {} if any(map(self.words.is_quoted, (start + 2, start + 3))) else _TRUTHS
 
     def _is_name(self) -> bool:
         """Whether a variable starts with its name. An integer is its size, unless marked as one."""
@@ -261,7 +276,7 @@ class _Reader:
         return index
 
     def value(self, index: int, place: int) -> int:
-        variable, value = self.problem.variables[index], self.any_value(index, place)
+        variable, value = self.written[index], self.any_value(index, place)
         if value is None or not 0 <= value < len(variable.domain):
             word = shown(self.words.words[place])
             self.words.fail(f"{word} is not a value of {variable.name}", place)
@@ -269,7 +284,7 @@ class _Reader:
 
     def any_value(self, index: int, place: int) -> int | None:
         """A value's index, which may be out of range. Values without names are v0, v1, ..."""
-        variable, word = self.problem.variables[index], self.words.words[place]
+        variable, word = self.written[index], self.words.words[place]
         if isinstance(variable.domain, range):
             digits = word.removeprefix("v")
             return int(digits) if _INTEGER.fullmatch(digits) else None
@@ -367,7 +382,7 @@ class _Parameters(Parameters):
 
     def nested(self, tag: str | None = None) -> Problem:
         self._words.tag(tag)
-        place, reader = self._words.position, _Reader(self._words)
+        place, reader = self._words.position, _Reader(self._words, {})
         with self._words.bracket():
             inner = reader.read()
         if (reader.digits, inner.valuation) != (self._reader.digits, self.problem.valuation):
@@ -409,7 +424,7 @@ class _Parameters(Parameters):
 
     def _labels(self) -> Iterator[tuple[str, int, str]]:
         """Each named value in the scope: its variable's name, its index and its name."""
-        for variable in (self.problem.variables[each.index] for each in self.scope):
+        for variable in (self._reader.written[each.index] for each in self.scope):
             if not isinstance(variable.domain, range):
                 yield from ((variable.name, *value) for value in enumerate(variable.domain))
 
@@ -426,19 +441,23 @@ def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str]
     is_decimal = abs(unit.numerator) == 1 and str(unit.denominator).rstrip("0") == "1"
     sign, digits = (unit.numerator, len(str(unit.denominator)) - 1) if is_decimal else (1, 0)
 
+    renamed: Labels = {}
+
     def cost(weight: int) -> str:
         return '"inf"' if weight is INFINITY else f"{Decimal(f'{sign * weight}e-{digits}'):f}"
 
     def variables() -> Iterator[str]:
         name = namer()
         for variable, size in zip(problem.variables, network.sizes):
-            labels, label = variable.domain if size == len(variable.domain) else range(1), namer()
-            values = (
-                len(labels)
-                if labels == range(len(labels))
-                else _array(f'"{label(n)}"' for n in labels)
-            )
-            yield f'"{name(variable.name)}": {values}'
+            labels = variable.domain if size == len(variable.domain) else range(1)
+            its_name = name(variable.name)
+            if labels == range(len(labels)):
+                yield f'"{its_name}": {len(labels)}'
+                continue
+            names = list(map(namer(), labels))
+            if unlike := unlike_names(names, labels):
+                renamed[its_name] = unlike
+            yield f'"{its_name}": ' + _array(f'"{each}"' for each in names)
         yield from (f'"{name("aux")}": 2' for _ in network.sizes[len(problem.variables) :])
 
     def functions() -> Iterator[str]:
@@ -463,7 +482,7 @@ def write_cfn(problem: Problem, scale: Scale, style: str) -> tuple[Iterator[str]
             yield f',\n"{section}": {{'
             yield from (f"{',' * bool(number)}\n  {entry}" for number, entry in enumerate(entries))
             yield "\n}"
-        yield "\n}\n"
+        yield field_text(renamed) + "\n}\n"
 
     return lines(), ConversionMap(
         network.spellings, network.sizes, 0, Fraction(1) if is_decimal else scale.unit

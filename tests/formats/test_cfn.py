@@ -173,7 +173,7 @@ def test_labels_that_look_like_indices_survive_writing(tmp_path, labels):
     problem.costs([second, first], [[5, 0, 5], [7, 5, 1]], name="2")
     ocsp.write(problem, tmp_path / "a.cfn")
     assert costs(tmp_path / "a.cfn") == [5, 7, 0, 5, 5, 1]
-    assert list(ocsp.read(tmp_path / "a.cfn")["_1"].domain) == [f"_{label}" for label in labels]
+    assert list(ocsp.read(tmp_path / "a.cfn")["_1"].domain) == list(labels)
 
 
 def test_a_quoted_cost_with_a_space_is_refused(write):
@@ -202,3 +202,47 @@ def test_a_colon_inside_the_quotes_of_a_field(write, field):
 def test_quotes_that_only_toulbar2_would_pass_over(write, variables, function):
     with pytest.warns(ocsp.FormatWarning, match=":4: .* quoted text split into words"):
         assert costs(write("a.cfn", cfn(function, variables=variables))) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [False, True],
+        ["False", "True"],
+        ["false", "true"],
+        [0, 5],
+        [None, ""],
+        ["room 1", "room_1"],
+        [("a", 1), ("a", (0.5, True))],
+        ["_7", 7],
+        ["ocsp_labels", '"ocsp_labels"'],
+    ],
+    ids=str,
+)
+def test_labels_come_back_as_they_were_written(tmp_path, labels):
+    problem = ocsp.Problem()
+    problem.soft(problem.variable("x", labels).isin(labels[:1]), 5)
+    ocsp.write(problem, path := tmp_path / "a.cfn")
+    assert all(type(name) is str for name in json.loads(path.read_text())["variables"]["x"])
+    assert repr(list(ocsp.read(path)["x"].domain)) == repr(labels)
+    assert repr(ocsp.solve(path)["x"]) == repr(labels[0])
+
+
+def test_labels_follow_their_names_in_an_edited_file(write):
+    text = cfn("{scope [a] defaultcost 0 costs [_7 4]}", variables="a [new _7 _0]")
+    path = write("a.cfn", text[:-1] + ', "ocsp_labels": {"a": {"_0": 0, "_7": 7}}}')
+    assert (list(ocsp.read(path)["a"].domain), costs(path)) == (["new", 7, 0], [0, 4, 0])
+    assert refusal(write("a.cfn", text[:-1] + '"ocsp_labels": [1]}'), "map names to").line == 4
+
+
+@pytest.mark.parametrize(
+    ("variable", "labels"),
+    [
+        ('"a": [true, false]', [True, False]),
+        ('"a": ["true", "false"]', ["true", "false"]),
+        ("a [true false]", ["true", "false"]),
+    ],
+)
+def test_the_booleans_of_json(write, variable, labels):
+    path = write("a.cfn", cfn("{scope [a] defaultcost 0 costs [false 4]}", variables=variable))
+    assert (list(ocsp.read(path)["a"].domain), costs(path)) == (labels, [0, 4])

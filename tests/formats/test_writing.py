@@ -90,7 +90,9 @@ def test_cfn_keeps_names_decimals_and_direction_and_is_json(tmp_path):
     ocsp.write(problem, tmp_path / "a.cfn")
     assert list(json.loads((tmp_path / "a.cfn").read_bytes())["functions"]) == ["taste"]
     back = ocsp.read(tmp_path / "a.cfn")
-    assert back["drink"].domain == ("thé", "iced_tea", "iced_tea_2", "_7")
+    written = json.loads((tmp_path / "a.cfn").read_bytes())["variables"]["drink"]
+    assert written == ["thé", "iced_tea", "iced_tea_2", "_7"]
+    assert back["drink"].domain == drink.domain
     assert ocsp.solve(back).violated == {"taste": 2.5}
 
 

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Callable
 
+from ocsp.formats.conversion.labels import FIELD
+
 _UNSAFE = re.compile(r"""[\s\x00-\x1f\x7f-\x9f"\\:,/#{}\[\]]""")
-_RESERVED = {"inf", "problem", "mustbe"}
+_RESERVED = {"inf", "problem", "mustbe", FIELD}
 
 
 def safe_name(name: object) -> str:
