@@ -13,10 +13,12 @@ from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.core import Expression as Source
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
-from ocsp.cpmpy.functions import PARTIAL, TOTAL, bounds
-from ocsp.cpmpy.relations import ON_VARIABLES, RELATIONS, closed, new_name
+from ocsp.cpmpy.functions import PARTIAL, TOTAL
+from ocsp.cpmpy.relations import ON_VARIABLES, RELATIONS, closed
+from ocsp.model.adapters import new_name
 from ocsp.model.expressions import Condition, Expression, all_of
 from ocsp.model.graph import walk
+from ocsp.model.partial import bounds
 from ocsp.model.problem import Problem
 
 
