@@ -5,7 +5,8 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, HeaderFinder, SheetRow, trimmed
+from ocsp.diagnosis.io.headers import HeaderFinder
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, SheetRow, trimmed
 from ocsp.formats.source import Source
 
 _DELIMITERS = ",;\t| "

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_table
+from ocsp.diagnosis.io.headers import HeaderFinder
 from ocsp.diagnosis.io.scenario import scenario_rows
-from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow
+from ocsp.diagnosis.io.sheets import SheetRow
 from ocsp.diagnosis.io.streams import EMPTY_START, has_json_lines, is_gap, read_json_lines
 from ocsp.diagnosis.io.workbook import workbook_table
 from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth

@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 
-from ocsp.diagnosis.io.sheets import HeaderFinder, SheetRow, trimmed
+from ocsp.diagnosis.io.headers import HeaderFinder
+from ocsp.diagnosis.io.sheets import SheetRow, trimmed
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, shown
 
