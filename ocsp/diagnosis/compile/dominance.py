@@ -7,10 +7,9 @@ diagnosis that has it, so the others must be sought in the cones of the gates th
 
 import math
 from collections.abc import Collection, Container, Iterable, Sequence
-from graphlib import CycleError, TopologicalSorter
 
 from ocsp.diagnosis.model.description import SystemDescription
-from ocsp.diagnosis.model.gates import LogicType
+from ocsp.diagnosis.model.logic import Logic
 
 _OBSERVER = -1
 
@@ -22,16 +21,14 @@ class Dominance:
         self._description = description
         self.parents: dict[int, int] = {}
         """The immediate dominator of each gate that reaches an observed signal, outputs first."""
-        self._applies = all(isinstance(c.type, LogicType) for c in description.components)
-        if self._applies:
-            try:
-                self._find_parents(observed)
-            except CycleError:
-                self._applies = False
+        logic = Logic.of(description)
+        self._applies = logic is not None
+        if logic:
+            self._find_parents(logic, observed)
 
     @staticmethod
     def of(description: SystemDescription, observed: Iterable[int]) -> "Dominance":
-        key = frozenset(observed)
+        key = frozenset(description.drivers.keys() & observed)  # inputs make no difference
         return description.derived(key, lambda: Dominance(description, key))
 
     def cones(self, gates: Container[int]) -> set[int]:
@@ -47,28 +44,28 @@ class Dominance:
         if not self._applies:
             return []
         substitute: dict[int, float] = {_OBSERVER: math.inf}  # the lightest unknown fault above
-        needed = set()
+        needed, unknown = set(), self._description.unknown_modes
         for gate, parent in self.parents.items():
-            if min(weights[gate][1:], default=math.inf) < substitute[parent]:
+            substitute[gate], own = substitute[parent], weights[gate]
+            if len(own) > 1 and min(own[1:]) < substitute[parent]:
                 needed.add(gate)
-            own = [weights[gate][mode] for mode in self._description.unknown_modes[gate]]
-            substitute[gate] = min([substitute[parent], *own])
+                substitute[gate] = min([substitute[parent], *(own[m] for m in unknown[gate])])
         return [gate for gate in range(len(weights)) if gate not in needed]
 
-    def _find_parents(self, observed: Collection[int]) -> None:
-        gates = self._description.components
-        drivers = {gate.outputs[0]: index for index, gate in enumerate(gates)}
-        readers: dict[int, list[int]] = {index: [] for index in range(len(gates))}
-        for index, gate in enumerate(gates):
-            for signal in gate.inputs:
-                if signal in drivers:
-                    readers[drivers[signal]].append(index)
-        depth = {_OBSERVER: 0}
-        for index in list(TopologicalSorter(readers).static_order()):
-            is_observed = self._description.signals[gates[index].outputs[0]] in observed
-            onward = {_OBSERVER} if is_observed else {r for r in readers[index] if r in depth}
-            while len(onward) > 1:  # climb to their nearest common dominator
-                onward.remove(deepest := max(onward, key=depth.__getitem__))
-                onward.add(self.parents[deepest])
-            for parent in onward:
-                self.parents[index], depth[index] = parent, depth[parent] + 1
+    def _find_parents(self, logic: Logic, observed: Collection[int]) -> None:
+        parents, depth = self.parents, {_OBSERVER: 0}
+        # For each signal, the nearest common dominator of the readers that were met so far.
+        onward = dict.fromkeys(observed, _OBSERVER)
+        for gate in reversed(logic._order):
+            *inputs, output = logic.ports[gate]
+            if (parent := onward.get(output)) is None:
+                continue
+            parents[gate], depth[gate] = parent, depth[parent] + 1
+            for signal in inputs:
+                one, other = gate, onward.get(signal, gate)
+                while one != other and other != _OBSERVER:
+                    if depth[one] > depth[other]:
+                        one = parents[one]
+                    else:
+                        other = parents[other]
+                onward[signal] = other

@@ -20,6 +20,10 @@ class Logic:
     def __init__(self, description: SystemDescription, order: Sequence[int]) -> None:
         self.types = [cast(LogicType, component.type) for component in description.components]
         self.ports, self._order = description.ports, order
+        self._steps = [
+            (gate, self.types[gate]._output, self.ports[gate][:-1], self.ports[gate][-1])
+            for gate in order
+        ]
         self._signals = len(description.signals)
         self._inputs = set(range(self._signals)) - {ports[-1] for ports in self.ports}
         self._is_weak = all(STUCK_AT.keys().isdisjoint(type.modes) for type in description.members)
@@ -76,12 +80,12 @@ class Logic:
         return values, ones
 
     def _propagate(self, values: list[int], faulty: Lanes, ones: int) -> list[int]:
-        for gate in self._order:
-            type, (*inputs, output) = self.types[gate], self.ports[gate]
-            value = type._output([values[signal] for signal in inputs], ones)
+        read = values.__getitem__
+        for gate, function, inputs, output in self._steps:
+            value = function([*map(read, inputs)], ones)
             if gate in faulty:
                 for mode, lanes in faulty[gate].items():
-                    stuck = STUCK_AT.get(type.modes[mode])
+                    stuck = STUCK_AT.get(self.types[gate].modes[mode])
                     value = value ^ lanes if stuck is None else value & ~lanes | lanes * stuck
             values[output] = value
         return values

@@ -99,7 +99,7 @@ class Ranking:
             return []
         description, observed = evidence.description, frozenset[int]().union(*evidence.observations)
         dominance = Dominance.of(description, observed)
-        return description.derived((observed, self), lambda: dominance.dispensable(self.weights))
+        return description.derived((dominance, self), lambda: dominance.dispensable(self.weights))
 
     def _search(
         self,
