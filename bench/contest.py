@@ -9,41 +9,21 @@ import clauses
 import pseudo_boolean
 from instances import Instance
 from ours import checkout_of, recorded
-from peers import ON_CLAUSES, ON_ROWS, PEERS, is_ours
-from process import OVERRUN, attempt
-from records import Record, Runs
-from verdicts import judged
+from peers import ON_CLAUSES, ON_ROWS, is_ours
+from process import attempt
+from race import Race
+from records import Record
 
 import ocsp
 from ocsp.model.valuations import Energy
 
-HANDING_IN = 0.15  # seconds to write down a proof that came just in time
 
-
-class Contest:
+class Contest(Race):
     def __init__(self, instance: Instance, cache: Path, limit: float, repeat: int) -> None:
-        self._instance, self._cache, self._limit, self._repeat = instance, cache, limit, repeat
-
-    def hold(self, solvers: list[str], earlier: Runs, best_peer_only: bool) -> Runs:
-        """Run those of the solvers that have not had their time yet."""
-        runs, order = {s: earlier[s] for s in solvers if s in earlier}, solvers
-        if best_peer_only:  # ours first, whose answers may refute a proof
-            times = self._instance.seconds
-            order = sorted(solvers, key=lambda s: (s in PEERS, times.get(s, math.inf)))
-        while True:  # from the start each time, since a refutation gives the others more time
-            proofs = [r["seconds"] for s, r in judged(runs).items() if s in PEERS and r["proven"]]
-            to_beat = min(proofs, default=self._limit) if best_peer_only else self._limit
-            for solver in order:
-                allowed = to_beat if solver in PEERS else self._limit
-                is_due = solver not in runs or runs[solver]["allowed"] < allowed
-                if is_due and (given := self.file_for(solver)):
-                    runs[solver] = self._measure(solver, given, allowed)
-                    break
-            else:
-                return {solver: runs[solver] for solver in solvers if solver in runs}
+        super().__init__(limit)
+        self._instance, self._cache, self._repeat = instance, cache, repeat
 
     def file_for(self, solver: str) -> Path | None:
-        """None if the problem has no form that the solver takes."""
         if pseudo_boolean.is_pseudo_boolean(self._instance.path):
             return self._instance.path if is_ours(solver) or solver in ON_ROWS else None
         # toulbar2 gets DIMACS in the cleaned form too: it misreads some files as they come.
@@ -74,10 +54,12 @@ class Contest:
             draft.replace(path)
         return path
 
+    def _expected(self, solver: str) -> float:
+        return self._instance.seconds.get(solver, math.inf)
+
     def _measure(self, solver: str, given: Path, allowed: float) -> Record:
-        """The fastest try. A peer is not told that it has less time, lest it search differently."""
-        has_answer_to_give = allowed == self._limit and solver != "rc2"
-        wait = allowed + (OVERRUN if has_answer_to_give else HANDING_IN)
+        """The fastest try."""
+        wait = self._wait(allowed, answers_at_limit=solver != "rc2")
         arguments = [solver, given, self._limit]
         tries: list[Record] = []
         while not tries or (len(tries) < self._repeat and tries[0]["seconds"] < 1):
@@ -92,7 +74,6 @@ class Contest:
             if pseudo_boolean.is_pseudo_boolean(given):
                 assert cost == pseudo_boolean.Instance(given).cost(values), "the readers disagree"
         return record | {
-            "allowed": allowed,
             "cost": cost,
             "group": self._instance.group,
             "known": recorded(problem, self._instance.known),

@@ -53,9 +53,9 @@ def main(options: argparse.Namespace, scratch: Path) -> int:
         return 0
     journal = Journal(options.output, limit=options.time_limit, seed=options.seed)
     require_working(options.solvers)
+    rivals = PEERS if options.best_peer_only else ()
     for name, contest in contests:
-        runs = contest.hold(options.solvers, journal.earlier(name), options.best_peer_only)
-        journal.keep(name, runs)
+        journal.keep(name, contest.hold(options.solvers, journal.earlier(name), rivals))
     return report(journal.instances)
 
 

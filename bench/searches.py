@@ -44,7 +44,7 @@ def shown(record: Record) -> str:
 def spot5(limit: float, scratch: Path) -> None:
     solvers = ["rds", "auto", "auto-no:russian_dolls", "toulbar2", "cpsat"]
     for instance in public_instances(SPOT5):
-        runs = Contest(instance, scratch, limit, repeat=1).hold(solvers, {}, best_peer_only=False)
+        runs = Contest(instance, scratch, limit, repeat=1).hold(solvers, {})
         outcomes = (f"{solver} {shown(run)} ({run['cost']})" for solver, run in runs.items())
         print(f"{instance.name} [{instance.group}]", *outcomes, sep="; ", flush=True)
 
@@ -64,7 +64,7 @@ def backjumping(limit: float, scratch: Path, seeds: int = 10) -> None:
             for problem in problems[:3]:
                 ocsp.write(problem, path := scratch / "max-csp.wcsp")
                 contest = Contest(Instance(path.name, path, GENERATED), scratch, limit / 5, 1)
-                runs.append(contest.hold([peer], {}, best_peer_only=False)[peer])
+                runs.append(contest.hold([peer], {})[peer])
             outcomes.append(f"{peer} {', '.join(map(shown, runs))}")
         print(shape, *outcomes, sep="; ", flush=True)
 
