@@ -13,22 +13,11 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from model_trial import family_of, load_models
 from summaries import print_table
 
 import ocsp
 
 KINDS = ("assume", "hard", "soft")
-
-
-def load(name: str) -> ocsp.Problem:
-    path, _, model = name.partition(".py:")
-    if not model:
-        return ocsp.read(name)
-    module = load_models(Path(f"{path}.py"))
-    module.ocsp = ocsp
-    data = getattr(module, f"{family_of(model)}_data")(random.Random(0))
-    return getattr(module, f"{model.replace('.', '_')}_ocsp")(data)
 
 
 def timed(solve: Callable[..., ocsp.Result], *given: Any, **options: Any) -> tuple[Any, float]:
@@ -66,7 +55,7 @@ def is_possible(problem: ocsp.Problem, change: ocsp.Relation, options: dict[str,
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="+", metavar="FILE|MODELS.py:NAME")
+    parser.add_argument("problems", nargs="+", metavar="FILE")
     parser.add_argument("--questions", type=int, default=10, metavar="N")
     parser.add_argument("--kinds", nargs="+", default=KINDS, choices=KINDS)
     parser.add_argument("--time-limit", type=float, default=10, metavar="SECONDS")
@@ -75,7 +64,7 @@ def main() -> None:
     for name in options.problems:
         cells = []
         for kind in options.kinds:
-            first, *later = series(load(name), kind, options.questions, options.time_limit)
+            first, *later = series(ocsp.read(name), kind, options.questions, options.time_limit)
             fresh, kept, *stops = map(sum, zip(*later))
             ratios[kind].append(kept / fresh)
             cells.append(f"{fresh:.2f}, {kept:.2f}" + any(stops) * f" (stopped: {stops})")
