@@ -60,8 +60,8 @@ class Source:
     def fail(self, line: int | None, cause: str) -> NoReturn:
         raise FormatError(self.name, line, cause)
 
-    def warn(self, line: int, cause: str) -> None:
-        warnings.warn(f"{self.name}:{line}: {cause}", FormatWarning, stacklevel=2)
+    def warn(self, line: int | None, cause: str) -> None:
+        warnings.warn(str(FormatError(self.name, line, cause)), FormatWarning, stacklevel=2)
 
     def excess(self, limit: str, amount: int, what: str) -> str | None:
         """The complaint, if `amount` of `what` is more than the named limit allows."""

@@ -12,6 +12,7 @@ from ocsp.model.expressions import Expression, Variable
 from ocsp.model.graph import Packed, walk
 from ocsp.model.lazy import LazyList
 from ocsp.model.statements import Statement
+from ocsp.model.truncation import Truncation
 
 
 class Store:
@@ -26,6 +27,9 @@ class Store:
         """What is stated beside the parts. See `plain.py`."""
         self.decisions: dict[int, None] = {}
         """In an OCSP, the indices of the decision variables, as an ordered set."""
+        self.hint: dict[int, int] = {}
+        """Values that the file suggests to start from, by the variable's index."""
+        self.truncation: Truncation | None = None
         self._forget()
 
     def _forget(self) -> None:
@@ -39,10 +43,10 @@ class Store:
     def __getstate__(self) -> tuple[Any, ...]:
         """All parts are packed together, which keeps what they share."""
         packed = Packed.of([*self.parts, *self.statements])
-        return self.variables, self.sizes, packed, self.decisions
+        return self.variables, self.sizes, packed, self.decisions, self.hint, self.truncation
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.variables, self.sizes, packed, self.decisions = state
+        self.variables, self.sizes, packed, self.decisions, self.hint, self.truncation = state
         stated = packed.unpack()
         self.parts = [each for each in stated if not isinstance(each, Statement)]
         self.statements = stated[len(self.parts) :]
@@ -57,6 +61,7 @@ class Store:
             list(self.parts if parts is None else parts),
             {**self.decisions},
         )
+        copy.hint, copy.truncation = self.hint, self.truncation
         return copy
 
     def add_variable(self, name: str, domain: Sequence[Any]) -> Variable:

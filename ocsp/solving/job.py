@@ -29,6 +29,7 @@ from ocsp.solving.incumbent import Incumbent
 from ocsp.solving.memory import Memory
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
+from ocsp.solving.truncated import has_its_optimum, qualified
 
 Optimizer: TypeAlias = Callable[[Portfolio, Bounds, Run], None]
 
@@ -152,7 +153,7 @@ class Job:
             status = Status.OPTIMAL if proven else Status.FEASIBLE
         else:
             status = Status.INFEASIBLE if proven else Status.UNKNOWN
-        return Result(
+        result = Result(
             status,
             best,
             bound,
@@ -166,6 +167,7 @@ class Job:
             stats=dict(self._supervisor.run.stats),
             **self._explanation.found._asdict(),
         )
+        return qualified(result, incumbent.scaled.problem, self._wanted) if incumbent else result
 
     def _work(self) -> None:
         options, run = self._options, self._supervisor.run
@@ -173,7 +175,7 @@ class Job:
         assumptions = assumptions_of(problem, self._assume)
         scaled = ScaledProblem(assuming(problem, assumptions))
         self._incumbent = Incumbent(scaled, bounds := Bounds(scaled.limit))
-        hint = hinted_values(problem, options.hint)
+        hint = problem.store.hint if options.hint is None else hinted_values(problem, options.hint)
         offer_hint(scaled, hint, bounds)
         hint = hint or (self._memory.hint if self._memory else {})
         portfolio = Portfolio(scaled, options.engine, replace(options.settings, hint=hint))
@@ -187,7 +189,7 @@ class Job:
         else:
             self._optimizer(portfolio, bounds, run)
         self._incumbent.check()
-        if bounds.best is None and options.explain:
+        if bounds.best is None and options.explain and not problem.store.truncation:
             memory = self._memory or Memory(problem.store.parts)
             by_clauses = bounds.credit.get("bound") == "cda"
             self._explanation.find(problem, assumptions, memory, run, by_clauses)
@@ -227,6 +229,9 @@ class Job:
                 self._report(*incumbent.read()[:2])
 
     def _report(self, best: Solution | None, bound: object) -> None:
+        problem = self._incumbent.scaled.problem if self._incumbent else None
+        if problem and problem.store.truncation and not (best and has_its_optimum(problem)):
+            bound = None
         state = (best.cost if best else None, bound)
         if self._options.progress and state != self._reported:
             self._reported = state

@@ -18,6 +18,7 @@ from ocsp.solving.assumptions import Assumed, assuming, assumptions_of
 from ocsp.solving.diversity import Diversity
 from ocsp.solving.options import Keywords, Options
 from ocsp.solving.portfolio import Portfolio
+from ocsp.solving.truncated import qualified_list
 
 _PATIENCE = 100_000_000  # work, for each answer
 _LONG = 200
@@ -139,4 +140,4 @@ def _supervised(
         else:
             yield from portfolio.lister.ranked(over, lambda: Bounds(scaled.limit), supervisor.run)
 
-    return supervisor.iterate(ranked())
+    return supervisor.iterate(qualified_list(ranked(), snapshot))
