@@ -14,6 +14,7 @@ from typing import NoReturn
 import numpy as np
 
 from _ocsp_kernel import Lexicon, Palette
+from ocsp.formats.agrum import listed_scopes
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import Text, Tokens
 from ocsp.model.constraints import Constraint, CostTables
@@ -81,7 +82,7 @@ class _Reader:
         problem.store.reserve(sizes, partial(numbered, sizes))
         scopes = [self._scope(count) for _ in range(self._integer("the number of factors"))]
         factors = CostTables(problem.variables)
-        for number, scope in enumerate(scopes):
+        for number, scope in enumerate(listed_scopes(self.source, scopes)):
             factors.append(
                 f"f{number}", scope, self._table(number, tuple([sizes[i] for i in scope]))
             )

@@ -166,7 +166,7 @@ def test_genie(write):
         (xmlbif(), "</BIF>", "", 10, "not valid XML"),
         (xmlbif(), "<!ELEMENT BIF ( NETWORK )*>", '<!ENTITY a "b">', 2, "entities are not read"),
         (XDSL, "deterministic", "noisymax", 3, "b is a noisymax node"),
-        (XDSL, "<genie/>", '<genie app="aGrUM 3.3.1"/>', 5, "save the network as .bif"),
+        (XDSL, "<genie/>", '<genie app="aGrUM 4.0.0"/>', 5, "save the network as .bif"),
         (XDSL, ">s r<", ">s<", 3, "expected 2 states for b"),
     ],
     ids=lambda value: str(value)[:12],

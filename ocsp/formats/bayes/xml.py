@@ -1,5 +1,7 @@
 """Networks in XML: XMLBIF, as JavaBayes, Weka, pgmpy and aGrUM write it, and GeNIe's XDSL."""
 
+import re
+
 import numpy as np
 
 from ocsp.formats.bayes.network import Network
@@ -10,6 +12,8 @@ from ocsp.model.problem import Problem
 
 XMLBIF_SIGNATURE = rb"(?is)\s*(?=<).{0,5000}?<BIF[\s>]"
 XDSL_SIGNATURE = rb"(?s)\s*(?=<).{0,5000}?<smile[\s>]"
+
+_LAST_KNOWN_AGRUM = (3, 3)
 
 
 def read_xmlbif(source: Source) -> Problem:
@@ -51,13 +55,12 @@ def read_xdsl(source: Source) -> Problem:
             source.fail(node.line, f"{cause} are read")
         states = [_identifier(state) for state in node.find("state")]
         network.add_variable(node.line, name, states)
-    writers = "".join(each.attributes.get("app", "") for each in root.find("extensions", "genie"))
-    for node in nodes:
-        name, parents = _identifier(node), " ".join(_texts(node, "parents")).split()
-        if len(parents) > 1 and "aGrUM" in writers:
-            cause = "aGrUM wrote this, and may order the parents in a table unlike GeNIe"
-            source.fail(node.line, f"{cause}; save the network as .bif")
-        conditional = network.conditional(node.line, name, parents)
+    families = [(node, " ".join(_texts(node, "parents")).split()) for node in nodes]
+    joins = [node for node, parents in families if len(parents) > 1]
+    is_reversed = bool(joins) and _is_of_agrum(source, root, joins[0].line)
+    for node, parents in families:
+        name = _identifier(node)
+        conditional = network.conditional(node.line, name, parents[:: -1 if is_reversed else 1])
         if node.tag == "cpt":
             table = _text(source, node, "probabilities")
             network.fill(node.line, conditional, table, is_child_fastest=True)
@@ -69,6 +72,19 @@ def read_xdsl(source: Source) -> Problem:
         cells[...], certain = network.codes(node.line, "0 1", 2, name)
         cells.reshape(count, -1)[np.arange(count), taken] = certain
     return network.finish()
+
+
+def _is_of_agrum(source: Source, root: Element, line: int) -> bool:
+    """aGrUM has the first parent fastest, unlike GeNIe. A later version may have mended that."""
+    writers = " ".join(each.attributes.get("app", "") for each in root.find("extensions", "genie"))
+    if "aGrUM" not in writers:
+        return False
+    version = re.search(r"aGrUM ([0-9]{1,9})\.([0-9]{1,9})", writers)
+    if not version or (int(version[1]), int(version[2])) > _LAST_KNOWN_AGRUM:
+        cause = "this version of aGrUM may order the parents in a table unlike GeNIe"
+        source.fail(line, f"{cause}; save the network as .bif")
+    source.warn(line, "aGrUM wrote this, so the first parent is read as the fastest")
+    return True
 
 
 def _root(source: Source, tag: str) -> Element:
