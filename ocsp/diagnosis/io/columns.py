@@ -25,6 +25,7 @@ class Columns:
             find_name(signals, heading) or find_name(signals, heading.strip())
             for heading in self.headings
         ]
+        self.places = [place for place, name in enumerate(self.names) if name]
         self._values: dict[tuple[str, str], int | None] = {}  # logs repeat a few texts
 
     @property

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ocsp.diagnosis.io.headers import HeaderFinder
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, SheetRow, trimmed
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, Sheet, SheetRow, trimmed
 from ocsp.formats.source import Source
 
 _DELIMITERS = ",;\t| "
 
 
-def delimited_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
-    """The header and the rows below it, split by the delimiter that shows most signals."""
+def delimited_sheet(source: Source, finder: HeaderFinder) -> Sheet:
+    """The rows, split by the delimiter that shows most signals."""
     text = source.text()
 
     def merit(delimiter: str) -> float:
@@ -38,7 +38,7 @@ def delimited_table(source: Source, finder: HeaderFinder) -> list[SheetRow]:
         # NumPy writes the header as a comment.
         above = [_uncommented(row) for row in rows if plain and row.line < plain[0].line]
         plain = [*filter(finder.named, above[-1:]), *plain]
-    return finder.table(plain)
+    return Sheet(plain)
 
 
 def _merit(row: SheetRow, finder: HeaderFinder, delimiter: str) -> float:

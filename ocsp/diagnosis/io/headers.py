@@ -17,7 +17,11 @@ class HeaderFinder:
 
     def named(self, row: SheetRow) -> int:
         """How many signals a row names."""
-        return len(self._names.intersection(map(folded, row.cells)))
+        return len(self._names.intersection(map(folded, set(row.cells))))
+
+    def merit(self, rows: Sequence[SheetRow]) -> int:
+        """How many signals the header among these rows names."""
+        return sum(map(self.named, self.table(rows)[:1]))
 
     def table(self, rows: Sequence[SheetRow]) -> list[SheetRow]:
         """The header and the rows below it. No row may be blank."""

@@ -1,14 +1,16 @@
 """Observations from a log, with a column for each signal and a row for each time, or typed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import compress, count, pairwise
 
-from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
-from ocsp.diagnosis.io.delimited import delimited_table
+from ocsp.diagnosis.io.columns import Columns, complaint, without_errors
+from ocsp.diagnosis.io.delimited import delimited_sheet
 from ocsp.diagnosis.io.headers import HeaderFinder
 from ocsp.diagnosis.io.scenario import scenario_rows
-from ocsp.diagnosis.io.sheets import SheetRow
+from ocsp.diagnosis.io.sheets import Sheet, SheetRow
 from ocsp.diagnosis.io.streams import EMPTY_START, has_json_lines, is_gap, read_json_lines
-from ocsp.diagnosis.io.workbook import workbook_table
+from ocsp.diagnosis.io.workbook import best_sheet, settle_cells
+from ocsp.diagnosis.io.xlsx.worksheet import MOST_CELLS
 from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.system import System
@@ -20,6 +22,7 @@ from ocsp.model.expressions import Label
 from ocsp.runtime.run import Run
 
 _ZIP = b"PK\x03\x04"
+_LONGEST_GAP = 10_000  # blank rows of a sheet, in a sequence
 
 
 def read_observations(
@@ -70,25 +73,25 @@ def read_rows(
         source = Source(name, b"", run=run or Run()) if is_workbook else load(name, run=run)
         if foreign.SCENARIO.fits(source.path.suffix, source.data):
             return scenario_rows(source, signals, strict)
-        header, rows = _table(source, is_workbook, signals, keeps_gaps)
+        finder = HeaderFinder(signals)
+        sheet = best_sheet(source, finder.merit) if is_workbook else delimited_sheet(source, finder)
+        header, rows = _table(source, sheet, finder, keeps_gaps)
         columns = Columns(header.cells, signals)
         try:
+            if not any(columns.names):
+                sheet.require_calculated(header, range(header.width))
             columns.require_a_signal()
         except InputError as error:
             source.fail(header.line, str(error))
         # A line that ends before the first signal's column is a note, as below a table.
-        first = next(place for place, name in enumerate(columns.names) if name)
-        rows = [row for row in rows if len(row.cells) > first or not row.cells]
+        rows = [row for row in rows if len(row.cells) > columns.places[0] or not row.cells]
         if not rows:
             source.fail(header.line, "there is a header but no observation")
-        unnamed = [
-            place
-            for place, heading in enumerate(header.cells)
-            if not heading and any(any(row.cells[place : place + 1]) for row in rows)
-        ]
+        unnamed = [sheet.numbers[place] - 1 for place in _unnamed(source, header, rows)]
+        settle_cells(source, sheet, rows, set(columns.places))
         if cause := complaint(columns.ignored, unnamed, signals, strict):
             (source.fail if strict or is_doubtful else source.warn)(header.line, cause)
-        found = [_observation(source, columns, row) for row in rows]
+        found = [_observation(source, sheet, columns, row) for row in rows]
         if keeps_gaps and not found[0]:  # as with a row of units
             source.warn(rows[0].line, EMPTY_START)
         if is_doubtful:
@@ -108,31 +111,59 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
 
 
 def _table(
-    source: Source, is_workbook: bool, signals: Signals, keeps_gaps: bool
+    source: Source, sheet: Sheet, finder: HeaderFinder, keeps_gaps: bool
 ) -> tuple[SheetRow, list[SheetRow]]:
-    """A gap is a row without cells."""
-    finder = HeaderFinder(signals)
-    table = (workbook_table if is_workbook else delimited_table)(source, finder)
+    """The header and the rows of readings. A gap is a row without cells."""
+    table = finder.table(sheet.rows)
     if not table:
         source.fail(None, "the file is empty")
     header, *rows = table
     # Files that were joined repeat the header.
     rows = [row for row in rows if not finder.repeats(header, row)]
     if keeps_gaps and rows:
-        skipped = set(range(header.line, rows[-1].line)).difference(row.line for row in table)
-        texts = source.text().split("\n")
-        gaps = [line for line in skipped if is_workbook or is_gap(texts[line - 1])]
+        gaps = _gaps(source, [row for row in table if row.line <= rows[-1].line])
         rows = sorted([*rows, *(SheetRow(line, []) for line in gaps)], key=lambda row: row.line)
     return header, rows
 
 
-def _observation(source: Source, columns: Columns, row: SheetRow) -> dict[str, Label] | FormatError:
+def _gaps(source: Source, table: Sequence[SheetRow]) -> list[int]:
+    """The lines between these rows that have cells, all of them empty."""
+    spans = [range(above.line + 1, below.line) for above, below in pairwise(table)]
+    if source.data:
+        texts = source.text().split("\n")
+        return [line for span in spans for line in span if is_gap(texts[line - 1])]
+    gaps: list[int] = []
+    for span in spans:
+        gaps += span
+        if len(span) > _LONGEST_GAP:
+            cause = f"{len(span):,} blank rows come before this one, and each would be a step"
+            source.fail(span.stop, f"{cause}; the limit is {_LONGEST_GAP:,}")
+        if len(gaps) * len(table[0].cells) > MOST_CELLS:
+            cause = f"the blank rows, which are steps, span more than {MOST_CELLS:,} cells"
+            source.fail(span.stop, f"{cause}, which is the limit for a workbook")
+    return gaps
+
+
+def _unnamed(source: Source, header: SheetRow, rows: Sequence[SheetRow]) -> list[int]:
+    """The places of the columns that have values but no heading."""
+    blank = {place for place, heading in enumerate(header.cells) if not heading}
+    found: set[int] = set()
+    for row in rows if blank else ():
+        source.run.check()
+        found.update(blank.intersection(compress(count(), row.cells)))
+    return sorted(found)
+
+
+def _observation(
+    source: Source, sheet: Sheet, columns: Columns, row: SheetRow
+) -> dict[str, Label] | FormatError:
     source.run.check()
     try:
         # The header may lack a cell anywhere, which would put readings under the wrong signals.
         if any(row.cells[len(columns.names) :]):
             last = shown(row.filled[-1])
             raise InputError(f"column {row.width} has the value {last}, beyond the header's end")
+        sheet.require_calculated(row, columns.places)
         return columns.observation(row.cells)
     except InputError as error:
         return FormatError(source.name, row.line, str(error))

@@ -6,7 +6,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ocsp.diagnosis.io.workbook import read_sheets
+from ocsp.diagnosis.io.sheets import Sheet
+from ocsp.diagnosis.io.workbook import best_sheet
 from ocsp.diagnosis.model.arguments import require_path
 from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.diagnosis.spectra.spectrum import Spectrum
@@ -55,11 +56,11 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
     with expecting(given, kinds, "spectra are read from .matrix, CSV and .xlsx files"):
         if beginning(given).startswith(b"PK\x03\x04"):
             source = Source(given, b"")
-            table = _first_table(source)
+            table = read_table(source, best_sheet(source, has_verdicts))
         elif _MATRIX_ROW.match((source := load(given)).data):
             table = _matrix(source)
         else:
-            table = read_table(source, delimited_rows(source))
+            table = read_table(source, Sheet(delimited_rows(source)))
     if table.components is None and (listing := listing or _beside(given, "spectra")):
         table = _named(table, load(listing))
     elif listing:
@@ -70,12 +71,6 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
         )
     except InputError as error:
         raise FormatError(source.name, None, str(error)) from None
-
-
-def _first_table(source: Source) -> Table:
-    """Sheets of notes are passed over. A fault in a sheet with verdicts is not."""
-    sheets = [rows for rows in read_sheets(source).values() if rows]
-    return read_table(source, next(filter(has_verdicts, sheets), sheets[0] if sheets else []))
 
 
 def _role(path: PurePath) -> str:

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, SheetRow, trimmed
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, Sheet, SheetRow, trimmed
+from ocsp.diagnosis.io.workbook import settle_cells
 from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.formats.source import Source
-from ocsp.model.errors import FormatError, shown
+from ocsp.model.errors import FormatError, InputError, shown
 
 _VERDICTS = {
     **dict.fromkeys(("+", "pass", "passed", "p", "ok", "success", "green"), False),
@@ -69,8 +70,8 @@ def has_verdicts(rows: Sequence[SheetRow]) -> bool:
     return len(wide) > 1 and not words.isdisjoint([*_VERDICTS, *_VERDICT_HEADINGS])
 
 
-def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
-    first, *body = _without_remarks(source, rows)
+def read_table(source: Source, sheet: Sheet) -> Table:
+    first, *body = _without_remarks(source, sheet.rows)
     header = first if _is_header(first, body) else None
     # Files that were joined repeat the header.
     body = [row for row in body if row.cells != first.cells] if header else [first, *body]
@@ -81,6 +82,14 @@ def read_table(source: Source, rows: Sequence[SheetRow]) -> Table:
     verdict = _verdict_column(source, header, body) if header else first.width - 1
     if body and not body[-1].cells[verdict] and _TOTAL.fullmatch(body[-1].filled[0].lower()):
         del body[-1]
+    # A cell that is merged across from the first column is a remark, unless that holds counts.
+    is_named = any(_mark(row.cells[0]) is None for row in body)
+    settle_cells(source, sheet, body, range(is_named, first.width))
+    for row in (first, *body):
+        try:
+            sheet.require_calculated(row, range(first.width))
+        except InputError as error:
+            source.fail(row.line, str(error))
     verdicts = [_verdict(source, row, verdict, headings[verdict]) for row in body]
     body = [row for row, each in zip(body, verdicts) if each is not None]
     if not body:
