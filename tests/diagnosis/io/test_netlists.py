@@ -135,7 +135,7 @@ DOUBLING = "".join(
         (verilog("assign y = " + "(" * 999 + "a" + ")" * 999 + ";"), 2, "too deeply"),
         (verilog("assign y = " + "a & " * 9999 + "a;"), 2, "too long"),
         (verilog("assign y = " + "a ? b : " * 2000 + "a;"), None, "too deeply"),
-        (verilog(f"`define D(x) x & x\nassign y = {'`D(' * 13}a{')' * 13};"), None, "too deeply"),
+        (verilog(f"`define D(x) x & x\nassign y = {'`D(' * 13}a{')' * 13};"), 3, "too deeply"),
         (verilog("endmodule module n(input a);"), None, "no gates"),
         (("a.v", verilog("endmodule module n(input a);")[1]), None, "one of m, n"),
         (blif(".names a b y\n1 1"), 4, "expected 2 of 0, 1 and -"),

@@ -1,4 +1,4 @@
-"""From text to an elaborated top module, by slang: macros, parameters and generate are its work."""
+"""From text to an elaborated top module, by slang: parameters and generate are its work."""
 
 import re
 from typing import Any, NoReturn
@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 import pyslang
 from pyslang import ast, syntax
 
+from ocsp.diagnosis.io.verilog.macros import preprocessed
 from ocsp.formats.source import Source
 
 _OLD_KEYWORDS = '`begin_keywords "1364-2005" '
@@ -15,10 +16,10 @@ DEEPEST = 150
 TOO_DEEP = "this is nested too deeply, or too long for one statement; split it"
 # slang recurses into blocks and along a chain of operators, and could overflow the stack.
 _MARKS = re.compile(
-    rb"\]\s*\[|[-&|^+*/%<>=?]+|;|(?P<opens>[\[({]|\bbegin\b)|(?P<closes>[\])}]|\bend\b)"
+    r"\]\s*\[|[-&|^+*/%<>=?]+|;|(?P<opens>[\[({]|\bbegin\b)|(?P<closes>[\])}]|\bend\b)"
 )
 _MOST_OPERATORS = 4000
-_NO_CODE = re.compile(rb'//[^\n]*|/\*.*?(?:\*/|\Z)|\\\S+|"[^"\n]*"', re.DOTALL)
+_NO_CODE = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|\\\S+|"[^"\n]*"', re.DOTALL)
 # ABC names library cells after primitives, which cannot have named pins.
 _CELL_AS_PRIMITIVE = re.compile(r"(?m)^([ \t]*)(?=(?:n?and|n?or|xn?or|not|buf)\s+\w+\s*\(\s*\.)")
 
@@ -28,8 +29,8 @@ class Design:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        _require_shallow(source)
-        text = source.text().replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+        text = preprocessed(source)
+        _require_shallow(source, text)
         text = _CELL_AS_PRIMITIVE.sub(r"\1\\", text)
         error = self._elaborate(text)
         # Verilog may use the keywords of SystemVerilog as names.
@@ -37,10 +38,6 @@ class Design:
             source.fail(*error)
 
     def line(self, location: Any) -> int:
-        """In the file that was given, even for what it includes."""
-        location = self._manager.getFullyExpandedLoc(location)
-        while self._manager.isIncludedFileLoc(location):
-            location = self._manager.getIncludedFrom(location.buffer)
         return int(self._manager.getLineNumber(location))
 
     def fail(self, location: Any, cause: str) -> NoReturn:
@@ -73,9 +70,6 @@ class Design:
             self._tree = syntax.SyntaxTree.fromText(text, self._manager, name, name)
         except RuntimeError:  # all that the parser says at its own limit on depth
             self.source.fail(None, TOO_DEEP)
-        # Macros and included files can be deeper than the text that was checked.
-        if "`" in text and _is_deeper(self._tree.root, _MOST_OPERATORS):
-            self.source.fail(None, TOO_DEEP)
         self._compilation = ast.Compilation(pyslang.Bag([options]))
         self._compilation.addSyntaxTree(self._tree)
         return self._first_error(self._tree.diagnostics) or self._first_error(
@@ -90,21 +84,15 @@ class Design:
         return None
 
 
-def _require_shallow(source: Source) -> None:
-    code = _NO_CODE.sub(lambda found: b"\n" * found[0].count(b"\n"), source.data)
+def _require_shallow(source: Source, text: str) -> None:
+    code = _NO_CODE.sub(lambda found: "\n" * found[0].count("\n"), text)
     depth = operators = 0
     for mark in _MARKS.finditer(code):
+        source.run.check()
         depth += (mark.lastgroup == "opens") - (mark.lastgroup == "closes")
-        operators = 0 if mark[0] == b";" else operators + (mark.lastgroup is None)
+        operators = 0 if mark[0] == ";" else operators + (mark.lastgroup is None)
         if depth > DEEPEST or operators > _MOST_OPERATORS:
-            source.fail(code.count(b"\n", 0, mark.start()) + 1, TOO_DEEP)
-
-
-def _is_deeper(root: Any, most: int) -> bool:
-    level = [root]
-    for _ in range(most):
-        level = [each for node in level for each in node if isinstance(each, syntax.SyntaxNode)]
-    return bool(level)
+            source.fail(code.count("\n", 0, mark.start()) + 1, TOO_DEEP)
 
 
 def _instances(scope: Any) -> list[Any]:
