@@ -2,9 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from typing import TypeAlias
 
-from ocsp.diagnosis.model.labels import find_name, observed_value, spelling
+from ocsp.diagnosis.io.escaping import by_cell
+from ocsp.diagnosis.model.labels import folded, observed_value, spelling
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 
@@ -13,6 +16,7 @@ Signals: TypeAlias = Mapping[str, Sequence[Label]]
 
 _MOST_COMPARED = 50
 _MOST_SHOWN = 10
+_MOST_REMEMBERED = 100_000
 
 
 class Columns:
@@ -21,10 +25,7 @@ class Columns:
     def __init__(self, headings: Iterable[object], signals: Signals) -> None:
         self._signals = signals
         self.headings = [spelling(heading) for heading in headings]
-        self.names = [
-            find_name(signals, heading) or find_name(signals, heading.strip())
-            for heading in self.headings
-        ]
+        self.names = [self._name(each) or self._name(each.strip()) for each in self.headings]
         self.places = [place for place, name in enumerate(self.names) if name]
         self._values: dict[tuple[str, str], int | None] = {}  # logs repeat a few texts
 
@@ -52,11 +53,44 @@ class Columns:
                 raise InputError(f"{name} is given twice, as {observation[name]} and as {label}")
         return observation
 
+    def fit(self, cells: Iterable[Label]) -> list[bool | None]:
+        """For each cell, whether it is a reading. None if it is missing or under no signal."""
+        found: list[bool | None] = []
+        for name, cell in zip(self.names, cells):
+            try:
+                found.append(None if name is None or self._value(name, cell) is None else True)
+            except InputError:
+                found.append(False)
+        return found
+
+    def _name(self, heading: str) -> str | None:
+        if heading in self._signals and not heading.startswith("'"):
+            return heading
+        name = self._escaped_names.get(heading, heading)
+        return name if name in self._signals else self._folded_names.get(folded(heading))
+
+    @cached_property
+    def _escaped_names(self) -> dict[str, str]:
+        return by_cell(self._signals)
+
+    @cached_property
+    def _folded_names(self) -> dict[str, str | None]:
+        """None stands for several signals, of which a heading then names neither."""
+        names: dict[str, str | None] = {}
+        for name in self._signals:
+            names[folded(name)] = None if folded(name) in names else name
+        return names
+
     def _value(self, name: str, cell: Label) -> int | None:
         if not isinstance(cell, str):
             return observed_value(name, self._signals[name], cell)
         if (name, cell) not in self._values:
-            self._values[name, cell] = observed_value(name, self._signals[name], cell)
+            if len(self._values) > _MOST_REMEMBERED:  # a stream of numbers has no end
+                self._values.clear()
+            domain, label = self._signals[name], cell
+            if (cell.startswith("'") or "\\" in cell) and not isinstance(domain, Range):
+                label = by_cell(domain).get(cell.strip(), cell)
+            self._values[name, cell] = observed_value(name, domain, label)
         return self._values[name, cell]
 
 
