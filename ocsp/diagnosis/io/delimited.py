@@ -1,63 +1,76 @@
-"""CSV as people and programs save it, with any common delimiter."""
+"""A log in CSV as people and programs save it, with any common delimiter and with comments."""
 
-import csv
-import io
-from collections.abc import Iterator
-from itertools import islice
+import re
+from collections.abc import Iterable
 
 from ocsp.diagnosis.io.headers import HeaderFinder
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, Sheet, SheetRow, trimmed
+from ocsp.diagnosis.io.sheets import MOST_REMARKS, ROWS_BEFORE_HEADER, Sheet, SheetRow
+from ocsp.diagnosis.io.splitting import first_rows, lines_in, split_rows
 from ocsp.formats.source import Source
 
-_DELIMITERS = ",;\t| "
+DELIMITERS = ",;\t| "
+
+_COMMENT = re.compile(r"(?:#|;|//)(?:\s+|$)")  # but not #N/A
+_ROWS_TRIED = 5  # below a header, for readings
 
 
 def delimited_sheet(source: Source, finder: HeaderFinder) -> Sheet:
-    """The rows, split by the delimiter that shows most signals."""
     text = source.text()
+    delimiter = best_delimiter(source, text, finder)
+    return Sheet(without_comments(split_rows(source, lines_in(text), delimiter), delimiter, finder))
 
-    def merit(delimiter: str) -> float:
-        rows = list(islice(_rows(text, delimiter), ROWS_BEFORE_HEADER))
+
+def best_delimiter(source: Source, text: str, finder: HeaderFinder) -> str:
+    """The one that shows most signals, with readings below them if any does."""
+
+    def merit(delimiter: str) -> tuple[bool, float]:
+        rows = first_rows(source, lines_in(text), delimiter, MOST_REMARKS + ROWS_BEFORE_HEADER)
         if delimiter == " " and rows[1:] and sum(len(row.cells) > 1 for row in rows) < 2:
-            return 0  # the spaces are within the headings
-        return max((_merit(row, finder, delimiter) for row in rows), default=0)
+            return False, 0  # the spaces are within the headings
+        table = finder.table(without_comments(rows, delimiter, finder))
+        if not table:
+            return False, 0
+        named = _merit(table[0], finder, delimiter)
+        if named >= 1 and any(finder.has_readings(table[0], r) for r in table[1:][:_ROWS_TRIED]):
+            return True, named
+        return False, max(_merit(row, finder, delimiter) for row in finder.candidates(table))
 
-    try:
-        delimiter = max((each for each in _DELIMITERS if each in text or each == ","), key=merit)
-        rows = list(_rows(text, delimiter))
-    except csv.Error as error:
-        source.fail(None, f"this is not a CSV file: {error}")
+    present = [each for each in DELIMITERS if each in text or each == ","]
+    return max(present, key=merit) if present[1:] else ","
 
-    def is_comment(row: SheetRow) -> bool:
-        if row.cells[0] == "#" and delimiter != " ":  # the heading of a column of numbers
-            return not finder.named(row)
-        return row.cells[0].split()[:1] == ["#"]  # but not #N/A
 
-    plain = [row for row in rows if not is_comment(row)]
-    if not any(map(finder.named, plain[:ROWS_BEFORE_HEADER])):
-        # NumPy writes the header as a comment.
-        above = [_uncommented(row) for row in rows if plain and row.line < plain[0].line]
-        plain = [*filter(finder.named, above[-1:]), *plain]
-    return Sheet(plain)
+def without_comments(
+    rows: Iterable[SheetRow], delimiter: str, finder: HeaderFinder
+) -> list[SheetRow]:
+    plain: list[SheetRow] = []
+    above = None
+    for row in rows:
+        if not is_comment(row, delimiter, finder):
+            plain.append(row)
+        elif not plain:
+            above = row
+    # NumPy writes the header as a comment.
+    if above and plain and not any(map(finder.named, plain[:ROWS_BEFORE_HEADER])):
+        return [*filter(finder.named, [_uncommented(above)]), *plain]
+    return plain
+
+
+def is_comment(row: SheetRow, delimiter: str, finder: HeaderFinder) -> bool:
+    if row.cells[0] == "#" and delimiter != " ":  # the heading of a column of numbers
+        return not finder.named(row)
+    return bool(_COMMENT.match(row.cells[0]))
 
 
 def _merit(row: SheetRow, finder: HeaderFinder, delimiter: str) -> float:
-    named = finder.named(_uncommented(row))
+    named = finder.named(row)
     if delimiter != " ":
         return named
     # Spaces also split titles and remarks, in which a word may happen to name a signal.
-    is_prose = 2 * named <= len(row.cells) or any(set(c) & set(_DELIMITERS) for c in row.cells)
+    is_prose = 2 * named <= len(row.cells) or any(set(c) & set(DELIMITERS) for c in row.cells)
     return min(named, 0.5) if is_prose else named
 
 
 def _uncommented(row: SheetRow) -> SheetRow:
     first, *rest = row.cells
-    return SheetRow(row.line, rest if first == "#" else [first.removeprefix("# "), *rest])
-
-
-def _rows(text: str, delimiter: str) -> Iterator[SheetRow]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = list(map(trimmed, row))
-        if any(cells):
-            yield SheetRow(reader.line_num, cells)
+    first = first[match.end() :] if (match := _COMMENT.match(first)) else first
+    return SheetRow(row.line, [first, *rest] if first else rest)

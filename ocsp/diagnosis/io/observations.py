@@ -1,13 +1,15 @@
 """Observations from a log, with a column for each signal and a row for each time, or typed."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress, count, pairwise
+from functools import partial
+from itertools import compress, count, pairwise, takewhile
 
 from ocsp.diagnosis.io.columns import Columns, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_sheet
-from ocsp.diagnosis.io.headers import HeaderFinder
+from ocsp.diagnosis.io.headers import MOST_UNIT_ROWS, UNITS, HeaderFinder
 from ocsp.diagnosis.io.scenario import scenario_rows
-from ocsp.diagnosis.io.sheets import Sheet, SheetRow
+from ocsp.diagnosis.io.sheets import Sheet, SheetRow, checked
+from ocsp.diagnosis.io.splitting import load_table
 from ocsp.diagnosis.io.streams import EMPTY_START, has_json_lines, is_gap, read_json_lines
 from ocsp.diagnosis.io.workbook import best_sheet, settle_cells
 from ocsp.diagnosis.io.xlsx.worksheet import MOST_CELLS
@@ -16,7 +18,7 @@ from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.system import System
 from ocsp.formats import foreign
 from ocsp.formats.expecting import beginning, expecting
-from ocsp.formats.source import Path, Source, load
+from ocsp.formats.source import Path, Source
 from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.runtime.run import Run
@@ -56,7 +58,7 @@ def read_observations_within(
     """`read_observations`, as a part of a run that may be stopped."""
     if require_truth("sequence", sequence) and has_json_lines(require_path(path)):
         signals = require_instance("the system", system, System).signals
-        return read_json_lines(load(path, run=run), signals, require_truth("strict", strict))
+        return read_json_lines(load_table(path, run), signals, require_truth("strict", strict))
     return without_errors(read_rows(path, system, strict, sequence, run))
 
 
@@ -70,12 +72,12 @@ def read_rows(
     name, kinds = require_path(path), (foreign.TABLE, foreign.WORKBOOK, foreign.SCENARIO)
     with expecting(name, kinds, advice) as is_doubtful:
         is_workbook = beginning(name).startswith(_ZIP)
-        source = Source(name, b"", run=run or Run()) if is_workbook else load(name, run=run)
+        source = Source(name, b"", run=run or Run()) if is_workbook else load_table(name, run)
         if foreign.SCENARIO.fits(source.path.suffix, source.data):
             return scenario_rows(source, signals, strict)
         finder = HeaderFinder(signals)
         sheet = best_sheet(source, finder.merit) if is_workbook else delimited_sheet(source, finder)
-        header, rows = _table(source, sheet, finder, keeps_gaps)
+        header, rows, remarks = _table(source, sheet, finder, keeps_gaps)
         columns = Columns(header.cells, signals)
         try:
             if not any(columns.names):
@@ -92,10 +94,12 @@ def read_rows(
         if cause := complaint(columns.ignored, unnamed, signals, strict):
             (source.fail if strict or is_doubtful else source.warn)(header.line, cause)
         found = [_observation(source, sheet, columns, row) for row in rows]
-        if keeps_gaps and not found[0]:  # as with a row of units
-            source.warn(rows[0].line, EMPTY_START)
         if is_doubtful:
             without_errors(found)
+        for line, remark in remarks:
+            source.warn(line, remark)
+        if keeps_gaps and not found[0]:
+            source.warn(rows[0].line, EMPTY_START)
     return found
 
 
@@ -112,18 +116,29 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
 
 def _table(
     source: Source, sheet: Sheet, finder: HeaderFinder, keeps_gaps: bool
-) -> tuple[SheetRow, list[SheetRow]]:
-    """The header and the rows of readings. A gap is a row without cells."""
+) -> tuple[SheetRow, list[SheetRow], list[tuple[int, str]]]:
+    """The header, the rows of readings, and warnings by line. A gap is a row without cells."""
     table = finder.table(sheet.rows)
     if not table:
         source.fail(None, "the file is empty")
     header, *rows = table
-    # Files that were joined repeat the header.
-    rows = [row for row in rows if not finder.repeats(header, row)]
+    remarks = []
+    if lost := finder.passed_over(sheet.rows[: -len(table)]):
+        cause = f"the table begins in line {header.line}, so the readings above it are left out"
+        remarks.append((lost.line, cause))
+    # Files that were joined repeat the header, and its units.
+    rows = [row for row in checked(source, rows) if not finder.repeats(header, row)]
+    units = list(takewhile(partial(finder.is_units, header), rows[:MOST_UNIT_ROWS]))
+    if units:
+        remarks += [(row.line, UNITS) for row in units]
+        repeated = [row.cells for row in units]
+        rows = [row for row in rows if row.cells not in repeated]
     if keeps_gaps and rows:
-        gaps = _gaps(source, [row for row in table if row.line <= rows[-1].line])
+        # Blank rows above the units belong to the header.
+        begin = units[-1].line if units else header.line
+        gaps = _gaps(source, [row for row in table if begin <= row.line <= rows[-1].line])
         rows = sorted([*rows, *(SheetRow(line, []) for line in gaps)], key=lambda row: row.line)
-    return header, rows
+    return header, rows, remarks
 
 
 def _gaps(source: Source, table: Sequence[SheetRow]) -> list[int]:
@@ -148,8 +163,7 @@ def _unnamed(source: Source, header: SheetRow, rows: Sequence[SheetRow]) -> list
     """The places of the columns that have values but no heading."""
     blank = {place for place, heading in enumerate(header.cells) if not heading}
     found: set[int] = set()
-    for row in rows if blank else ():
-        source.run.check()
+    for row in checked(source, rows if blank else ()):
         found.update(blank.intersection(compress(count(), row.cells)))
     return sorted(found)
 

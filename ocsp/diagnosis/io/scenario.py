@@ -29,6 +29,7 @@ def scenario_rows(
     rows: list[dict[str, Label] | FormatError] = []
     ignored: dict[str, int] = {}
     for time, line, readings in messages:
+        source.run.check()
         if time < since:
             continue
         columns = Columns([name for name, _ in readings], signals)
@@ -50,6 +51,7 @@ def _messages(source: Source) -> tuple[list[tuple[int, int, list[tuple[str, str]
     messages, injections = [], []
     end = 1
     for text in _COMMENT.sub("", source.text()).split(";"):
+        source.run.check()
         statement = text.lstrip()
         end += text.count("\n")
         line = end - statement.count("\n")

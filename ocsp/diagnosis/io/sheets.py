@@ -1,7 +1,7 @@
 """Rows of text as a file holds them."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple, Self
@@ -10,6 +10,8 @@ from ocsp.formats.source import Source
 from ocsp.model.errors import InputError
 
 ROWS_BEFORE_HEADER = 50
+MOST_REMARKS = 1000
+"""Rows above the header of a log, if they name no signal or have no readings between them."""
 
 
 class SheetRow(NamedTuple):
@@ -67,6 +69,13 @@ class Sheet:
 
 def trimmed(cell: str) -> str:
     return cell.strip().strip("\ufeff\u200b")
+
+
+def checked(source: Source, rows: Iterable[SheetRow]) -> Iterator[SheetRow]:
+    """The rows, for as long as the run goes on."""
+    for row in rows:
+        source.run.check()
+        yield row
 
 
 def fill_merged(

@@ -28,6 +28,11 @@ CLEAN = "c,d,f\n1,1,0\n0,,1\n"
         "Readings,,\n" + CLEAN,
         "Outputs,of,rig\n" + CLEAN,
         "# " + CLEAN,
+        "; Channels (3/8): c, d, f\n; Rate: 1 MHz\n" + CLEAN + "// stopped\n",
+        "; Channels (3/8): c, d, f\n" + CLEAN.replace(",", ";"),
+        "Channels,c,d,f,g\nRate,1\nOperator,,,,\n" + CLEAN,
+        "Channels: c, d, f\n" + CLEAN.replace(",", "\t"),
+        pytest.param("Setting,1\n" * 200 + CLEAN, id="many settings"),
         "# " + CLEAN.replace(",,", ",NA,").replace(",", " "),
         "c,d,f\n1.0,1.0,0.0\n0.0,nan,1.0\n",
         "c;d;f\n1,0;1,00;0\n0;#N/A;1\n",
@@ -53,6 +58,10 @@ def test_csv_as_people_save_it(write, saved):
         ("c,c\n1,0\n", 2, "given twice"),
         ("c,d\n", 1, "no observation"),
         ("", None, "empty"),
+        ("c,d\nT,F\n1,1\n", 2, "'T' is not a value of c"),
+        ('c,d\n1,1\n0,"1\n1,0\n', 3, "never closed"),
+        pytest.param("c\n" + "," * 10**6, 2, "more than 1,000,000 cells", id="wide"),
+        pytest.param("c\n1" + "\n" * 5_000_001, None, "more than 5,000,000 lines", id="long"),
     ],
 )
 def test_csv_errors(write, text, line, cause):
@@ -88,6 +97,20 @@ def test_other_columns_are_one_warning_or_strictly_an_error(write, text, mention
 def test_readings_that_look_like_names_are_no_header(write, text):
     system = read_system(write("a.bench", "INPUT(1)\n2 = NOT(1)\n3 = NOT(2)\n"))
     assert read_observations(write("a.csv", text), system) == [{"1": 1}, {"1": 0}]
+
+
+def test_readings_above_a_wider_header_are_not_lost_silently(write):
+    with pytest.warns(ocsp.FormatWarning, match=":2: the table begins in line 3"):
+        rows = read_observations(write("a.csv", "c,d\n1,1\nc,d,f\n0,0,1\n"), read_system(POLYCELL))
+    assert rows == [{"c": 0, "d": 0, "f": 1}]
+
+
+@pytest.mark.filterwarnings("ignore:.*ignoring the columns")
+def test_a_remark_that_names_a_signal_is_no_header(write):
+    path = write("a.csv", "at,c,note\nmon,-,d\ntue,1,\n")
+    assert read_observations(path, read_system(POLYCELL)) == [{}, {"c": 1}]
+    with pytest.raises(ocsp.FormatError, match=":2: 'one' is not a value of c"):
+        read_observations(write("a.csv", "rig,c\nA,one\nB,1\n"), read_system(POLYCELL))
 
 
 def workbook(path, **sheets):
