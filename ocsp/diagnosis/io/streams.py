@@ -1,19 +1,20 @@
 """Steps that come one line at a time: as JSON objects, or as CSV below a header."""
 
-import csv
 import io
 import json
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import chain, islice
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from itertools import chain, dropwhile
+from typing import AnyStr, NamedTuple, TypeAlias
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER
+from ocsp.diagnosis.io.delimited import DELIMITERS, best_delimiter, is_comment, without_comments
+from ocsp.diagnosis.io.headers import MOST_UNIT_ROWS, UNITS, HeaderFinder
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, SheetRow
+from ocsp.diagnosis.io.splitting import first_rows, lines_in, split_rows
 from ocsp.formats.expecting import beginning
 from ocsp.formats.source import Source, decode, uncompressed
-from ocsp.model.errors import FormatError, FormatWarning, InputError, shown
+from ocsp.model.errors import FormatError, InputError, shown
 from ocsp.model.expressions import Label
 
 Row: TypeAlias = dict[str, Label]
@@ -21,10 +22,10 @@ Row: TypeAlias = dict[str, Label]
 EMPTY_START = "this row has no readings, and is step 0; if it is no step, remove it"
 
 _SUFFIXES = (".jsonl", ".ndjson")
-_DELIMITERS = ",;\t| "
 _BLANKS = " \t\r\n\ufeff\xa0\x1a"
 _MARKS = (b"\xff\xfe", b"\xfe\xff")  # of UTF-16
 _MOST_COMPLAINTS = 10
+_LONGEST_LINE = 10_000_000
 
 
 def has_json_lines(path: str) -> bool:
@@ -33,7 +34,10 @@ def has_json_lines(path: str) -> bool:
 
 
 def read_json_lines(source: Source, signals: Signals, strict: bool) -> list[Row]:
-    rows = without_errors(LineReader(source.name, signals, strict).rows(source.text().split("\n")))
+    rows: list[Row] = []
+    for row in LineReader(source.name, signals, strict).rows(lines_in(source.text())):
+        source.run.check()
+        rows += without_errors([row])
     if not any(rows):
         source.fail(None, "no line has a reading of a signal")
     return rows
@@ -41,86 +45,142 @@ def read_json_lines(source: Source, signals: Signals, strict: bool) -> list[Row]
 
 def is_gap(line: str) -> bool:
     """Whether a line of CSV has cells, all of them empty."""
-    return bool(line.strip(" \r\n")) and not line.strip(_DELIMITERS + '"\r\n')
+    return bool(line.strip(" \r\n")) and not line.strip(DELIMITERS + '"\r\n')
 
 
 def lines_of(stream: io.BufferedReader) -> Iterator[str]:
     """Each as soon as it has come."""
     if stream.peek(2).startswith(_MARKS):
-        return io.TextIOWrapper(stream, "utf-16", errors="replace")
-    return (line for chunk in stream for line in decode(chunk).rstrip("\r\n").split("\r"))
+        wide = io.TextIOWrapper(stream, "utf-16", errors="replace")
+        return map(_whole, iter(partial(wide.readline, _LONGEST_LINE), ""))
+    chunks = map(_whole, iter(partial(stream.readline, _LONGEST_LINE), b""))
+    return (line for chunk in chunks for line in decode(chunk).rstrip("\r\n").split("\r"))
+
+
+def _whole(line: AnyStr) -> AnyStr:
+    if len(line) >= _LONGEST_LINE:
+        raise InputError(f"a line of the stream reaches the limit of {_LONGEST_LINE:,} characters")
+    return line
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
 
 
 class LineReader:
     def __init__(self, name: str, signals: Signals, strict: bool) -> None:
-        self._name, self._signals, self._strict = name, signals, strict
+        self._source, self._signals, self._strict = Source(name, b""), signals, strict
+        self._finder = HeaderFinder(signals)
         self._columns = lru_cache(64)(self._matched)
         self._complaints: set[str] = set()
         self._line, self._has_begun = 0, False
+        self._header: SheetRow | None = None
+        """None if the lines are JSON."""
+        self._delimiter = ","
+        self._units: list[list[str]] = []
 
     def rows(self, lines: Iterable[str]) -> Iterator[Row | FormatError]:
         """A fault in one line takes its place. Blank lines and comments are no steps."""
-        texts = self._filled(lines)
-        if not (opening := self._opening(text for text in texts if not is_gap(text))):
-            return
-        first, header, delimiter = opening
-        for text in texts if header else chain([first], texts):
+        numbered = (_Line(n, line.strip("\r\n\ufeff\x1a")) for n, line in enumerate(lines, 1))
+        filled = (line for line in numbered if line.text.strip(_BLANKS) or is_gap(line.text))
+        for number, text in chain(self._opening(filled), filled):
+            self._line = number
             try:
-                if header and (cells := _cells(text, delimiter)) != header:
-                    yield self._record(header, cells)
-                elif not header and text.strip():
-                    yield self._object(text)
+                row = self._record(self._header, text) if self._header else self._object(text)
             except InputError as error:
-                yield FormatError(self._name, self._line, str(error))
-
-    def _filled(self, lines: Iterable[str]) -> Iterator[str]:
-        for self._line, line in enumerate(lines, 1):
-            if line.strip(_BLANKS).partition(" ")[0] not in ("", "#") or is_gap(line):
-                yield line.strip("\r\n\ufeff")
-
-    def _opening(self, texts: Iterable[str]) -> tuple[str, tuple[str, ...], str] | None:
-        """The first line that is no title and, unless it is JSON, its headings and delimiter."""
-        refusal = None
-        for text in islice(texts, ROWS_BEFORE_HEADER):
-            if text.lstrip().startswith("{"):
-                return text, (), ""
-            try:
-                splits = [(_cells(text, delimiter), delimiter) for delimiter in _DELIMITERS]
-                header, delimiter = max(splits, key=lambda split: self._named(split[0]))
-                Columns(header, self._signals).require_a_signal()
-            except InputError as error:
-                refusal = refusal or FormatError(self._name, self._line, str(error))
+                cause = error.cause if isinstance(error, FormatError) else str(error)
+                yield FormatError(self._source.name, self._line, cause)
                 continue
-            return text, header, delimiter
-        if refusal:
-            raise refusal
-        return None
+            if row is not None:
+                yield row
 
-    def _named(self, headings: Sequence[str]) -> int:
-        return sum(map(bool, Columns(headings, self._signals).names))
+    def _opening(self, lines: Iterator[_Line]) -> list[_Line]:
+        """Find the header, if the lines are CSV, and return those that were read beyond it.
 
-    def _record(self, header: tuple[str, ...], cells: Sequence[str]) -> Row:
-        if any(cells[len(header) :]):
-            raise InputError(f"there are {len(cells)} cells, but {len(header)} in the header")
-        row = self._observation(header, cells)
-        if not row and not self._has_begun:
-            warnings.warn(f"{self._name}:{self._line}: {EMPTY_START}", FormatWarning, stacklevel=2)
-        self._has_begun = True
-        return row
-
-    def _object(self, text: str) -> Row:
+        A remark may look like a header, so the line after it decides. No line that is plainly a
+        step is held back, since its sender may wait for the answer.
+        """
+        held: list[_Line] = []
+        table: list[SheetRow] = []
+        for line in lines:
+            is_remark = _is_remark(line.text)
+            if line.text.lstrip().startswith("{") and not (table and self._is_plain(table[0])):
+                return [line]
+            if is_remark and held and _is_remark(held[-1].text):
+                held.pop()  # only the last comment may be the header
+            held.append(line)
+            if not is_remark:
+                table = self._table(held)
+                if self._is_settled(table, line) or len(held) > ROWS_BEFORE_HEADER:
+                    break
+        if not table:
+            return []
         try:
-            found = json.loads(text.strip(_BLANKS))
-        except (ValueError, RecursionError):
-            found = None
-        if not isinstance(found, dict):
-            raise InputError(f"expected a JSON object of readings, found {shown(text.strip())}")
-        return self._observation(tuple(found), found.values())
+            Columns(table[0].cells, self._signals).require_a_signal()
+        except InputError as error:
+            self._source.fail(table[0].line, str(error))
+        self._header = table[0]
+        return [line for line in held if line.number > table[0].line]
 
-    def _observation(self, headings: tuple[str, ...], cells: Iterable[Label]) -> Row:
-        columns = self._columns(headings)
-        columns._values.clear()  # an endless stream of numbers would fill this memory
-        return columns.observation(cells)
+    def _table(self, held: list[_Line]) -> list[SheetRow]:
+        source, finder = self._source, self._finder
+        self._delimiter = best_delimiter(source, "\n".join(text for _, text in held), finder)
+        split = (
+            SheetRow(number, row.cells)
+            for number, text in held
+            for row in first_rows(source, [text], self._delimiter, 1)
+        )
+        rows = without_comments(split, self._delimiter, finder)
+        return finder.table(list(dropwhile(lambda row: not finder.named(row), rows))) or rows
+
+    def _is_settled(self, table: list[SheetRow], last: _Line) -> bool:
+        if not table or not self._finder.named(header := table[0]):
+            return False
+        if is_gap(last.text):
+            return self._delimiter != " " or self._is_plain(header)
+        if (row := table[-1]) is header:
+            return False
+        is_alike = self._delimiter != " " and len(row.cells) == len(header.cells)
+        return self._finder.has_readings(header, row) or self._is_plain(header) or is_alike
+
+    def _is_plain(self, header: SheetRow) -> bool:
+        """Whether a row begins with a signal's name, as no remark does."""
+        return bool(self._finder.named(SheetRow(header.line, header.cells[:1])))
+
+    def _record(self, header: SheetRow, text: str) -> Row | None:
+        """None for a line that is no step."""
+        row = next(split_rows(self._source, [text], self._delimiter), SheetRow(self._line, [""]))
+        if is_comment(row, self._delimiter, self._finder) or row.cells in self._units:
+            return None
+        if self._finder.repeats(header, row):
+            return None
+        may_be_units = not self._has_begun and len(self._units) < MOST_UNIT_ROWS
+        if may_be_units and self._finder.is_units(header, row):
+            self._units.append(row.cells)
+            self._source.warn(self._line, UNITS)
+            return None
+        is_first, self._has_begun = not self._has_begun, True
+        if row.width > len(header.cells):
+            raise InputError(
+                f"there are {len(row.cells)} cells, but {len(header.cells)} in the header"
+            )
+        readings = self._columns(tuple(header.cells)).observation(row.cells)
+        if is_first and not readings:
+            self._source.warn(self._line, EMPTY_START)
+        return readings
+
+    def _object(self, text: str) -> Row | None:
+        if _is_remark(text) or not text.strip():
+            return None
+        try:
+            # As pairs, so that a key that is given twice does not lose a reading.
+            pairs = json.loads(text.strip(_BLANKS), object_pairs_hook=tuple)
+        except (ValueError, RecursionError):
+            pairs = None
+        if not isinstance(pairs, tuple):
+            raise InputError(f"expected a JSON object of readings, found {shown(text.strip())}")
+        return self._columns(tuple(key for key, _ in pairs)).observation(v for _, v in pairs)
 
     def _matched(self, headings: tuple[str, ...]) -> Columns:
         columns = Columns(headings, self._signals)
@@ -129,13 +189,10 @@ class LineReader:
             raise InputError(cause)
         if cause and cause not in self._complaints and len(self._complaints) < _MOST_COMPLAINTS:
             self._complaints.add(cause)
-            warnings.warn(f"{self._name}:{self._line}: {cause}", FormatWarning, stacklevel=2)
+            self._source.warn(self._line, cause)
         return columns
 
 
-def _cells(text: str, delimiter: str) -> tuple[str, ...]:
-    try:
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"this is no line of CSV: {error}") from None
-    return tuple(cell.strip(_BLANKS) for cell in cells)
+def _is_remark(text: str) -> bool:
+    """Whether a line is a comment, whatever the delimiter is."""
+    return text.strip(_BLANKS).partition(" ")[0] in ("#", "//")

@@ -5,7 +5,7 @@ import io
 import pytest
 
 import ocsp
-from ocsp.diagnosis import System, read_observations
+from ocsp.diagnosis import ComponentType, Mode, Range, System, read_observations
 from ocsp.diagnosis.io.streams import LineReader, lines_of
 
 SYSTEM = System(inputs=["a", "b"])
@@ -14,9 +14,9 @@ CSV = "# a remark\na,b\n1,0\n\nTRUE,\na,b\n,\n,1\n"
 STEPS = [{"a": 1, "b": 0}, {"a": 1}, {}, {"b": 1}]
 
 
-def rows(data, strict=False):
+def rows(data, strict=False, system=SYSTEM):
     lines = lines_of(io.BufferedReader(io.BytesIO(data)))
-    return list(LineReader("-", SYSTEM.signals, strict).rows(lines))
+    return list(LineReader("-", system.signals, strict).rows(lines))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -59,3 +59,52 @@ def test_other_keys_are_ignored_with_one_warning():
         assert rows(data) == [{"a": 1}, {"a": 0}, {}]
     assert len(caught) == 1
     assert "strict" in str(rows(data, strict=True)[0])
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "; Channels (2/8): a, b\n; Rate: 1 MHz\n",
+        "Channels,a,b\nRate,1\n",
+        "Test of a and b\nby the night shift\n",
+        "# a remark\n" * 100 + "# ",
+    ],
+    ids=["comments", "settings", "prose", "numpy"],
+)
+def test_remarks_that_name_signals_are_no_header(write, above):
+    text = above + "a,b\n1,0\n// paused\n0,1\n"
+    in_file = read_observations(write("a.csv", text), SYSTEM, sequence=True)
+    assert rows(text.encode()) == in_file == [{"a": 1, "b": 0}, {"a": 0, "b": 1}]
+
+
+@pytest.mark.filterwarnings("ignore:.*ignoring the columns")
+@pytest.mark.parametrize(
+    "units", ["s;V;-", ";V;", "ms;m³/h;bool", "[s];[furlong];[]", "s;furlong;", "s;°C;\n;Avg;Smp"]
+)
+def test_units_are_no_step(write, units):
+    system = System(inputs=["a"])
+    meter = ComponentType("meter", inputs={}, outputs={"v": Range(0, 30, 0.1)}, modes=[Mode("ok")])
+    system.add("M", meter, outputs="v")
+    text = f"time;v;a\n{units}\n0;23.5;1\n" * 2
+    with pytest.warns(ocsp.FormatWarning, match="taken for units"):
+        streamed = rows(text.encode(), system=system)
+    with pytest.warns(ocsp.FormatWarning, match="taken for units"):
+        in_file = read_observations(write("a.csv", text), system, sequence=True)
+    assert streamed == in_file == [{"v": 23.5, "a": 1}] * 2
+
+
+@pytest.mark.filterwarnings("ignore::ocsp.FormatWarning")
+@pytest.mark.parametrize("text", ["a,b\n1,0", "a,b\n,", "a,b\n7", "t,a\n0,7", "t,a\n0,", "{}"])
+def test_a_step_is_answered_before_the_next_line_comes(text):
+    lines = iter([*text.split("\n"), "later"])
+    next(LineReader("-", SYSTEM.signals, False).rows(lines))
+    assert list(lines) == ["later"]
+
+
+def test_a_key_that_is_given_twice_loses_no_reading():
+    assert "a is given twice" in str(rows(b'{"a": 1, "a": 0}')[0])
+
+
+def test_a_line_without_end_is_refused():
+    with pytest.raises(ocsp.InputError, match="limit of 10,000,000 characters"):
+        rows(b"a" * 10**7)
