@@ -1,18 +1,17 @@
 """A spectrum as people tabulate it: a row for each test, with its name and its verdict."""
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
-from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, Sheet, SheetRow, trimmed
+from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, Sheet, SheetRow, checked
+from ocsp.diagnosis.io.splitting import first_rows, lines_in, split_rows
+from ocsp.diagnosis.io.units import is_unit
 from ocsp.diagnosis.io.workbook import settle_cells
+from ocsp.diagnosis.spectra.columns import Column, mark, roles
 from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, InputError, shown
@@ -22,16 +21,12 @@ _VERDICTS = {
     **dict.fromkeys(("-", "fail", "failed", "f", "failure", "error", "timeout", "red"), True),
     **dict.fromkeys(("skip", "skipped", "ignored", "xfail", "xfailed"), None),
 }
-_TRUTHS = {"0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
-_MARKS = {"": False, "n": False, "x": True, "y": True} | _TRUTHS
-_COUNT = re.compile(r"(\d+(?:,\d{3})*)(?:[.,]0*)?|(\d(?:\.\d+)?)[eE]\+?\d+")
 # Headings for a verdict, and whether 1 under them is a failure.
 _VERDICT_HEADINGS = {
     **dict.fromkeys(("verdict", "result", "outcome", "status", "pass/fail"), None),
     **dict.fromkeys(("failed", "fail", "fails", "failing", "failure", "error", "e"), True),
     **dict.fromkeys(("passed", "pass", "passes", "passing", "success", "ok"), False),
 }
-_TEST_HEADING = re.compile(r"|#|id|name|test(?:s|[ _]?(?:case|name|id))?")
 _TOTAL = re.compile(r"(?:grand )?totals?:?")
 
 
@@ -45,22 +40,15 @@ class Table(NamedTuple):
 def delimited_rows(source: Source) -> list[SheetRow]:
     """Split by the delimiter that makes most rows equally wide, and of those the widest."""
     text = re.sub(r"(?m)^# .*", "", source.text())
-    trim = cache(trimmed)  # there are millions of cells, and few kinds
-
-    def split(delimiter: str, most: int | None) -> list[SheetRow]:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        rows = (SheetRow(reader.line_num, list(map(trim, row))) for row in reader)
-        return list(islice((row for row in rows if any(row.cells)), most))
 
     def merit(delimiter: str) -> tuple[int, int]:
-        widths = Counter(len(row.cells) for row in split(delimiter, ROWS_BEFORE_HEADER))
+        rows = first_rows(source, lines_in(text), delimiter, ROWS_BEFORE_HEADER)
+        widths = Counter(len(row.cells) for row in rows)
         return max(((n, width) for width, n in widths.items() if width > 1), default=(0, 0))
 
-    try:
-        best = max((each for each in ",;\t|" if each in text), key=merit, default=" ")
-        return split(best if merit(best)[0] >= min(2, merit(" ")[0]) else " ", None)
-    except csv.Error as error:
-        source.fail(None, f"this is not a CSV file: {error}")
+    best = max((each for each in ",;\t|" if each in text), key=merit, default=" ")
+    delimiter = best if merit(best)[0] >= min(2, merit(" ")[0]) else " "
+    return list(split_rows(source, lines_in(text), delimiter))
 
 
 def has_verdicts(rows: Sequence[SheetRow]) -> bool:
@@ -75,58 +63,70 @@ def read_table(source: Source, sheet: Sheet) -> Table:
     header = first if _is_header(first, body) else None
     # Files that were joined repeat the header.
     body = [row for row in body if row.cells != first.cells] if header else [first, *body]
-    for row in body:
-        if not row.width <= first.width <= len(row.cells):
-            source.fail(row.line, f"this row has {row.width} cells, the first {first.width}")
-    headings = first.cells if header else [str(place + 1) for place in range(first.width)]
-    verdict = _verdict_column(source, header, body) if header else first.width - 1
+    width = first.width
+    for row in checked(source, body):
+        if not row.width <= width <= len(row.cells):
+            source.fail(row.line, f"this row has {row.width} cells, the first {width}")
+    _require_calculated(source, sheet, [first], range(width))
+    # A cell that is merged across from the first column is a remark, unless that holds counts.
+    is_named = any(mark(row.cells[0]) is None for row in body)
+    settle_cells(source, sheet, body, range(is_named, width))
+
+    headings = first.cells[:width] if header else list(map(str, sheet.numbers[:width]))
+    verdict = _verdict_column(source, header, body) if header else width - 1
+    if body and not body[0].cells[verdict] and all(map(is_unit, body[0].filled)):
+        del body[0]
     if body and not body[-1].cells[verdict] and _TOTAL.fullmatch(body[-1].filled[0].lower()):
         del body[-1]
-    # A cell that is merged across from the first column is a remark, unless that holds counts.
-    is_named = any(_mark(row.cells[0]) is None for row in body)
-    settle_cells(source, sheet, body, range(is_named, first.width))
-    for row in (first, *body):
-        try:
-            sheet.require_calculated(row, range(first.width))
-        except InputError as error:
-            source.fail(row.line, str(error))
+    _require_calculated(source, sheet, body, [verdict])
     verdicts = [_verdict(source, row, verdict, headings[verdict]) for row in body]
     body = [row for row, each in zip(body, verdicts) if each is not None]
     if not body:
         source.fail(first.line, "there is no test that passed or failed")
+    failed = [each for each in verdicts if each is not None]
 
-    columns = [place for place in range(first.width) if place != verdict]
-    marks = {cell: _mark(cell) for cell in set().union(*(row.cells for row in body))}
-    cells = list(zip(*(row.cells for row in body)))
-    texts = [n for n in columns if {marks[cell] for cell in set(cells[n]) if cell} == {None}]
-    labels = [n for n in columns if _names_tests(headings[n], cells[n], n in texts)]
-    labels = labels or [place for place in texts if place == columns[0]]
-    if remarks := [shown(headings[place]) for place in texts if place not in labels]:
-        some = ", ".join(remarks[:10]) + ", ..." * (len(remarks) > 10)
-        source.warn(first.line, f"ignoring the columns without counts: {some}")
-    columns = sorted(set(columns).difference(texts, labels))
-    is_kept = np.isin(range(first.width), columns).tolist()
-    coverage = [[marks[cell] for cell in compress(row.cells, is_kept)] for row in body]
-    for row, its_marks in zip(body, coverage):
-        if None in its_marks:
-            place = columns[its_marks.index(None)]
-            cause = f"{shown(row.cells[place])} in column {shown(headings[place])} is no count"
-            source.fail(row.line, cause)
-    return Table(
-        np.array(coverage, dtype=bool),
-        [each for each in verdicts if each is not None],
-        [headings[place] for place in columns] if header else None,
-        cells[labels[-1]] if labels and any(cells[labels[-1]]) else None,
-    )
+    columns = []
+    for place in range(width):
+        source.run.check()
+        if place != verdict:
+            columns.append(Column(place, headings[place], body))
+    tests, components = roles(source, sheet, first.line, columns, np.array(failed))
+    _require_calculated(source, sheet, body, [column.place for column in components])
+    for column in components:
+        if (row := column.stray) is not None:
+            cell = shown(row.cells[column.place])
+            source.fail(row.line, f"{cell} in column {shown(column.heading)} is no count")
+    names = [column.heading or f"column {sheet.numbers[column.place]}" for column in components]
+    coverage = np.array([column.marks for column in components]).T
+    return Table(coverage, failed, names if header else None, tests)
+
+
+def _require_calculated(
+    source: Source, sheet: Sheet, rows: Sequence[SheetRow], places: Sequence[int]
+) -> None:
+    for row in checked(source, rows):
+        try:
+            sheet.require_calculated(row, places)
+        except InputError as error:
+            source.fail(row.line, str(error))
 
 
 def _without_remarks(source: Source, rows: Sequence[SheetRow]) -> Sequence[SheetRow]:
-    """Titles above the table and notes below it fill one cell."""
-    wide = [place for place, row in enumerate(rows) if row.width > 1 and len(row.filled) > 1]
+    """Titles above the table and notes below it fill one cell. Settings above it fill a few."""
+    wide = [place for place, row in enumerate(checked(source, rows)) if len(row.filled) > 1]
     if not wide:
         source.fail(None, "there is no table in this file" if rows else "the file is empty")
-    last = max(place for place, row in enumerate(rows) if row.width > 1)
-    return rows[wide[0] : last + 1]
+    last = next(place for place in reversed(range(len(rows))) if rows[place].width > 1)
+    top, widest = wide[0], 0
+    for place in wide[:-1][:ROWS_BEFORE_HEADER]:
+        cells = [cell.lower() for cell in rows[place].filled]
+        words = _VERDICT_HEADINGS.keys() & cells
+        # Some of these words are verdicts too, in the row of a test.
+        is_header = words - _VERDICTS.keys() or (words and set(map(mark, cells)) == {None})
+        if is_header and len(cells) > widest:
+            top = place
+        widest = max(widest, rows[place].width)
+    return rows[top : last + 1]
 
 
 def _is_header(first: SheetRow, others: Sequence[SheetRow]) -> bool:
@@ -135,21 +135,9 @@ def _is_header(first: SheetRow, others: Sequence[SheetRow]) -> bool:
     return (
         last not in _VERDICTS
         or name in ("test", "name")
-        or any(_mark(cell) is None for cell in middle)
+        or any(mark(cell) is None for cell in middle)
         or not any(row.filled[-1].lower() in _VERDICTS for row in others or [first])
     )
-
-
-def _names_tests(heading: str, cells: Sequence[str], is_text: bool) -> bool:
-    """A component may be called `name`, but its column would not be of serial numbers."""
-    return bool(_TEST_HEADING.fullmatch(heading.lower())) and (
-        is_text or not heading or not any(cells) or len(set(cells)) == len(cells)
-    )
-
-
-def _mark(cell: str) -> bool | None:
-    count = _COUNT.fullmatch(cell)
-    return bool((count[1] or count[2]).strip("0.,")) if count else _MARKS.get(cell.lower())
 
 
 def _verdict_column(source: Source, header: SheetRow, body: Sequence[SheetRow]) -> int:
@@ -171,7 +159,7 @@ def _verdict(source: Source, row: SheetRow, place: int, heading: str) -> bool | 
     cell, one_fails = row.cells[place].lower(), _VERDICT_HEADINGS.get(heading.lower())
     if cell in _VERDICTS:
         return _VERDICTS[cell]
-    if (truth := _mark(cell) if cell else None) is None:
+    if (truth := mark(cell) if cell else None) is None:
         source.fail(row.line, f"{shown(row.cells[place])} is no verdict, such as pass or fail")
     if one_fails is None:
         cause = f"{shown(row.cells[place])} may mean pass or fail"
