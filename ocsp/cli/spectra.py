@@ -9,7 +9,7 @@ from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import show, stop_on_signals
 from ocsp.diagnosis.model.answers import percent
 from ocsp.diagnosis.model.gates import DEFAULT_PROBABILITY
-from ocsp.diagnosis.spectra.reading import read_spectrum
+from ocsp.diagnosis.spectra.reading import diagnose_file
 from ocsp.diagnosis.spectra.report import SpectrumReport, spectrum_document
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError
@@ -32,20 +32,17 @@ def diagnose_spectrum(
     if given := [f"--{name.replace('_', '-')}" for name, value in for_models.items() if value]:
         raise InputError(f"{file} is read as a test spectrum, which takes no {', '.join(given)}")
     start = time.perf_counter()
-    spectrum = read_spectrum(file, names)
-    if time_limit is not None and time_limit > 0:
-        time_limit = max(0, time_limit - (time.perf_counter() - start))
+    chance = DEFAULT_PROBABILITY if probability is None else probability
     with stop_on_signals() as stop:
-        chance = DEFAULT_PROBABILITY if probability is None else probability
-        report = spectrum.diagnose(top, probability=chance, time_limit=time_limit, stop=stop)
+        spectrum, report = diagnose_file(file, names, top, chance, time_limit, stop)
     report = replace(report, seconds=time.perf_counter() - start)
     if json:
         show([to_json(spectrum_document(report))])
         return
-    counts = f"{len(spectrum.tests)}, of which {spectrum.failed.sum()} failed"
-    show(
-        [*field("tests", f"{counts}; {len(spectrum.components)} components"), *_lines(report, top)]
-    )
+    if spectrum:
+        counts = f"{len(spectrum.tests)}, of which {spectrum.failed.sum()} failed"
+        show(field("tests", f"{counts}; {len(spectrum.components)} components"))
+    show(_lines(report, top))
 
 
 def _lines(report: SpectrumReport, top: int | None) -> Iterator[str]:

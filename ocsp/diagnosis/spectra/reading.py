@@ -1,23 +1,34 @@
 """Spectra from files: GZoltar's matrix, with its names beside it, and tables with a header."""
 
+import io
 import os
 import re
+import time
 from pathlib import PurePath
+from threading import Event
 
 import numpy as np
 
-from ocsp.diagnosis.io.sheets import Sheet
+from ocsp.diagnosis.io.sheets import Sheet, trimmed
+from ocsp.diagnosis.io.splitting import load_table
 from ocsp.diagnosis.io.workbook import best_sheet
+from ocsp.diagnosis.limits import supervisor_for
 from ocsp.diagnosis.model.arguments import require_path
 from ocsp.diagnosis.spectra.likelihood import Bools
+from ocsp.diagnosis.spectra.report import SpectrumReport
 from ocsp.diagnosis.spectra.spectrum import Spectrum
 from ocsp.diagnosis.spectra.tables import Table, delimited_rows, has_verdicts, read_table
 from ocsp.formats import foreign
 from ocsp.formats.expecting import beginning, expecting
-from ocsp.formats.source import COMPRESSED_SUFFIXES, Path, Source, load, uncompressed
-from ocsp.model.errors import FormatError, InputError
+from ocsp.formats.source import COMPRESSED_SUFFIXES, Path, Source, uncompressed
+from ocsp.model.errors import FormatError, InputError, LimitReached, shown
+from ocsp.model.results import Status
+from ocsp.runtime.run import Run
 
-_MATRIX_ROW = re.compile(rb"\s*(?:\d+[ \t]+)+[-+][ \t]*(?:\n|\Z)")
+_MATRIX_ROW = re.compile(rb"\s*(?>\d++[ \t]++)++[-+][ \t]*(?:\n|\Z)")
+_MOST_BYTES = 500_000_000
+_NAME_HEADINGS = ("name", "names", "component", "components", "element", "statement", "line")
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
 def is_spectrum(path: str, is_alone: bool) -> bool:
@@ -46,6 +57,11 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
     Raises:
         FormatError: If a file cannot be read, or the verdicts cannot be told.
     """
+    return read_spectrum_within(Run(), path, names)
+
+
+def read_spectrum_within(run: Run, path: Path, names: Path | None = None) -> Spectrum:
+    """`read_spectrum`, as a part of a run that may be stopped."""
     given, listing = require_path(path), None if names is None else require_path(names)
     if _role(uncompressed(given)) == "spectra":
         matrix = listing or _beside(given, "matrix")
@@ -55,14 +71,14 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
     kinds = (foreign.SPECTRUM, foreign.TABLE, foreign.WORKBOOK)
     with expecting(given, kinds, "spectra are read from .matrix, CSV and .xlsx files"):
         if beginning(given).startswith(b"PK\x03\x04"):
-            source = Source(given, b"")
+            source = Source(given, b"", run=run)
             table = read_table(source, best_sheet(source, has_verdicts))
-        elif _MATRIX_ROW.match((source := load(given)).data):
+        elif _MATRIX_ROW.match((source := load_table(given, run, _MOST_BYTES)).data):
             table = _matrix(source)
         else:
             table = read_table(source, Sheet(delimited_rows(source)))
     if table.components is None and (listing := listing or _beside(given, "spectra")):
-        table = _named(table, load(listing))
+        table = _named(table, load_table(listing, run))
     elif listing:
         source.fail(None, "this table names its components, so it takes no other file")
     try:
@@ -71,6 +87,25 @@ def read_spectrum(path: Path, names: Path | None = None) -> Spectrum:
         )
     except InputError as error:
         raise FormatError(source.name, None, str(error)) from None
+
+
+def diagnose_file(
+    path: Path,
+    names: Path | None,
+    top: int | None,
+    probability: float,
+    time_limit: float | None,
+    stop: Event | None,
+) -> tuple[Spectrum | None, SpectrumReport]:
+    """With one time limit for reading and searching. The spectrum is None if it ended the first."""
+    supervisor = supervisor_for(time_limit, stop)
+    try:
+        spectrum = supervisor.call(lambda: read_spectrum_within(supervisor.run, path, names))
+    except LimitReached as limit:
+        nothing = SpectrumReport(Status.UNKNOWN, (), (), False, False, "nothing", (), limit.reason)
+        return None, nothing
+    left = None if time_limit is None else max(0, supervisor.deadline - time.monotonic())
+    return spectrum, spectrum.diagnose(top, probability=probability, time_limit=left, stop=stop)
 
 
 def _role(path: PurePath) -> str:
@@ -91,7 +126,8 @@ def _beside(name: str, role: str) -> str | None:
 def _matrix(source: Source) -> Table:
     rows: list[Bools] = []
     failed = []
-    for line, text in enumerate(source.data.split(b"\n"), 1):
+    for line, text in enumerate(io.BytesIO(source.data), 1):
+        source.run.check()
         if not (text := text.strip()):
             continue
         if text[-1:] not in b"+-" or text[:-1].translate(None, b"0123456789 \t"):
@@ -106,14 +142,29 @@ def _matrix(source: Source) -> Table:
     return Table(np.array(rows), failed)
 
 
-def _named(table: Table, listing: Source) -> Table:
-    """GZoltar lists a line once for each method that has code on it. Those columns are joined."""
-    names = [line.strip() for line in listing.text().split("\n") if line.strip()]
-    count = table.coverage.shape[1]
-    if names[:1] == ["name"] and len(names) == count + 1:
-        del names[0]
+def _names(listing: Source, count: int) -> list[str]:
+    lines = filter(None, map(trimmed, listing.text().split("\n")))
+    # A spreadsheet quotes a name that has a comma, as between the types of a method's parameters.
+    names = [q[1].replace('""', '"') if (q := _QUOTED.fullmatch(n)) else n for n in lines]
+    if names and names[0].lower() in _NAME_HEADINGS:
+        # A heading that is taken for a name gives every column its neighbour's.
+        is_gzoltar = any("#" in name for name in names)
+        if len(names) != count or is_gzoltar or listing.path.name.lower() == "spectra.csv":
+            heading, *names = names
+            if len(names) != count:
+                cause = f"this names {len(names)} below its heading {shown(heading)}"
+                listing.fail(None, f"the matrix has {count} components, but {cause}")
+        else:
+            cause = f"{shown(names[0])} is taken for a component; if it is a heading"
+            listing.warn(1, f"{cause}, a name is missing and the others are misplaced")
     if len(names) != count:
         listing.fail(None, f"the matrix has {count} components, but this names {len(names)}")
+    return names
+
+
+def _named(table: Table, listing: Source) -> Table:
+    """GZoltar lists a line once for each method that has code on it. Those columns are joined."""
+    names = _names(listing, table.coverage.shape[1])
     firsts: dict[str, int] = {}
     for place, name in enumerate(names):
         if firsts.setdefault(name, place) != place:

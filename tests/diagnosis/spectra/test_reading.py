@@ -27,6 +27,7 @@ def expected(*components):
         "id\ta\tb\tpassed\n1\t1\t0\tfalse\nid\ta\tb\tpassed\n2\t1\t1\ttrue\n",
         "test,a,b,verdict\nt,1,0,fail\nu,1,1,pass\nTotal,2,1,\n",
         "test,a,b,failed\nsum,1,0,1\ntotal,1,1,0\n",
+        "Suite,nightly\nStatus,red\ntest,a,b,verdict\nt,1,0,fail\nu,1,1,pass\n",
         "# by hand\na b e\n1 0 1\n1 1 0\n",
     ],
 )
@@ -39,6 +40,61 @@ def test_other_columns_are_ignored_with_a_warning(write):
     with pytest.warns(ocsp.FormatWarning, match="'seconds', 'remark'"):
         spectrum = read_spectrum(write("a.csv", text))
     assert (content(spectrum), spectrum.tests) == (expected("a", "b"), ("t", "u"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("runtime", 120, 7),
+        ("Duration (ms)", 0, 15),
+        ("time", 3, 0.25),
+        ("total", 1, 2),
+        ("cost", 0.5, 1.25),
+        ("failed", 1, 0),
+        ("exit_code", 139, 0),
+    ],
+)
+def test_numbers_about_the_tests_are_no_component(write, heading, first, second):
+    text = f"a,{heading},b,verdict\n1,{first},0,fail\n1,{second},1,pass\n"
+    with pytest.warns(ocsp.FormatWarning, match="ignoring the columns") as caught:
+        assert content(read_spectrum(write("a.csv", text))) == expected("a", "b")
+    assert heading in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubtful"),
+    [
+        ("a,runtime,verdict\n1,0,fail\n1,1,pass\n", "runtime"),
+        ("a,sum,verdict\n9,0,fail\n1,4,pass\n", "sum"),
+        ("a,b,c,Dauer,verdict\n1,0,1,31,fail\n1,1,0,7,pass\n0,0,1,12,pass\n", "Dauer"),
+    ],
+)
+def test_a_column_that_may_be_either_is_kept_with_a_warning(write, text, doubtful):
+    with pytest.warns(ocsp.FormatWarning, match=f"taking these for components: '{doubtful}';"):
+        assert doubtful in read_spectrum(write("a.csv", text)).components
+
+
+def test_a_component_without_a_heading_is_not_taken_for_the_tests_names(write):
+    with pytest.warns(ocsp.FormatWarning, match="without a heading"):
+        spectrum = read_spectrum(write("a.csv", "test,a,,verdict\nt,1,0,fail\nu,1,1,pass\n"))
+    assert (content(spectrum), spectrum.tests) == (expected("a", "column 3"), ("t", "u"))
+
+
+def test_a_header_that_is_longer_than_a_field_may_be(write):
+    names = [f"shop.cart.{'Checkout' * 20}#{line}" for line in range(1000)]
+    text = f"{','.join(names)},verdict\n{'1,' * 1000}fail\n"
+    assert read_spectrum(write("a.csv", text)).components == tuple(names)
+
+
+def test_a_heading_does_not_make_up_for_a_missing_name(write):
+    matrix = write("matrix.txt", MATRIX)
+    for name, text in (("spectra.csv", "name\nx\n"), ("names", "Name\nA#1\n")):
+        with pytest.raises(ocsp.FormatError, match="2 components, but this names 1 below"):
+            read_spectrum(matrix, write(name, text))
+    with pytest.warns(ocsp.FormatWarning, match="if it is a heading"):
+        assert read_spectrum(matrix, write("names", "name\nage\n")).components == ("name", "age")
+    quoted = write("names", 'name\n"A#f(int,int):1"\nA#2\n')
+    assert read_spectrum(matrix, quoted).components == ("A#f(int,int):1", "A#2")
 
 
 def test_a_workbook_that_begins_with_notes(tmp_path):
@@ -93,6 +149,9 @@ def test_a_table_before_a_model_is_a_mistake_and_no_spectrum():
         ("a,b,result\n1,fail\n", 2, "has 2 cells, the first 3"),
         ("a,a,result\n1,1,fail\n", None, "2 components are named 'a'"),
         ("", None, "empty"),
+        ("a,b,result\nt,0,0,fail\nu,1,1,pass\n", 2, "has 4 cells, the first 3"),
+        ("name,outcome,runtime\nt,FAIL,120\nu,PASS,7\n", 1, "only lists the tests"),
+        ('a,result,note\n1,fail,"5 inch\n1,pass,\n', 2, "never closed"),
     ],
 )
 def test_refusals(write, text, line, cause):
