@@ -11,14 +11,18 @@ from typing import Any
 import numpy as np
 
 from ocsp.diagnosis.limits import supervisor_for, until_stopped
-from ocsp.diagnosis.model.arguments import as_items
 from ocsp.diagnosis.model.gates import DEFAULT_PROBABILITY
-from ocsp.diagnosis.model.labels import spelling
+from ocsp.diagnosis.spectra.arguments import (
+    coverage_of,
+    names_of,
+    order_of,
+    verdicts_of,
+    warn_of_measures,
+)
 from ocsp.diagnosis.spectra.candidates import Candidate, CandidateSearch
-from ocsp.diagnosis.spectra.likelihood import Bools
 from ocsp.diagnosis.spectra.report import SpectrumGroup, SpectrumReport
 from ocsp.model.errors import InputError, shown
-from ocsp.model.frames import is_frame, is_series
+from ocsp.model.frames import is_frame, is_labelled
 from ocsp.model.numbers import as_float, optional_count
 from ocsp.model.results import Status
 
@@ -32,7 +36,8 @@ class Spectrum:
     Args:
         coverage: A row for each test and a column for each component, as lists, an array or a
             DataFrame. Any number above 0 means that the test ran the component.
-        failed: For each test, whether it failed. Beside a DataFrame, a Series is matched by label.
+        failed: For each test, whether it failed. A mapping or a Series is matched by the tests'
+            names. A set or an Index has the names of those that failed.
         components: Their names. By default a DataFrame's columns, or else "c1", "c2" and so on.
         tests: Their names. By default a DataFrame's index, or else "t1", "t2" and so on.
 
@@ -48,17 +53,16 @@ class Spectrum:
         components: Iterable[str] | None = None,
         tests: Iterable[str] | None = None,
     ) -> None:
-        if is_frame(coverage):
-            components = coverage.columns if components is None else components
-            tests = coverage.index if tests is None else tests
-            failed = _aligned(failed, coverage.index) if is_series(failed) else failed
-        self.coverage = _truths("the coverage", coverage, 2, math.inf)
-        self.failed = _truths("`failed`", as_items("`failed`", failed), 1, 1)
-        rows, columns = self.coverage.shape
-        if len(self.failed) != rows:
-            raise InputError(f"there are {rows} tests, but {len(self.failed)} verdicts")
-        self.components = _names("components", components, columns)
-        self.tests = _names("tests", tests, rows)
+        index = coverage.index if is_labelled(coverage) else None
+        headings = coverage.columns if is_frame(coverage) else None
+        table = coverage_of(coverage)
+        self.tests = names_of("tests", tests, index, table.shape[0])
+        self.components = names_of("components", components, headings, table.shape[1])
+        rows = order_of(self.tests, index)
+        self.coverage = table[rows][:, order_of(self.components, headings)]
+        self.failed = verdicts_of(failed, self.tests, index, rows)
+        if headings is not None and components is None:
+            warn_of_measures(self.components, self.coverage, self.failed)
         for name, count in Counter(self.components).most_common(1):
             if count > 1:
                 raise InputError(f"{count} components are named {shown(name)}")
@@ -149,33 +153,3 @@ def _describe(count: int, has_all: bool, was_stopped: bool) -> str:
     if has_all:
         return f"all minimal diagnoses ({count})"
     return f"the leading minimal diagnoses ({count}); there may be more"
-
-
-def _aligned(series: Any, index: Any) -> Any:
-    if series.index.equals(index):
-        return series
-    if not series.index.is_unique or not index.isin(series.index).all():
-        raise InputError("the labels of `failed` are not those of the coverage's rows")
-    return series.loc[index]
-
-
-def _truths(what: str, given: Any, dimensions: int, most: float) -> Bools:
-    expected = "a table of counts" if dimensions == 2 else "a list of True and False"
-    try:
-        array = np.asarray(given)
-        array = array.astype(float) if array.dtype == object else array
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must be {expected}") from None
-    is_numeric = array.ndim == dimensions and array.dtype.kind in "biuf"
-    if not is_numeric or not ((array >= 0) & (array <= most)).all():
-        raise InputError(f"{what} must be {expected}, without gaps, not {shown(given)}")
-    return array > 0
-
-
-def _names(what: str, given: Iterable[str] | None, count: int) -> tuple[str, ...]:
-    if given is None:
-        return tuple(f"{what[0]}{number + 1}" for number in range(count))
-    names = tuple(map(spelling, as_items(f"the {what}", given)))
-    if len(names) != count:
-        raise InputError(f"there are {count} {what}, but {len(names)} names for them")
-    return names
