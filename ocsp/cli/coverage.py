@@ -1,13 +1,12 @@
 """How simulated runs, the coverage of faults and the next input are shown."""
 
-import csv
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import show
+from ocsp.diagnosis.io.escaping import csv_line
 from ocsp.diagnosis.model.answers import Report, percent
 from ocsp.diagnosis.testability.analysis import Detectability, Fault
 from ocsp.diagnosis.testability.placement import SensorPlan
@@ -19,9 +18,7 @@ _SHOWN = 10  # groups, or suspects
 
 
 def csv_lines(rows: Sequence[Mapping[str, Label]]) -> list[str]:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
-    return text.getvalue().split("\n")[:-1]
+    return [csv_line(rows[0]), *(csv_line(row.values()) for row in rows)]
 
 
 def tell_coverage(found: Detectability, seconds: float, json: bool) -> None:
