@@ -16,6 +16,12 @@ from ocsp.model.expressions import Label
 
 _SHOWN = 10  # groups, or suspects
 
+NO_COVERAGE = dict.fromkeys(("sensors", "distinct", "ambiguous", "undetectable", "undecided"), ())
+NO_PLAN = NO_COVERAGE | {
+    "plan": {"status": "unknown", "added": (), "cost": None, "bound": 0, "after": NO_COVERAGE}
+}
+NO_STIMULUS: dict[str, Any] = {"suspects": {}, "normalised_over": "nothing", "stimulus": None}
+
 
 def csv_lines(rows: Sequence[Mapping[str, Label]]) -> list[str]:
     return [csv_line(rows[0]), *(csv_line(row.values()) for row in rows)]
@@ -55,6 +61,11 @@ def tell_stimulus(
         lines += field("apply", f"nothing: {_why_nothing(report)}")
     document = {"suspects": report.suspects, "normalised_over": report.normalised_over}
     _tell(document | {"stimulus": stimulus and vars(stimulus)}, lines, stopped, seconds, json)
+
+
+def tell_unread(keys: Mapping[str, Any], stopped: str, seconds: float, json: bool) -> None:
+    """A limit ended the reading. No count is shown, which would look like a finding."""
+    _tell(dict(keys), [*field("no answer", "the files were not read yet")], stopped, seconds, json)
 
 
 def _why_nothing(report: Report) -> str:

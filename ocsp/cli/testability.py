@@ -9,7 +9,9 @@ from ocsp.cli.arguments import Json, TimeLimit, names
 from ocsp.cli.terminal import show, stop_on_signals
 from ocsp.model.documents import to_json
 from ocsp.model.errors import InputError, LimitReached
+from ocsp.model.expressions import Label
 from ocsp.model.numbers import require_amount
+from ocsp.runtime.run import Run
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A netlist or a .toml model.")]
 Sensors = Annotated[
@@ -77,12 +79,20 @@ def analyse(
     """Find which faults the sensors detect, and which they cannot tell apart."""
     from ocsp import diagnosis
     from ocsp.cli import coverage
+    from ocsp.diagnosis.io.files import read_system_within
+    from ocsp.diagnosis.limits import supervisor_for
 
     if detect_only and not place:
         raise InputError("--detect-only goes with --place")
     start, read = time.perf_counter(), names(sensors) or None
-    system = diagnosis.read_system(model, stuck_at=stuck_at)
     with stop_on_signals() as stop:
+        reading = supervisor_for(time_limit, stop)
+        try:
+            system = reading.call(lambda: read_system_within(reading.run, model, stuck_at=stuck_at))
+        except LimitReached as limit:
+            keys = coverage.NO_PLAN if place else coverage.NO_COVERAGE
+            coverage.tell_unread(keys, limit.reason, time.perf_counter() - start, json)
+            return
         seconds = _left(time_limit, start)
         if place:
             plan = diagnosis.place_sensors(
@@ -119,19 +129,31 @@ def next_input(
     """Find the input to apply next, to tell the leading diagnoses apart."""
     from ocsp import diagnosis
     from ocsp.cli import coverage
-    from ocsp.diagnosis import cases
+    from ocsp.diagnosis.io.files import read_system_within
+    from ocsp.diagnosis.io.observations import parse_readings, read_observations_within
+    from ocsp.diagnosis.limits import supervisor_for
     from ocsp.diagnosis.testability.access import parse_inputs
 
     if not (observations or observe):
         raise InputError("there is nothing to explain: give OBSERVATIONS or --observe NAME=VALUE")
     start = time.perf_counter()
-    system = diagnosis.read_system(model, probability=fault_probability, stuck_at=stuck_at)
-    rows = cases.together(system, observations, observe or [])
-    given, read = parse_inputs(fixed or [], system), names(sensors) or None
+    read = names(sensors) or None
+
+    def prepare(run: Run) -> tuple[diagnosis.Diagnoser, dict[str, Label]]:
+        system = read_system_within(run, model, probability=fault_probability, stuck_at=stuck_at)
+        rows = read_observations_within(run, observations, system) if observations else []
+        rows += [parse_readings(observe, system)] if observe else []
+        return diagnosis.Diagnoser(system, rows), parse_inputs(fixed or [], system)
+
     with stop_on_signals() as stop:
-        diagnoser = diagnosis.Diagnoser(
-            system, rows, time_limit=_left(time_limit, start), stop=stop
-        )
+        reading = supervisor_for(time_limit, stop)
+        try:
+            diagnoser, given = reading.call(lambda: prepare(reading.run))
+        except LimitReached as limit:
+            seconds = time.perf_counter() - start
+            coverage.tell_unread(coverage.NO_STIMULUS, limit.reason, seconds, json)
+            return
+        diagnoser = diagnoser._limited(_left(time_limit, start), stop)
         report = diagnoser.diagnose(top)
         stimulus, stopped = None, report.stopped
         try:

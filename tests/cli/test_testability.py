@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from support import EXAMPLES
 
 FEED = EXAMPLES / "feed.toml"
@@ -19,3 +20,16 @@ def test_the_next_input_as_json(cli):
     arguments = [FEED, EXAMPLES / "feed.csv", "--fixed", "left_command=open", "--json"]
     stimulus = json.loads(cli("next-input", *arguments).stdout)["stimulus"]
     assert (stimulus["inputs"]["left_command"], stimulus["optimal"]) == ("open", True)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["testability", "absent.toml", "--place"],
+        ["next-input", "absent.toml", "absent.csv"],
+        ["diagnose", "absent.matrix"],
+    ],
+)
+def test_the_time_limit_comes_before_the_reading(cli, arguments):
+    found = json.loads(cli(*arguments, "--time-limit", 0, "--json").stdout)
+    assert found["stopped"] == "time limit"
