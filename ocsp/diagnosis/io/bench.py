@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ocsp.diagnosis.io.flipflops import FlipFlop
-from ocsp.diagnosis.io.netlist import Netlist
+from ocsp.diagnosis.io.netlist import MOST_LUT_INPUTS, Netlist
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.formats.source import Source
 from ocsp.model.errors import shown
@@ -16,7 +16,6 @@ _CONSTANT = re.compile(rf"({_NAME})\s*=\s*(vdd|gnd)\s*(?:\(\s*\))?", re.IGNORECA
 _GATE = re.compile(rf"({_NAME})\s*=\s*({_NAME})\s*{_LIST}")
 _LUT = re.compile(rf"({_NAME})\s*=\s*lut\s*0x([\da-f]+)\s*{_LIST}", re.IGNORECASE)
 _FLIP_FLOPS = {"dff": None, "dff0": 0, "dff1": 1}
-_MOST_LUT_INPUTS = 15  # as in ABC
 
 
 def read_bench(source: Source, netlist: Netlist) -> None:
@@ -52,8 +51,8 @@ def _gate(netlist: Netlist, line: int, output: str, kind: str, inputs: Sequence[
 
 
 def _lut(netlist: Netlist, line: int, output: str, table: int, inputs: Sequence[str]) -> None:
-    if len(inputs) > _MOST_LUT_INPUTS:
-        netlist.source.fail(line, f"a LUT has at most {_MOST_LUT_INPUTS} inputs")
+    if len(inputs) > MOST_LUT_INPUTS:
+        netlist.source.fail(line, f"a LUT has at most {MOST_LUT_INPUTS} inputs")
     rows = 1 << len(inputs)
     if table.bit_length() > max(rows, 4):  # a hex digit has room to spare for a small table
         netlist.source.fail(line, f"this LUT's table is too long for {len(inputs)} inputs")

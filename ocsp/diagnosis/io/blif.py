@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ocsp.diagnosis.io.cells import library_cell
+from ocsp.diagnosis.io.cells import CellUse, library_cell, refuse_cell
 from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.formats.source import Source
@@ -149,7 +149,9 @@ class _Flattener:
                 self._netlist.unit = outer
             elif cell.words[0] == ".latch":
                 self._latch(cell, signal)
-            elif not self._is_flip_flop(cell, signal):
+            elif cell.words[0] in (".subckt", ".gate"):
+                self._library_cell(cell, signal, given and prefix + given)
+            else:
                 literal, output, has_inputs = self._gate(cell, signal)
                 add = self._netlist.logic if has_inputs else self._netlist.assign
                 add(cell.line, prefix + given if given else output, literal, output)
@@ -173,30 +175,25 @@ class _Flattener:
         data, value = formulas.signal(signal(words[0])), {"0": 0, "1": 1}.get(initial)
         self._netlist.flip_flop(cell.line, signal(words[1]), FlipFlop(data, clock, (), value))
 
-    def _is_flip_flop(self, cell: _Statement, signal: Callable[[str], str]) -> bool:
-        """Whether it is one of a library. If so, it is added."""
-        netlist, formulas = self._netlist, self._netlist.formulas
-        if cell.words[0] not in (".subckt", ".gate"):
-            return False
-        pins = {pin: formulas.signal(signal(name)) for pin, name in self._pins(cell).items()}
-        found = netlist.storage_cell(
-            cell.line, cell.words[1], pins, lambda: signal(f"{cell.words[1]}#{cell.line}")
-        )
-        if found:
-            output, flip_flop, inverse = found
-            netlist.flip_flop(cell.line, output, flip_flop)
-            if inverse:
-                netlist.logic(cell.line, inverse, formulas.signal(output) ^ 1, inverse)
-        return bool(found)
+    def _library_cell(
+        self, cell: _Statement, signal: Callable[[str], str], name: str | None
+    ) -> None:
+        netlist, line, type = self._netlist, cell.line, cell.words[1]
+        pins = {pin: netlist.formulas.signal(signal(n)) for pin, n in self._pins(cell).items()}
+        use = CellUse(line, type, pins)
+        found = library_cell(netlist, use, lambda: signal(f"{type}#{line}"))
+        gates, flip_flops, is_tie = found or refuse_cell(netlist, use)
+        for output, flip_flop in flip_flops.items():
+            netlist.flip_flop(line, output, flip_flop)
+        for output, literal in gates.items():
+            own = (
+                output if flip_flops or not name else f"{name}.{output}" if len(gates) > 1 else name
+            )
+            (netlist.assign if is_tie else netlist.logic)(line, own, literal, output)
 
     def _gate(self, cell: _Statement, signal: Callable[[str], str]) -> tuple[int, str, bool]:
         """Its function, its output, and whether it has inputs."""
         formulas, (keyword, *names) = self._netlist.formulas, cell.words
-        if keyword in (".subckt", ".gate"):
-            pins = {pin: signal(name) for pin, name in self._pins(cell).items()}
-            literals = {pin: formulas.signal(name) for pin, name in pins.items()}
-            pin, literal = library_cell(self._netlist, cell.line, names[0], literals)
-            return literal, pins[pin], len(pins) > 1
         *inputs, output = map(signal, names)
         if keyword == ".names":
             return self._cover(cell, list(map(formulas.signal, inputs))), output, bool(inputs)

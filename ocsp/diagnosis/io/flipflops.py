@@ -6,12 +6,27 @@ from typing import NamedTuple
 
 from ocsp.diagnosis.model.functions import FALSE, TRUE, Formulas
 
-_YOSYS = re.compile(r"\$_(?:ff|(s?)dff(c?)(e?)_([pn])(?:([pn])([01]))?([pn]?))_")
-_LIBRARY = re.compile(r"(?:\w+__df[xrsb]\w*|(?!\w*(?:neg|ffn))dff\w*)")
-_CLOCKS = ("ck", "clk", "c", "cp", "clock")
-_ACTIVE_LOW = {"rn": FALSE, "reset_b": FALSE, "sn": TRUE, "set_b": TRUE}
-_SUPPLIES = ("vdd", "vss", "vcc", "gnd", "vpwr", "vgnd", "vpb", "vnb")
-_OUTPUTS = {"q": 0, "qn": 1, "q_n": 1}
+OUTPUT_PINS = ("q", "qn", "q_n")
+
+_YOSYS = re.compile(r"\$_([a-z]+)_(?:([pn01]+)_)?")
+# The pin whose polarity each letter of a name gives, as in $_DFFE_PN0P_; v is the reset's value.
+_YOSYS_PINS = {
+    "ff": [""],
+    "dff": ["c", "crv"],
+    "dffe": ["ce", "crve"],
+    "sdff": ["crv"],
+    "sdffe": ["crve"],
+    "sdffce": ["crve"],
+    "dffsr": ["csr"],
+    "dffsre": ["csre"],
+    "aldff": ["cl"],
+    "aldffe": ["cle"],
+}
+_SKY = re.compile(r"\w+__s?e?df[xrsb]\w*")
+_OTHER = re.compile(r"(?:\w+__)?(?!\w*(?:neg|ffn))dff\w*")
+_CLOCKS = {"ck": 0, "clk": 0, "c": 0, "cp": 0, "clock": 0, "clk_n": 1}
+# The strongest first. In sky130 a set wins over a reset.
+_ACTIVE_LOW = {"set_b": TRUE, "reset_b": FALSE, "rn": FALSE, "sn": TRUE, "setn": TRUE}
 
 
 class FlipFlop(NamedTuple):
@@ -27,54 +42,58 @@ class FlipFlop(NamedTuple):
 
 
 def library_flip_flop(
-    formulas: Formulas, type: str, pins: Mapping[str, int | None], state: int
+    formulas: Formulas, type: str, inputs: Mapping[str, int], state: int
 ) -> FlipFlop | None:
-    """Given the literal on each pin that is connected, and that of its own output."""
-    inputs = {pin.lower(): literal for pin, literal in pins.items()}
-    inputs = {pin: n for pin, n in inputs.items() if pin not in (*_OUTPUTS, *_SUPPLIES)}
-    given = {pin: literal for pin, literal in inputs.items() if literal is not None}
-    if given != inputs or "d" not in given:
+    """Given the literal on each input pin, and that of its own output. Names are in lower case."""
+    if found := _YOSYS.fullmatch(type):
+        return _yosys(formulas, found[1], found[2] or "", inputs, state)
+    if "d" not in inputs or not (_SKY.fullmatch(type) or _OTHER.fullmatch(type)):
         return None
-    if found := _YOSYS.fullmatch(type.lower()):
-        return _yosys(formulas, found, given, state)
-    clocks = [given.pop(pin) for pin in _CLOCKS if pin in given]
-    forcing = [(given.pop(pin) ^ 1, value) for pin, value in _ACTIVE_LOW.items() if pin in given]
-    data = given.pop("d")
-    # Libraries disagree on what setting and clearing at once does.
-    if given or len(clocks) != 1 or forcing[1:] or not _LIBRARY.fullmatch(type.lower()):
+    left = dict(inputs)
+    clocks = [left.pop(pin) ^ is_falling for pin, is_falling in _CLOCKS.items() if pin in left]
+    forcing = [(left.pop(pin) ^ 1, value) for pin, value in _ACTIVE_LOW.items() if pin in left]
+    data = left.pop("d")
+    if _SKY.fullmatch(type) and "de" in left:
+        data = formulas.choice(left.pop("de"), data, state)
+    if _SKY.fullmatch(type) and left.keys() == {"sce", "scd"}:
+        data = formulas.choice(left.pop("sce"), left.pop("scd"), data)
+    if left or len(clocks) != 1:
         return None
-    for is_active, value in forcing:
-        data = formulas.choice(is_active, value, data)
-    return FlipFlop(data, clocks[0], forcing)
+    return FlipFlop(forced(formulas, forcing, data), clocks[0], forcing)
 
 
-def output_pins(pins: Mapping[str, int | None]) -> tuple[int | None, int | None]:
-    """The literals on a cell's output and on its inverted output, where they are connected."""
-    on = {_OUTPUTS[p.lower()]: n for p, n in pins.items() if p.lower() in _OUTPUTS}
-    return on.get(0), on.get(1)
+def is_ambiguous(type: str, flip_flop: FlipFlop) -> bool:
+    """Whether it can be set and reset at once, and its name does not tell which wins."""
+    controls = [is_active for is_active, _ in flip_flop.forcing if is_active != FALSE]
+    return len(controls) > 1 and bool(_OTHER.fullmatch(type))
+
+
+def forced(formulas: Formulas, forcing: Sequence[tuple[int, int]], otherwise: int) -> int:
+    """The value of the first control that is active."""
+    for is_active, value in reversed(forcing):
+        otherwise = formulas.choice(is_active, value, otherwise)
+    return otherwise
 
 
 def _yosys(
-    formulas: Formulas, name: re.Match[str], pins: Mapping[str, int], state: int
+    formulas: Formulas, family: str, letters: str, pins: Mapping[str, int], state: int
 ) -> FlipFlop | None:
-    is_synchronous, is_gated, has_enable, edge, reset, value, enable = name.groups()
-    wanted = "d" + "c" * bool(edge) + "r" * bool(reset) + "e" * bool(enable)
-    if set(pins) != set(wanted) or bool(has_enable) != bool(enable):
+    order = next((each for each in _YOSYS_PINS.get(family, ()) if len(each) == len(letters)), None)
+    if order is None or set(pins) != {"d", *order, *["ad"] * ("l" in order)} - {"v"}:
         return None
+    polarity = dict(zip(order, letters))
+    active = {pin: pins[pin] ^ (letter == "n") for pin, letter in polarity.items() if pin != "v"}
+    values = {"r": int(polarity.get("v") == "1"), "s": TRUE, "l": pins.get("ad", FALSE)}
+    forcing = [(active[pin], value) for pin, value in values.items() if pin in active]
 
     def enabled(data: int) -> int:
-        return formulas.choice(pins["e"] ^ (enable == "n"), data, state) if enable else data
+        return formulas.choice(active["e"], data, state) if "e" in active else data
 
-    data, clock = pins["d"], pins["c"] ^ (edge == "n") if edge else None
-    if not reset:
-        return FlipFlop(enabled(data), clock)
-    force = (pins["r"] ^ (reset == "n"), int(value))
-    data = (
-        enabled(formulas.choice(*force, data))
-        if is_gated
-        else formulas.choice(*force, enabled(data))
-    )
-    return FlipFlop(data, clock, [] if is_synchronous else [force])
+    if family == "sdffce":  # its reset needs the enable
+        data = enabled(forced(formulas, forcing, pins["d"]))
+    else:
+        data = forced(formulas, forcing, enabled(pins["d"]))
+    return FlipFlop(data, active.get("c"), [] if family.startswith("s") else forcing)
 
 
 def replaced(formulas: Formulas, literal: int, signal: str, by: int) -> int:

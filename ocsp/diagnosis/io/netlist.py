@@ -1,10 +1,10 @@
 """What the readers of netlists share: from statements in any order to a system."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
-from ocsp.diagnosis.io.flipflops import FlipFlop, library_flip_flop, output_pins, replaced
+from ocsp.diagnosis.io.flipflops import FlipFlop, forced, replaced
 from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.functions import TRUE, Formulas, Function
 from ocsp.diagnosis.model.gates import KINDS, LogicType, Lut, combined, gate, gate_modes, kind_of
@@ -13,10 +13,16 @@ from ocsp.formats.source import Source
 from ocsp.model.errors import InputError, shown
 from ocsp.model.store import fresh_name
 
+MOST_LUT_INPUTS = 15  # as in ABC
 # As in DFFPOSX1, $_SDFF_PP0_, $adff, $dlatch, sky130_fd_sc_hd__dfxtp_1 and FDRE.
 _STORAGE = re.compile(
-    r"(?i)dff|latch|flop|(?:^|[_$])(?:ff|s?df[a-z]+|dlx[a-z]+|fd[\dcprs]\w*)(?:_|$)"
+    r"(?i)dff|latch|flop|(?:^|[_$])(?:ff|s?e?df[a-z]+|dlx[a-z]+|fd[\dcprs]\w*)(?:_|$)"
 )
+
+
+def is_storage(type: str) -> bool:
+    """Whether a cell's type has the name of a flip-flop or latch."""
+    return bool(_STORAGE.search(type))
 
 
 class _Cell(NamedTuple):
@@ -51,6 +57,7 @@ class Netlist:
         self._cells: list[_Cell] = []
         self._registers: list[_Register] = []
         self._units: dict[str, tuple[str, str | None]] = {}
+        self._warnings: set[str] = set()
         self.unit: str | None = None
         """The path of the instance that gates are being added to."""
 
@@ -94,23 +101,6 @@ class Netlist:
     def flip_flop(self, line: int, output: str, flip_flop: FlipFlop) -> None:
         self._registers.append(_Register(line, output, flip_flop, self.unit))
 
-    def storage_cell(
-        self, line: int, type: str, pins: Mapping[str, int | None], spare: Callable[[], str]
-    ) -> tuple[str, FlipFlop, str | None] | None:
-        """For a flip-flop of a library: its output, itself, and any inverted output.
-
-        `spare` makes a signal for an output that is left open.
-        """
-        if not _STORAGE.search(type):
-            return None
-        plain, inverse = (n if n is None else self.formulas.name_of(n) for n in output_pins(pins))
-        output = plain or spare()
-        flip_flop = library_flip_flop(self.formulas, type, pins, self.formulas.signal(output))
-        if flip_flop is None:
-            self.refuse_storage(line, type)
-        assert flip_flop
-        return output, flip_flop, inverse
-
     def combined(self, kind: str, literals: Sequence[int]) -> int:
         return combined(self.formulas, kind, literals)
 
@@ -120,10 +110,14 @@ class Netlist:
             self.source.fail(None, f"flattened, this circuit has more than {most} parts")
 
     def refuse_storage(self, line: int, kind: str) -> None:
-        """Fail if a gate's type has the name of a flip-flop or latch."""
-        if _STORAGE.search(kind):
+        if is_storage(kind):
             cause = "latches are not read, and a flip-flop needs a known type and named pins"
             self.source.fail(line, f"unsupported gate {shown(kind)}: {cause}")
+
+    def warn_once(self, line: int, cause: str) -> None:
+        if cause not in self._warnings:
+            self._warnings.add(cause)
+            self.source.warn(line, cause)
 
     def fail_on_state(self, line: int, what: str) -> NoReturn:
         cause = "state is read only in flip-flops that share one edge of one clock"
@@ -187,11 +181,9 @@ class Netlist:
             line, output, flip_flop, self.unit = register
             held, own = output, formulas.signal(output)
             if forcing := [each for each in flip_flop.forcing if each[0] and each[1] != own]:
-                shown_now = kept = formulas.signal(held := fresh(f"{output}.held"))
-                for is_active, value in reversed(forcing):
-                    value = replaced(formulas, value, output, kept)
-                    shown_now = formulas.choice(is_active, value, shown_now)
-                self.assign(line, fresh(f"{output}.reset"), shown_now, output)
+                kept = formulas.signal(held := fresh(f"{output}.held"))
+                forcing = [(when, replaced(formulas, to, output, kept)) for when, to in forcing]
+                self.assign(line, fresh(f"{output}.reset"), forced(formulas, forcing, kept), output)
             if (data := formulas.name_of(flip_flop.data)) is None:
                 data = fresh(f"{output}.next")
                 self.assign(line, data, flip_flop.data, data)

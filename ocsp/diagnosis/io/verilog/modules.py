@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pyslang import ast
 
-from ocsp.diagnosis.io.cells import library_cell
+from ocsp.diagnosis.io.cells import CellUse, library_cell, refuse_cell
 from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
 from ocsp.diagnosis.io.verilog.bits import UNKNOWN, BitBlaster
@@ -199,16 +199,12 @@ class _Flattener:
                 cause = f"module {shown(member.definitionName)} is not defined in this file"
                 self._design.fail(member.location, cause)
             pins[pin] = bits[0] if bits else None
-        spare = partial(self._signal, f"{name}.Q")
-        if found := self._netlist.storage_cell(line, member.definitionName, pins, spare):
-            output, flip_flop, inverse = found
-            drivers = [_Driver(line, None, flip_flop.data, output, flip_flop=flip_flop)]
-            inverted = self._formulas.signal(output) ^ 1
-            return [*drivers, _Driver(line, name, inverted, inverse)] if inverse else drivers
-        pin, literal = library_cell(self._netlist, line, member.definitionName, pins)
-        bit = pins[pin]
-        outputs = self._targets([] if bit is None else [bit], member)
-        return [_Driver(line, name, literal, output, len(pins) == 1) for output in outputs]
+        use = CellUse(line, member.definitionName, pins)
+        found = library_cell(self._netlist, use, partial(self._signal, f"{name}.Q"))
+        gates, flip_flops, is_tie = found or refuse_cell(self._netlist, use)
+        drivers = [_Driver(line, None, n, output, is_tie) for output, n in gates.items()]
+        states = [_Driver(line, None, f.data, out, flip_flop=f) for out, f in flip_flops.items()]
+        return states + _named(drivers, name)
 
     def _instance(self, instance: Any, line: int, name: str) -> list[_Driver]:
         """A port is the same signal on both sides."""
