@@ -1,22 +1,23 @@
 """The one adapter to HiGHS. Nothing that it returns is proven.
 
 HiGHS can go for long without calling back, as in presolve. So it works on a thread of its own,
-which a stopped engine leaves behind to wind down. That thread is no daemon: the interpreter must
-not exit beneath it.
+which a stopped engine leaves to wind down, and which the supervisor waits for. That thread is no
+daemon: the interpreter must not exit beneath it.
 """
 
 import threading
+import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from ocsp.encodings.rows.program import Box, Floats, Program, Rows
+from ocsp.model.errors import LimitReached
+from ocsp.runtime.crew import Crew
 from ocsp.runtime.engine import Declined
-from ocsp.runtime.run import Run
+from ocsp.runtime.run import TIME_LIMIT, Run
 from ocsp.runtime.settings import Settings
-
-THREAD = "ocsp-highs"
 
 _BEAT = 0.02  # seconds
 
@@ -50,7 +51,7 @@ class Highs:
 
         with self.run.interrupting(over.set):
             self.run.check()
-            threading.Thread(target=attempt, name=THREAD, daemon=False).start()
+            Crew.current().start(attempt, daemon=False)
             while not over.wait(_BEAT):
                 self._ask_for_callbacks()
         self._ask_for_callbacks()
@@ -96,10 +97,17 @@ class Highs:
         kinds that are to be `heard`, go to `listen`.
         """
         errors: list[BaseException] = []
+        deadline = Crew.current().deadline
+
+        def check() -> None:
+            """What HiGHS says once its own time is up must not be heard."""
+            self.run.check()
+            if time.monotonic() >= deadline:
+                raise LimitReached(TIME_LIMIT)
 
         def callback(kind: int, message: str, output: Any, reply: Any, _: object) -> None:
             try:
-                self.run.check()
+                check()
                 if listen:
                     listen(kind, output, reply)
                 if kind == int(interrupt):
@@ -117,15 +125,19 @@ class Highs:
             solver.startCallback(kind)
         if self._hears_all:
             solver.startCallback(interrupt)
+        # The solvers that branch and cut makes for itself never call back, but inherit this limit.
+        left = max(deadline - time.monotonic(), 0) + _BEAT
+        solver.setOptionValue("time_limit", solver.getRunTime() + left)
         self._running.append((solver, interrupt))
         try:
-            self.run.check()
+            check()
             solver.run()
         finally:
             self._running.pop()
             solver.setCallback(None, None)
         if errors:
             raise errors.pop(0)
+        check()
         self.run.spend(work(solver.getInfo()))
         return solver.getModelStatus()
 

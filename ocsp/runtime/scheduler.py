@@ -9,9 +9,11 @@ cannot repeat anyway, and the effort is the time for which a core was held.
 import math
 import threading
 from collections.abc import Sequence
+from functools import partial
 
 from ocsp.model.errors import LimitReached
 from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.crew import Crew
 from ocsp.runtime.engine import Declined, Engine
 from ocsp.runtime.run import Run
 from ocsp.runtime.shares import shares_of
@@ -43,7 +45,7 @@ class Scheduler:
             task.is_metered = run.is_metered or (cores == 1 and len(engines) > 1)
         self._effort = 0  # of all engines
         self._setups = 0  # as estimated, of those that have joined the first
-        self._threads: dict[Task, threading.Thread] = {}
+        self._started: set[Task] = set()  # those with a thread of their own
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
         self.finisher: Engine | None = None
@@ -64,7 +66,7 @@ class Scheduler:
             self._run.check()
             self._perform(first)
             with self._changed:
-                self._changed.wait_for(lambda: all(task.is_done for task in self._threads))
+                self._changed.wait_for(lambda: all(task.is_done for task in self._started))
         if not self._bounds.closed:
             self._run.check()
         # One engine's lack of memory is no loss if another has finished.
@@ -184,11 +186,9 @@ class Scheduler:
         for task in waiting[: self._cores - sum(task.has_core for task in self._tasks)]:
             task.begin_turn(_TURN, _TURN if self._cores > 1 else math.inf)
         for task in self._tasks[1:]:
-            if task.has_core and task not in self._threads:
-                self._threads[task] = threading.Thread(
-                    target=self._perform, args=(task,), daemon=True
-                )
-                self._threads[task].start()
+            if task.has_core and task not in self._started:
+                self._started.add(task)
+                Crew.current().start(partial(self._perform, task))
         self._changed.notify_all()
 
     def _await_core(self, task: Task) -> None:

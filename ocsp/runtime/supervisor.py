@@ -11,15 +11,13 @@ from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
 from ocsp.model.errors import LimitReached
+from ocsp.runtime.crew import WORKER as WORKER
+from ocsp.runtime.crew import Crew
 from ocsp.runtime.run import INTERRUPT, MEMORY_LIMIT, TIME_LIMIT, Run
 
 T = TypeVar("T")
 
-WORKER = "ocsp"
-"""The name of the threads that do the work."""
-
 _POLL = 0.05
-_GRACE = 0.3  # seconds to wait for stopped work, which may be stuck on input or in user code
 
 
 class Supervisor:
@@ -39,11 +37,11 @@ class Supervisor:
     def call(self, work: Callable[[], T], watch: Callable[[], object] | None = None) -> T:
         """Return what `work` does, calling `watch` now and then meanwhile.
 
-        On LimitReached or KeyboardInterrupt the run is stopped for good.
+        The threads that the work starts end before the call does. On LimitReached or
+        KeyboardInterrupt the run is stopped for good.
         """
         results: list[T] = []
         errors: list[BaseException] = []
-        done = threading.Event()
 
         def attempt() -> None:
             try:
@@ -52,20 +50,22 @@ class Supervisor:
                 errors.append(LimitReached(MEMORY_LIMIT))
             except BaseException as error:
                 errors.append(error)
-            done.set()
 
         self.deadline = deadline = time.monotonic() + self._left
         self._enforce(deadline)
+        crew = Crew(deadline)
         try:
-            threading.Thread(target=attempt, name=WORKER, daemon=True).start()
-            while not done.wait(min(_POLL, deadline - self.held_back - time.monotonic())):
+            crew.start(attempt)
+            while not crew.wait(min(_POLL, deadline - self.held_back - time.monotonic())):
                 self._enforce(deadline)
                 if watch:
                     watch()
-        except BaseException:
+        except BaseException as error:
+            is_in_time = bool(results) and isinstance(error, LimitReached)  # only helpers are late
             self.run.stop(INTERRUPT)
-            done.wait(_GRACE)
-            raise
+            crew.end()
+            if not is_in_time:
+                raise
         finally:
             self._left = deadline - time.monotonic()
         if errors:

@@ -12,8 +12,8 @@ from ocsp.model.results import Solution
 from ocsp.model.tables import Ints
 from ocsp.model.valuations import Cost
 from ocsp.runtime.bounds import Bounds
+from ocsp.runtime.crew import Crew
 from ocsp.runtime.scaled import Checked, ScaledProblem
-from ocsp.runtime.supervisor import WORKER
 
 _PAUSE = 20  # times as long as the last check took, unless someone is watching
 
@@ -26,7 +26,8 @@ class Incumbent:
         self._checked: Checked | None = None
         self._values: Ints | None = None
         self._due = -math.inf
-        self._checking: tuple[threading.Thread, Ints | None] | None = None
+        self._crew = Crew()
+        self._checking: tuple[threading.Event, Ints | None] | None = None
         self._errors: list[BaseException] = []
         self._lock = threading.Lock()
 
@@ -46,7 +47,7 @@ class Incumbent:
     def poll(self, is_watched: bool) -> None:
         """Begin to catch up, if it is time to."""
         self._raise_errors()
-        is_idle = self._checking is None or not self._checking[0].is_alive()
+        is_idle = self._checking is None or self._checking[0].is_set()
         if is_idle and (is_watched or time.monotonic() >= self._due):
             self._start()
 
@@ -55,8 +56,12 @@ class Incumbent:
         if self._checking is None or self._checking[1] is not self.bounds.best:
             self._start()
         if self._checking and self.bounds.best is not self._values:
-            self._checking[0].join(seconds)
+            self._checking[0].wait(seconds)
         self._raise_errors()
+
+    def close(self) -> None:
+        """End the checks that are still under way."""
+        self._crew.end()
 
     def read(self) -> tuple[Solution | None, Cost, bool]:
         """The solution, the proven bound, and whether the two are known to meet."""
@@ -75,8 +80,7 @@ class Incumbent:
                 self._errors.append(error)
 
         if (values := self.bounds.best) is not self._values:
-            self._checking = threading.Thread(target=attempt, name=WORKER, daemon=True), values
-            self._checking[0].start()
+            self._checking = self._crew.start(attempt), values
 
     def _raise_errors(self) -> None:
         if self._errors:

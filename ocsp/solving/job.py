@@ -130,6 +130,13 @@ class Job:
         self._reported: object = (None, None)
 
     def result(self) -> Result:
+        try:
+            return self._result()
+        finally:
+            if self._incumbent:
+                self._incumbent.close()
+
+    def _result(self) -> Result:
         stopped = None
         try:
             self._supervisor.call(self._work, self._watch)

@@ -13,7 +13,8 @@ from support import ROOT, eventually
 from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
-from ocsp.linear import highs, search
+from ocsp.linear import search
+from ocsp.runtime.crew import WORKER
 
 
 @pytest.mark.parametrize("kind", [Twin, ArithmeticTwin])
@@ -108,7 +109,7 @@ def test_a_time_limit_ends_highs(jobs):
     result = ocsp.solve(market_split(), engine="linear", jobs=jobs, time_limit=1)
     assert result.status == "feasible"
     assert result.bound < result.cost
-    eventually(lambda: all(thread.name != highs.THREAD for thread in threading.enumerate()))
+    eventually(lambda: all(thread.name != WORKER for thread in threading.enumerate()))
 
 
 INTERRUPTED = """
