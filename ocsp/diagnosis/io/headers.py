@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import dropwhile, pairwise
+from itertools import dropwhile, pairwise, takewhile
 
 from ocsp.diagnosis.io.columns import Columns, Signals
 from ocsp.diagnosis.io.escaping import by_cell
@@ -15,6 +15,8 @@ from ocsp.diagnosis.model.ranges import Range
 MOST_UNIT_ROWS = 3
 UNITS = "this row is taken for units, which are not converted, and is left out"
 
+_SUMS = {"total", "totals", "grand total", "sum", "average", "avg", "mean"}
+_STATISTICS = _SUMS | {"min", "minimum", "max", "maximum", "median", "std", "stdev", "count"}
 _NUMERIC = re.compile(r"[-+.,]*\d")
 
 
@@ -83,7 +85,8 @@ class HeaderFinder:
         columns = self._columns(tuple(header.cells))
         if True in (fit := columns.fit(row.cells)) or any(row.cells[len(header.cells) :]):
             return False
-        has_unit = False
+        # A dash is the unit of a plain number. A step would have its time beside it.
+        has_unit = set(row.filled) == {"-"} and not columns.names[0] and not row.cells[0]
         for heading, name, cell, fits in zip(header.cells, columns.names, row.cells, fit):
             if cell == heading:  # merged with it
                 continue
@@ -93,6 +96,18 @@ class HeaderFinder:
             elif _NUMERIC.match(cell) or (has_labels and fits is False):
                 return False
         return has_unit
+
+    def summary(self, header: SheetRow, rows: Sequence[SheetRow]) -> list[SheetRow]:
+        """The last rows, if they are totals or averages, which may well look like readings."""
+        if self._columns(tuple(header.cells)).names[0]:
+            return []
+
+        def caption(row: SheetRow) -> str:
+            return row.cells[0].lower().rstrip(":")
+
+        last = list(takewhile(lambda row: caption(row) in _STATISTICS, reversed(rows)))
+        is_summary = len(last) < len(rows) and any(caption(row) in _SUMS for row in last)
+        return last[::-1] if is_summary else []
 
     def _true_header(self, rows: Sequence[SheetRow]) -> int:
         """A remark may list the channels. Then the header follows before any readings do."""

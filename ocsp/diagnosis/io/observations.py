@@ -133,6 +133,10 @@ def _table(
         remarks += [(row.line, UNITS) for row in units]
         repeated = [row.cells for row in units]
         rows = [row for row in rows if row.cells not in repeated]
+    if summary := finder.summary(header, rows):
+        cause = "from this row on, the table is taken for a summary, and is left out"
+        remarks.append((summary[0].line, cause))
+        del rows[-len(summary) :]
     if keeps_gaps and rows:
         # Blank rows above the units belong to the header.
         begin = units[-1].line if units else header.line

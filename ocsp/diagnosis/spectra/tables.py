@@ -74,7 +74,7 @@ def read_table(source: Source, sheet: Sheet) -> Table:
 
     headings = first.cells[:width] if header else list(map(str, sheet.numbers[:width]))
     verdict = _verdict_column(source, header, body) if header else width - 1
-    if body and not body[0].cells[verdict] and all(map(is_unit, body[0].filled)):
+    if body and not body[0].cells[verdict] and all(map(is_unit, set(body[0].filled) - {"-"})):
         del body[0]
     if body and not body[-1].cells[verdict] and _TOTAL.fullmatch(body[-1].filled[0].lower()):
         del body[-1]

@@ -113,6 +113,14 @@ def test_a_remark_that_names_a_signal_is_no_header(write):
         read_observations(write("a.csv", "rig,c\nA,one\nB,1\n"), read_system(POLYCELL))
 
 
+@pytest.mark.filterwarnings("ignore:.*ignoring the columns")
+def test_totals_are_no_observation(write):
+    text, system = "load,c,d\nidle,1,0\nmax,0,1\n", read_system(POLYCELL)
+    with pytest.warns(ocsp.FormatWarning, match=":5: .* summary"):
+        rows = read_observations(write("a.csv", text + "full,0,0\nMin,0,0\nTotal,1,1\n"), system)
+    assert (len(rows), rows[:2]) == (3, read_observations(write("b.csv", text), system))
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():

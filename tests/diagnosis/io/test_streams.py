@@ -79,7 +79,8 @@ def test_remarks_that_name_signals_are_no_header(write, above):
 
 @pytest.mark.filterwarnings("ignore:.*ignoring the columns")
 @pytest.mark.parametrize(
-    "units", ["s;V;-", ";V;", "ms;m³/h;bool", "[s];[furlong];[]", "s;furlong;", "s;°C;\n;Avg;Smp"]
+    "units",
+    ["s;V;-", ";V;", ";-;-", "ms;m³/h;bool", "[s];[furlong];[]", "s;furlong;", "s;°C;\n;Avg;Smp"],
 )
 def test_units_are_no_step(write, units):
     system = System(inputs=["a"])

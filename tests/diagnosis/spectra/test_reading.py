@@ -28,6 +28,7 @@ def expected(*components):
         "test,a,b,verdict\nt,1,0,fail\nu,1,1,pass\nTotal,2,1,\n",
         "test,a,b,failed\nsum,1,0,1\ntotal,1,1,0\n",
         "Suite,nightly\nStatus,red\ntest,a,b,verdict\nt,1,0,fail\nu,1,1,pass\n",
+        "test,a,b,verdict\n,-,-,\nt,1,0,fail\nu,1,1,pass\n",
         "# by hand\na b e\n1 0 1\n1 1 0\n",
     ],
 )
