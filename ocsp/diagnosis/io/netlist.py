@@ -1,6 +1,7 @@
 """What the readers of netlists share: from statements in any order to a system."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
@@ -13,6 +14,8 @@ from ocsp.formats.source import Source
 from ocsp.model.errors import InputError, shown
 from ocsp.model.store import fresh_name
 
+UNKNOWN = "'x"
+"""The signal that stands for Verilog's x and z, and which nothing drives."""
 MOST_LUT_INPUTS = 15  # as in ABC
 # As in DFFPOSX1, $_SDFF_PP0_, $adff, $dlatch, sky130_fd_sc_hd__dfxtp_1 and FDRE.
 _STORAGE = re.compile(
@@ -33,6 +36,7 @@ class _Cell(NamedTuple):
     output: str
     unit: str | None
     is_optional: bool = False
+    is_copy: bool = False
 
 
 class _Register(NamedTuple):
@@ -81,19 +85,20 @@ class Netlist:
             self.source.fail(line, str(error))
         self._cells.append(_Cell(line, name, type, inputs, output, self.unit))
 
-    def logic(self, line: int, name: str, literal: int, output: str) -> None:
+    def logic(self, line: int, name: str, literal: int, output: str, is_copy: bool = False) -> None:
         """A gate with any function: one of the library's if it is that, which is faster."""
         function, inputs = self.formulas.function(literal)
         if function not in self._types:
             modes = gate_modes(self._probability, None, self._stuck_at)
             kind = kind_of(function)
             self._types[function] = self._gate(kind, len(inputs)) if kind else Lut(function, modes)
-        self._cells.append(_Cell(line, name, self._types[function], inputs, output, self.unit))
+        type = self._types[function]
+        self._cells.append(_Cell(line, name, type, inputs, output, self.unit, is_copy=is_copy))
 
     def assign(self, line: int, name: str, literal: int, output: str) -> None:
         """Like `logic`, but a constant is a fact and cannot fail."""
         if literal > TRUE:
-            self.logic(line, name, literal, output)
+            self.logic(line, name, literal, output, self.formulas.name_of(literal) is not None)
             return
         constant = Lut(Function(0, (), literal), gate_modes(0, None, None))
         self._cells.append(_Cell(line, name, constant, (), output, self.unit, is_optional=True))
@@ -127,10 +132,7 @@ class Netlist:
         source, circuit = self.source, Circuit(self.source.path.stem)
         self._require_one_clock()
         delays = self._delays()
-        used = {signal for cell in self._cells for signal in cell.inputs}.union(self._outputs)
-        used.update(data for _, data, _ in delays)
-        # Tools define constants whether they need them or not.
-        cells = [cell for cell in self._cells if not cell.is_optional or cell.output in used]
+        cells = self._live_cells(delays)
         if not cells:
             source.fail(None, "there are no gates in this netlist")
         for signal in self._inputs:
@@ -165,6 +167,38 @@ class Netlist:
             source.warn(self._outputs[dangling[0]], cause)
         circuit._outputs = list(self._outputs)
         return circuit
+
+    def _live_cells(self, delays: Sequence[tuple[_Register, str, str]]) -> list[_Cell]:
+        """Without what synthesis leaves: unused constants, and copies of nothing to nobody."""
+        drivers = Counter(cell.output for cell in self._cells)
+        drivers.update([*self._inputs, *(held for _, _, held in delays)])
+        readers = Counter(signal for cell in self._cells for signal in cell.inputs)
+        readers.update(data for _, data, _ in delays)
+        copies: dict[str, list[_Cell]] = {}
+        for cell in self._cells:
+            if cell.is_copy:
+                copies.setdefault(cell.inputs[0], []).append(cell)
+        void = [(cell, root) for root in copies if not drivers[root] for cell in copies[root]]
+        for cell, root in void:  # which grows meanwhile, so that each comes before its readers
+            if drivers[cell.output] == 1:
+                void += [(copy, root) for copy in copies.get(cell.output, ())]
+        idle = set()
+        for cell, root in reversed(void):
+            if not readers[cell.output] and (root == UNKNOWN or cell.output not in self._outputs):
+                idle.add(id(cell))
+                readers[cell.inputs[0]] -= 1
+        cells = [
+            cell
+            for cell in self._cells
+            if id(cell) not in idle
+            and (not cell.is_optional or readers[cell.output] or cell.output in self._outputs)
+        ]
+        if readers[UNKNOWN] and not drivers[UNKNOWN]:
+            lost = [(cell.line, cell.output) for cell in cells if UNKNOWN in cell.inputs]
+            lost += [(each.line, each.output) for each, data, _ in delays if data == UNKNOWN]
+            cause = f"{lost[0][1]} depends on x or z, not on 0 and 1"
+            self.source.fail(lost[0][0], f"{cause}; Yosys's `setundef -zero` makes them 0")
+        return cells
 
     def _delays(self) -> list[tuple[_Register, str, str]]:
         """With each flip-flop, the signal that it takes and that which it holds. Its enable and its

@@ -3,6 +3,7 @@
 from itertools import product
 
 import pytest
+from circuits import value
 
 import ocsp
 from ocsp.diagnosis import read_system
@@ -21,20 +22,13 @@ def netlist(form, type, inputs, outputs):
     return "m.v", f"module m({', '.join(ports)}); \\{type} u({pins}); endmodule"
 
 
-def value(system, signal, given):
-    if signal in given:
-        return given[signal]
-    (gate,) = (each for each in system.components.values() if signal in each.outputs)
-    return gate.type._output([value(system, each, given) for each in gate.inputs], 1)
-
-
 @pytest.mark.parametrize("form", ["v", "blif"])
 @pytest.mark.parametrize(
     ("type", "inputs", "outputs", "function"),
     [
-        (SKY + "a21oi_1", "A1 A2 B1", "Y", lambda a, b, c: [not (a and b or c)]),
+        (SKY + "a21oi_1", "A1 A2 B1", "Y", lambda a, b, c: [not ((a and b) or c)]),
         (SKY + "o21ba_2", "A1 A2 B1_N", "X", lambda a, b, c: [(a or b) and not c]),
-        (SKY + "a2bb2o_1", "A1_N A2_N B1 B2", "X", lambda a, b, c, d: [not (a or b) or c and d]),
+        (SKY + "a2bb2o_1", "A1_N A2_N B1 B2", "X", lambda a, b, c, d: [not (a or b) or (c and d)]),
         (SKY + "nand2b_1", "A_N B VPWR", "Y", lambda a, b, _: [a or not b]),
         (SKY + "mux2i_1", "A0 A1 S", "Y", lambda a, b, s: [not (b if s else a)]),
         (SKY + "mux4_1", "A0 A1 A2 A3 S0 S1", "X", lambda *x: [x[x[4] + 2 * x[5]]]),

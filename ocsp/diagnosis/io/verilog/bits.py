@@ -9,13 +9,10 @@ from typing import Any, NoReturn
 import pyslang
 from pyslang import ast
 
-from ocsp.diagnosis.io.netlist import Netlist
+from ocsp.diagnosis.io.netlist import UNKNOWN, Netlist
 from ocsp.diagnosis.io.verilog.design import DEEPEST, TOO_DEEP, Design
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.model.errors import shown
-
-UNKNOWN = "'x"
-"""The signal that stands for x and z, and which nothing drives."""
 
 _BITWISE = {"BinaryAnd": "and", "BinaryOr": "or", "BinaryXor": "xor", "BinaryXnor": "xnor"}
 _LOGICAL = {"LogicalAnd": "and", "LogicalOr": "or"}
@@ -49,7 +46,7 @@ class BitBlaster:
 
     def _bits(self, expression: Any) -> list[int]:
         match expression:
-            case ast.NamedValueExpression() if isinstance(
+            case ast.NamedValueExpression() | ast.HierarchicalValueExpression() if isinstance(
                 expression.symbol, ast.NetSymbol | ast.VariableSymbol
             ):
                 return self._net(expression.symbol)

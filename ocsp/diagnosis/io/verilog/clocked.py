@@ -123,27 +123,57 @@ class ClockedBlock:
         self._design.fail(part.sourceRange.start, f"{cause}; synthesise the design to gates")
 
 
-def initial_values(member: Any) -> Iterator[tuple[Any, list[int | None]]]:
-    """Whole registers that a declaration or an `initial` block sets to a constant, bit by bit."""
-    if isinstance(member, ast.VariableSymbol):
-        settings = [(member, member.initializer)] if member.initializer else []
+def initial_values(
+    member: Any, net: Callable[[Any], list[int]], blaster: BitBlaster
+) -> Iterator[tuple[int, int | None]]:
+    """Each bit that a declaration or an `initial` block sets to a constant, with its value."""
+    if isinstance(member, ast.ProceduralBlockSymbol):
+        settings = [(blaster.bits(a.left), a.right) for a in _settings(member, member.body)]
+    elif member.initializer and (
+        isinstance(member, ast.VariableSymbol) or member.direction.name == "Out"
+    ):
+        settings = [(net(getattr(member, "internalSymbol", member)), member.initializer)]
     else:
-        settings = list(_settings(member.body))
-    for symbol, expression in settings:
+        return
+    for bits, expression in settings:
         if isinstance(value := expression.eval(ast.EvalContext(member)).value, pyslang.SVInt):
-            yield symbol, [{"0": 0, "1": 1}.get(str(value[n])) for n in range(value.bitWidth)]
+            yield from zip(bits, ({"0": 0, "1": 1}.get(str(value[n])) for n in range(len(bits))))
 
 
-def _settings(statement: Any) -> Iterator[tuple[Any, Any]]:
-    match statement:
-        case ast.BlockStatement():
-            yield from _settings(statement.body)
-        case ast.StatementList():
-            for each in statement.list:
-                yield from _settings(each)
-        case ast.ExpressionStatement() if isinstance(statement.expr, ast.AssignmentExpression):
-            if isinstance(statement.expr.left, ast.NamedValueExpression):
-                yield statement.expr.left.symbol, statement.expr.right
+def _settings(block: Any, statement: Any) -> Iterator[Any]:
+    """The assignments up to the first statement that waits, after which power-up is over."""
+    pending = [statement]
+    while pending and not isinstance(statement := pending.pop(), ast.TimedStatement):
+        match statement:
+            case ast.BlockStatement():
+                pending.append(statement.body)
+            case ast.StatementList():
+                pending += reversed(statement.list)
+            case ast.ExpressionStatement() if isinstance(statement.expr, ast.AssignmentExpression):
+                if _is_fixed(block, statement.expr.left):
+                    yield statement.expr
+
+
+def _is_fixed(block: Any, target: Any) -> bool:
+    """Whether it is a register of bits, or a part of one that constants select within its range."""
+    match target:
+        case ast.NamedValueExpression() | ast.HierarchicalValueExpression():
+            return bool(target.type.isIntegral or target.type.hasFixedRange)
+        case ast.ConcatenationExpression():
+            return all(_is_fixed(block, each) for each in target.operands)
+        case ast.ElementSelectExpression():
+            indices = [target.selector]
+        case ast.RangeSelectExpression() if target.selectionKind.name == "Simple":
+            indices = [target.left, target.right]
+        case _:
+            return False
+    values = [each.eval(ast.EvalContext(block)).value for each in indices]
+    return _is_fixed(block, target.value) and all(
+        isinstance(value, pyslang.SVInt)
+        and not value.hasUnknown
+        and target.value.type.fixedRange.containsPoint(int(value))
+        for value in values
+    )
 
 
 def _events(timing: Any) -> list[Any]:

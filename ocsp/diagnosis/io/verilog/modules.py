@@ -1,18 +1,19 @@
 """Flattening modules into gates. A component is a primitive, a cell, or one bit of an `assign`."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
+from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from pyslang import ast
 
-from ocsp.diagnosis.io.cells import CellUse, library_cell, refuse_cell
+from ocsp.diagnosis.io.cells import Behaviour, CellUse, library_cell, refuse_cell
 from ocsp.diagnosis.io.flipflops import FlipFlop
 from ocsp.diagnosis.io.netlist import Netlist
-from ocsp.diagnosis.io.verilog.bits import UNKNOWN, BitBlaster
 from ocsp.diagnosis.io.verilog.clocked import ClockedBlock, initial_values, is_clocked
 from ocsp.diagnosis.io.verilog.design import Design
+from ocsp.diagnosis.io.verilog.nets import Nets
+from ocsp.diagnosis.io.verilog.undefined import cell_uses, setting
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.diagnosis.model.gates import KINDS
 from ocsp.formats.source import Source
@@ -32,129 +33,80 @@ class _Driver(NamedTuple):
     flip_flop: FlipFlop | None = None
     """If it is one, whose data is the literal."""
     unit: str | None = None
+    is_padding: bool = False
 
 
 def read_verilog(source: Source, netlist: Netlist) -> None:
     design = Design(source)
     top = design.top()
-    netlist.require_room(_size(top.body, {}))
-    flattener = _Flattener(design, netlist)
-    ports = [(port, flattener.port(port)) for port in top.body.portList]
-    drivers = list(flattener.scope(top.body, ""))
+    nets = Nets(design, netlist, top)
+    flattener = _Flattener(design, netlist, nets)
+    drivers = list(flattener.body(top))
 
-    driven, inputs, outputs = {driver.output for driver in drivers}, set(), set()
-    for port, signals in ports:
-        for signal in reversed(signals):
-            direction = port.direction.name
-            if direction == "In" or (direction == "InOut" and signal not in driven):
-                netlist.input(design.line(port.location), signal)
-                inputs.add(signal)
-            else:
-                netlist.output(design.line(port.location), signal)
-                outputs.add(signal)
+    driven = {driver.output for driver in drivers if not driver.is_padding}
+    for part in (part for port in top.body.portList for part in nets.parts(port)):
+        direction, nets.blaster.scope = part.direction.name, part
+        for signal in reversed(nets.targets(nets.inside(part), part)):
+            is_input = direction == "In" or (direction == "InOut" and signal not in driven)
+            (netlist.input if is_input else netlist.output)(design.line(part.location), signal)
     names: set[str] = set()
-    for driver in _live(netlist, drivers, inputs, outputs):
-        line, name, literal, output, is_assignment, flip_flop, netlist.unit = driver
-        if flip_flop:
-            netlist.flip_flop(
-                line, output, flip_flop._replace(initial=flattener.initial.get(output))
-            )
-            continue
-        names.add(name := fresh_name(name or output, names.__contains__))
-        (netlist.assign if is_assignment else netlist.logic)(line, name, literal, output)
-
-
-def _size(scope: Any, known: dict[Any, int]) -> int:
-    """Of the flat design, which a short file can make vast. Equal instances share a body."""
-    if scope not in known:
-        known[scope] = 1
-        for member in scope:
-            if isinstance(member, ast.InstanceSymbol):
-                known[scope] += _size(member.canonicalBody or member.body, known)
-            else:
-                known[scope] += _size(member, known) if member.isScope else 1
-    return known[scope]
-
-
-def _live(
-    netlist: Netlist, drivers: Sequence[_Driver], inputs: set[str], outputs: set[str]
-) -> list[_Driver]:
-    """Without the assignments that pass on x or nothing to nobody, which synthesis leaves."""
-    reads = [netlist.formulas.function(driver.literal)[1] for driver in drivers]
-    readers = Counter(signal for signals in reads for signal in signals)
-    driven = inputs.union(driver.output for driver in drivers)
-    live = []
-    for driver, signals in zip(drivers, reads):
-        is_idle = driver.is_assignment and not readers[driver.output]
-        passes_nothing = netlist.formulas.name_of(driver.literal) and signals[0] not in driven
-        if is_idle and passes_nothing and (signals == [UNKNOWN] or driver.output not in outputs):
-            continue
-        if UNKNOWN in signals:
-            netlist.source.fail(driver.line, f"{driver.output} depends on x or z, not on 0 and 1")
-        live.append(driver)
-    return live
+    for line, name, literal, output, is_assignment, flip_flop, unit, is_padding in drivers:
+        netlist.unit = unit
+        if is_padding and output in driven:
+            cause = f"{output} is beyond the width of an output port, and something else drives it"
+            source.warn(line, f"{cause}; the port is not extended to it")
+        elif flip_flop:
+            initial = flattener.initial.get(output)
+            netlist.flip_flop(line, output, flip_flop._replace(initial=initial))
+        else:
+            names.add(name := fresh_name(name or output, names.__contains__))
+            (netlist.assign if is_assignment else netlist.logic)(line, name, literal, output)
 
 
 class _Flattener:
-    def __init__(self, design: Design, netlist: Netlist) -> None:
+    def __init__(self, design: Design, netlist: Netlist, nets: Nets) -> None:
         self._design, self._netlist, self._formulas = design, netlist, netlist.formulas
-        self._blaster = BitBlaster(design, netlist, self._net)
-        self._nets: dict[Any, list[int]] = {}
-        self._signals = {UNKNOWN}
+        self._nets, self._blaster = nets, nets.blaster
         self._unit: str | None = None
         self.initial: dict[str, int | None] = {}
 
-    def port(self, port: Any) -> list[str]:
-        """The signals of one of the top module's ports."""
-        symbol = self._inside(port)
-        return self._targets(self._net(symbol), symbol)
-
-    def scope(self, scope: Any, prefix: str) -> Iterator[_Driver]:
-        for member in scope:
-            if isinstance(member, ast.NetSymbol | ast.VariableSymbol):
-                self._net(member, prefix)
-        for member in scope:
-            if isinstance(member, ast.GenerateBlockArraySymbol):
-                for block in member.entries:
-                    yield from self.scope(block, f"{prefix}{_own_name(block)}.")
+    def body(self, instance: Any) -> Iterator[_Driver]:
+        members = self._nets.members[instance]
+        settings: dict[tuple[str, str], int] = {}
+        for member, _ in members:
+            if isinstance(member, ast.DefParamSymbol) or _is_initial(member):
+                settings |= setting(member)
+        for member, path in members:
+            self._design.source.run.check()
+            self._blaster.scope = member
+            if isinstance(member, ast.UninstantiatedDefSymbol):
+                yield from self._undefined(member, path, settings)
             else:
-                yield from self._member(member, prefix, member.name)
+                yield from self._member(member, path)
 
-    def _member(self, member: Any, prefix: str, name: str) -> Iterator[_Driver]:
-        line, blaster = self._design.line(member.location), self._blaster
-        blaster.scope = member
+    def _member(self, member: Any, path: str) -> Iterator[_Driver]:
+        line, blaster, nets = self._design.line(member.location), self._blaster, self._nets
         match member:
             case ast.PrimitiveInstanceSymbol():
-                yield from self._primitive(member, line, name and prefix + name)
-            case ast.UninstantiatedDefSymbol():
-                yield from self._library_cell(member, line, prefix + name)
+                yield from self._primitive(member, line, path)
             case ast.InstanceSymbol():
-                yield from self._instance(member, line, prefix + name)
-            case ast.InstanceArraySymbol():
-                for index, element in enumerate(member.elements, member.range.lower):
-                    yield from self._member(element, prefix, f"{name}[{index}]")
-            case ast.GenerateBlockSymbol() if not member.isUninstantiated:
-                yield from self.scope(member, f"{prefix}{_own_name(member)}.")
+                yield from self._instance(member, line, path)
             case ast.ContinuousAssignSymbol():
                 left, right = member.assignment.left, member.assignment.right
                 yield from self._assigned(member, blaster.bits(left), blaster.bits(right))
             case ast.NetSymbol() if member.initializer:
-                yield from self._assigned(
-                    member, self._net(member), blaster.bits(member.initializer)
-                )
+                value = blaster.bits(member.initializer)
+                yield from self._assigned(member, nets.bits(member), value)
             case ast.NetSymbol() if member.netType.name in _SUPPLIES:
-                bits = self._net(member)
-                yield from self._assigned(
-                    member, bits, [_SUPPLIES[member.netType.name]] * len(bits)
-                )
-            case ast.VariableSymbol():
+                bits, level = nets.bits(member), _SUPPLIES[member.netType.name]
+                yield from self._assigned(member, bits, [level] * len(bits))
+            case ast.VariableSymbol() | ast.PortSymbol():
                 self._note_initial(member)
-            case ast.ProceduralBlockSymbol() if member.procedureKind.name == "Initial":
+            case ast.ProceduralBlockSymbol() if _is_initial(member):
                 self._note_initial(member)
             case ast.ProceduralBlockSymbol() if is_clocked(member):
-                block = ClockedBlock(
-                    self._design, blaster, self._formulas, lambda bits: self._targets(bits, member)
-                )
+                targets = partial(nets.targets, member=member)
+                block = ClockedBlock(self._design, blaster, self._formulas, targets)
                 for output, flip_flop in block.flip_flops(member).items():
                     yield _Driver(line, None, flip_flop.data, output, flip_flop=flip_flop)
             case ast.ProceduralBlockSymbol() if member.procedureKind.name != "Final":
@@ -166,14 +118,19 @@ class _Flattener:
                 self._design.fail(member.location, "`alias` is not read; use `assign`")
 
     def _note_initial(self, member: Any) -> None:
-        for symbol, values in initial_values(member):
-            for bit, value in zip(self._nets.get(symbol, ()), values):
-                if name := self._formulas.name_of(bit):
-                    self.initial[name] = value
+        for bit, value in initial_values(member, self._nets.bits, self._blaster):
+            if name := self._formulas.name_of(bit):
+                self.initial[name] = value
 
     def _assigned(self, member: Any, left: list[int], right: list[int]) -> list[_Driver]:
-        line, outputs = self._design.line(member.location), self._targets(left, member)
+        self._require_two_states(member)
+        line, outputs = self._design.line(member.location), self._nets.targets(left, member)
         return [_Driver(line, None, literal, out, True) for literal, out in zip(right, outputs)]
+
+    def _require_two_states(self, member: Any) -> None:
+        strength = getattr(member.syntax and member.syntax.parent, "strength", None)
+        if strength and "highz" in str(strength):
+            self._design.fail(member.location, "a strength of highz makes z, not 0 and 1")
 
     def _primitive(self, member: Any, line: int, name: str) -> list[_Driver]:
         kind = member.primitiveType.name
@@ -181,52 +138,56 @@ class _Flattener:
             self._netlist.refuse_storage(line, kind)
             known = "and, nand, or, nor, xor, xnor, not and buf"
             self._design.fail(member.location, f"unsupported gate {shown(kind)}; use {known}")
-        outputs, inputs = [], []
+        self._require_two_states(member)
+        outputs, inputs, padding = [], [], []
         for pin in member.portConnections:
             if isinstance(pin, ast.AssignmentExpression):
-                outputs += self._targets(self._blaster.bits(pin.left)[:1], member)
+                lowest, *upper = self._nets.targets(self._blaster.bits(pin.left), member)
+                outputs.append(lowest)
+                padding += [(FALSE, signal) for signal in upper]
             else:
                 inputs.append(self._blaster.bits(pin)[0])
         literal = self._netlist.combined(kind, inputs)
-        return _named([_Driver(line, None, literal, output) for output in outputs], name)
+        gates = [_Driver(line, None, literal, output) for output in outputs]
+        return _named(gates, name) + _padded(line, padding)
 
-    def _library_cell(self, member: Any, line: int, name: str) -> list[_Driver]:
-        pins: dict[str, int | None] = {}
-        for pin, connection in zip(member.portNames, member.portConnections):
-            is_open = isinstance(connection.expr, ast.EmptyArgumentExpression)
-            bits = [] if is_open else self._blaster.bits(connection.expr)
-            if max(bits[1:], default=FALSE) > TRUE:
-                cause = f"module {shown(member.definitionName)} is not defined in this file"
-                self._design.fail(member.location, cause)
-            pins[pin] = bits[0] if bits else None
-        use = CellUse(line, member.definitionName, pins)
-        found = library_cell(self._netlist, use, partial(self._signal, f"{name}.Q"))
-        gates, flip_flops, is_tie = found or refuse_cell(self._netlist, use)
-        drivers = [_Driver(line, None, n, output, is_tie) for output, n in gates.items()]
-        states = [_Driver(line, None, f.data, out, flip_flop=f) for out, f in flip_flops.items()]
-        return states + _named(drivers, name)
+    def _undefined(
+        self, member: Any, path: str, settings: dict[tuple[str, str], int]
+    ) -> Iterator[_Driver]:
+        for indices, use in cell_uses(self._design, self._blaster, member, settings):
+            found = self._library_cell(use, path + indices) or refuse_cell(self._netlist, use)
+            if (member.name, "Q") in settings:
+                self.initial |= dict.fromkeys(found.flip_flops, settings[member.name, "Q"] & 1)
+            yield from _drivers_of(found, use.line, path + indices)
+
+    def _library_cell(self, use: CellUse, name: str) -> Behaviour | None:
+        return library_cell(self._netlist, use, partial(self._nets.signal, f"{name}.Q"))
 
     def _instance(self, instance: Any, line: int, name: str) -> list[_Driver]:
-        """A port is the same signal on both sides."""
-        outputs = []
-        for connection in instance.portConnections:
-            symbol, outside = self._inside(connection.port), connection.expression
-            if isinstance(outside, ast.AssignmentExpression):
-                outside = outside.left
-            bits = [] if outside is None else self._blaster.bits(outside)
-            own = self._net(symbol, f"{name}.")
-            own[: len(bits)] = bits[: len(own)]
-            if connection.port.direction.name == "Out":
-                outputs += self._targets(own, instance)
+        outputs, copies, padding = self._nets.binding(instance)
         outer, self._unit = self._unit, name
         self._netlist.add_unit(name, instance.definition.name, outer)
-        drivers = list(self.scope(instance.body, f"{name}."))
+        drivers = list(self.body(instance))
         self._unit = outer
-        if instance.definition.cellDefine and not any(driver.flip_flop for driver in drivers):
-            return _named(self._merged(drivers, outputs, line), name)
-        if len(drivers) == 1 and not drivers[0].flip_flop:  # the instance is then the component
-            return _named(drivers, name)
-        return [driver._replace(unit=driver.unit or name) for driver in drivers]
+        if not drivers and outputs:
+            drivers = self._black_box(instance, line, name)
+        elif instance.definition.cellDefine and not any(driver.flip_flop for driver in drivers):
+            drivers = _named(self._merged(drivers, outputs, line), name)
+        elif len(drivers) == 1 and not drivers[0].flip_flop:  # the instance is then the component
+            drivers = _named(drivers, name)
+        else:
+            drivers = [driver._replace(unit=driver.unit or name) for driver in drivers]
+        drivers += [_Driver(line, None, literal, output, True) for literal, output in copies]
+        return drivers + _padded(line, padding)
+
+    def _black_box(self, instance: Any, line: int, name: str) -> list[_Driver]:
+        """A module with ports and no logic is the library's cell of that name, if there is one."""
+        parts = [part for port in instance.body.portList for part in self._nets.parts(port)]
+        bits = {part.name: self._nets.inside(part) for part in parts}
+        if any(len(each) != 1 for each in bits.values()):
+            return []
+        use = CellUse(line, instance.definition.name, {pin: bits[pin][0] for pin in bits})
+        return _drivers_of(found, line, name) if (found := self._library_cell(use, name)) else []
 
     def _merged(self, drivers: Sequence[_Driver], outputs: list[str], line: int) -> list[_Driver]:
         """A cell fails as a whole, so each output is one function of the cell's inputs."""
@@ -234,61 +195,38 @@ class _Flattener:
         if len(inner) < len(drivers):
             self._netlist.source.fail(line, "a signal in this cell is doubly driven")
         functions = {signal: formulas.function(literal) for signal, literal in inner.items()}
-        done: dict[str, int] = {}
-        while len(done) < len(inner):
-            before = len(done)
-            for signal, (function, inputs) in functions.items():
-                if signal not in done and all(s in done or s not in inner for s in inputs):
-                    literals = [done[s] if s in done else formulas.signal(s) for s in inputs]
-                    done[signal] = formulas.applied(function, literals)
-            if len(done) == before:
-                self._netlist.fail_on_state(line, "this cell has a loop")
+        try:
+            order = [*TopologicalSorter({s: f[1] for s, f in functions.items()}).static_order()]
+        except CycleError:
+            self._netlist.fail_on_state(line, "this cell has a loop")
+        done = {signal: formulas.signal(signal) for signal in order if signal not in inner}
+        for signal in filter(inner.__contains__, order):
+            function, inputs = functions[signal]
+            done[signal] = formulas.applied(function, [done[each] for each in inputs])
         is_tie = all(literal <= TRUE for literal in inner.values())
-        return [_Driver(line, None, done[out], out, is_tie) for out in outputs if out in done]
+        outputs = [output for output in dict.fromkeys(outputs) if output in inner]
+        return [_Driver(line, None, done[output], output, is_tie) for output in outputs]
 
-    def _inside(self, port: Any) -> Any:
-        if not isinstance(port, ast.PortSymbol) or port.internalExpr or not port.internalSymbol:
-            self._design.fail(port.location, "a port must be a whole net")
-        return port.internalSymbol
 
-    def _net(self, symbol: Any, prefix: str = "") -> list[int]:
-        if symbol not in self._nets:
-            self._blaster.require_narrow(symbol.type, symbol.location)
-            names = map(self._signal, _bit_names(prefix + symbol.name, symbol.type))
-            self._nets[symbol] = list(map(self._formulas.signal, names))
-        return self._nets[symbol]
+def _drivers_of(cell: Behaviour, line: int, name: str) -> list[_Driver]:
+    gates = [_Driver(line, None, n, output, cell.is_tie) for output, n in cell.gates.items()]
+    states = [_Driver(line, None, f.data, out, flip_flop=f) for out, f in cell.flip_flops.items()]
+    return states + _named(gates, name)
 
-    def _signal(self, name: str) -> str:
-        self._signals.add(name := fresh_name(name, self._signals.__contains__))
-        return name
 
-    def _targets(self, bits: Sequence[int], member: Any) -> list[str]:
-        names = [name for bit in bits if (name := self._formulas.name_of(bit))]
-        if len(names) < len(bits):
-            self._design.fail(member.location, "only a net can be driven")
-        return names
+def _padded(line: int, padding: Sequence[tuple[int, str]]) -> list[_Driver]:
+    return [_Driver(line, None, fill, output, True, is_padding=True) for fill, output in padding]
 
 
 def _named(drivers: list[_Driver], name: str) -> list[_Driver]:
     """The outputs of one instance. If there are several, their signals tell them apart."""
     if not name:
         return drivers
-    return [d._replace(name=f"{name}.{d.output}" if drivers[1:] else name) for d in drivers]
+    return [d._replace(name=f"{name}.{d.output}" if len(drivers) > 1 else name) for d in drivers]
 
 
-def _own_name(block: Any) -> str:
-    return str(block.hierarchicalPath).rpartition(".")[2]
-
-
-def _bit_names(name: str, type: Any) -> list[str]:
-    if type.isScalar or not type.hasFixedRange:
-        return [name]
-    span = type.fixedRange
-    step = 1 if span.left >= span.right else -1
-    names = [f"{name}[{index}]" for index in range(span.right, span.left + step, step)]
-    if not type.isArray:
-        return names
-    return [bit for each in names for bit in _bit_names(each, type.arrayElementType)]
+def _is_initial(member: Any) -> bool:
+    return isinstance(member, ast.ProceduralBlockSymbol) and member.procedureKind.name == "Initial"
 
 
 def _has_edge(block: Any) -> bool:
