@@ -3,7 +3,7 @@
 import re
 
 from ocsp.diagnosis.io.bench import read_bench
-from ocsp.diagnosis.io.blif import read_blif
+from ocsp.diagnosis.io.blif.flattening import read_blif
 from ocsp.diagnosis.io.catalog import read_catalog
 from ocsp.diagnosis.io.modelfile import read_model
 from ocsp.diagnosis.io.netlist import Netlist
