@@ -15,9 +15,10 @@ class Limits:
     Args:
         variables: Variables of a problem.
         domain: Values of one variable.
-        table: Listed entries of one table.
+        table: Listed entries of one table, and all entries that the file implies without listing.
         nesting: Depth of brackets, and of problems within problems.
         size: Bytes of the file, after decompression.
+        compression: How many times its own size a file may unpack to, beyond 100 MB.
 
     Raises:
         InputError: A limit is no positive integer, or is more than an engine can index.
@@ -28,6 +29,7 @@ class Limits:
     table: int = 50_000_000
     nesting: int = 32
     size: int = 1_000_000_000
+    compression: int = 500
 
     def __post_init__(self) -> None:
         for limit in fields(self):

@@ -32,6 +32,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CHUNK = 1 << 22
+_ENTRIES_PER_BYTE = 25
+_ALWAYS_UNPACKED = 100_000_000  # bytes, however well they were compressed
 
 
 @dataclass
@@ -42,6 +44,8 @@ class Source:
     data: bytes
     limits: Limits = field(default_factory=Limits)
     run: Run = field(default_factory=Run)
+    implied: int = 0
+    """What has been counted by `imply`."""
 
     @property
     def path(self) -> PurePath:
@@ -69,6 +73,15 @@ class Source:
         if amount <= allowed:
             return None
         return f"{what} is over the limit of {allowed}; raise it with --limit {limit}=N"
+
+    def imply(self, entries: int, what: str) -> str | None:
+        """Count table entries that the file asks for without listing them, as by a default row.
+
+        Returns the complaint, if all of them together are too many. A long file may ask for more.
+        """
+        self.implied += entries
+        unearned = self.implied - _ENTRIES_PER_BYTE * len(self.data)
+        return self.excess("table", unearned, f"with {what}, the size that the file expands to")
 
 
 def uncompressed(name: str) -> PurePath:
@@ -118,7 +131,8 @@ def load(path: Path, limits: Limits | None = None, run: Run | None = None) -> So
     return source
 
 
-def _slurp(stream: IO[bytes], source: Source) -> bytes:
+def _slurp(stream: IO[bytes], source: Source, packed: IO[bytes] | None = None) -> bytes:
+    """`packed` is the compressed data that the stream unpacks."""
     chunks = []
     size = 0
     while chunk := stream.read(_CHUNK):
@@ -126,6 +140,9 @@ def _slurp(stream: IO[bytes], source: Source) -> bytes:
         size += len(chunk)
         if cause := source.excess("size", size, "the size in bytes"):
             source.fail(None, cause)
+        ratio = size // packed.tell() if packed and size > _ALWAYS_UNPACKED else 0
+        if cause := source.excess("compression", ratio, "the ratio of unpacked to packed size"):
+            source.fail(None, f"{cause}, or unpack the file first")
         chunks.append(chunk)
     return b"".join(chunks)
 
@@ -137,8 +154,8 @@ def _decompress(raw: bytes, source: Source) -> bytes:
         return raw
     library = import_module(module)
     try:
-        with library.open(io.BytesIO(raw)) as stream:
-            return _slurp(stream, source)
+        with library.open(packed := io.BytesIO(raw)) as stream:
+            return _slurp(stream, source, packed)
     except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:
         source.fail(None, f"the compressed data is damaged or cut short ({error})")
 

@@ -49,3 +49,11 @@ def test_files_as_people_save_them(write, format, variant):
     expected = costs(write(f"clean.{format}", SAMPLES[format]))
     for name in (f"saved.{format.upper()}", "saved"):
         assert costs(write(name, SAVED[variant](SAMPLES[format]))) == expected
+
+
+def test_a_file_that_unpacks_a_thousandfold_is_refused(write, monkeypatch):
+    path = write("a.wcnf.gz", gzip.compress(b" " * 10**6))
+    assert not ocsp.read(path).variables
+    monkeypatch.setattr("ocsp.formats.source._ALWAYS_UNPACKED", 10**5)
+    refusal(path, "--limit compression=N, or unpack the file first")
+    assert not ocsp.read(path, limits=ocsp.Limits(compression=2000)).variables
