@@ -19,7 +19,7 @@ from ocsp.formats.keywords.parameters import Parameters
 from ocsp.formats.keywords.table import objection, read_function
 from ocsp.formats.source import Source
 from ocsp.formats.words import CLOSE, OPEN, Words, quotes_matter
-from ocsp.model.constraints import CostTables
+from ocsp.model.constraints import CostTables, Single
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.expressions import Variable
 from ocsp.model.problem import Problem
@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 SIGNATURE = rb"(?>\s*+(?:#|//)[^\n]*+)*+\s*+[{\[]"
 
+_MOST_PRIMES = 20  # further namesakes of a function are numbered
 _TRUTHS = {"false": False, "true": True}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,4000}")
 _PLAIN_COSTS = r"(?>-?[0-9]{1,99}+(?:\.[0-9]{0,%d}+)? )++"  # which need none of the care of `cost`
@@ -67,11 +68,13 @@ def _read(words: Words, labels: Labels) -> Problem:
 class _Reader:
     """Of one problem, within its brackets."""
 
-    def __init__(self, words: Words, labels: Labels) -> None:
+    def __init__(self, words: Words, labels: Labels, is_inner: bool = False) -> None:
         self.source, self.words, self.labels = words.source, words, labels
         self.problem = Problem()
         self.written: list[Variable] = []
         """The problem's variables, but over the names that their values have in the file."""
+        self.is_inner = is_inner
+        self.keywords: list[Callable[[], Single]] = []
         self.digits = 0
         self.has_cut_digits = self.has_warned = self.has_integer_names = False
         self.names: set[str] = set()
@@ -86,6 +89,8 @@ class _Reader:
         words.items(self._variable)
         words.tag("functions")
         words.items(self._function)
+        for build in self.keywords:
+            self.problem.store.add(build())
         self.problem.store.add(self._shared_tables())
         return self.problem
 
@@ -149,7 +154,10 @@ class _Reader:
     def _function(self) -> None:
         words = self.words
         stated = None if words.peek() == OPEN else words.word("a function")
-        name = fresh_name(stated or f"f{len(self.names)}", self.names.__contains__)
+        wanted, count = stated or f"f{len(self.names)}", len(self.stated.get(stated or "", ()))
+        if count > _MOST_PRIMES:
+            wanted = f"{wanted}'{count}"
+        name = fresh_name(wanted, self.names.__contains__)
         self.names.add(name)
         if stated:
             self.stated.setdefault(stated, []).append(name)
@@ -184,7 +192,7 @@ class _Reader:
             self.words.fail(cause)
         self.words.tag("params")
         with self.words.bracket():
-            self.problem.store.add(read_function(name, keyword, _Parameters(self, name, scope)))
+            self.keywords.append(read_function(name, keyword, _Parameters(self, name, scope)))
 
     def _entries(self) -> tuple[int, list[str]]:
         start, entries = self.words.flat_list()
@@ -343,8 +351,9 @@ class _Unusual(Exception):
 
 class _Parameters(Parameters):
     def __init__(self, reader: _Reader, name: str, scope: Sequence[int]) -> None:
-        super().__init__(reader.source, reader.problem, scope)
+        super().__init__(reader.source, reader.problem, scope, reader.is_inner)
         self._reader, self._words, self._name = reader, reader.words, name
+        self._kinds: dict[int, list[Variable]] = {}
         self.unit = self.problem.valuation.key(
             Decimal(f"1e-{reader.digits}") if reader.digits else 1
         )
@@ -382,7 +391,7 @@ class _Parameters(Parameters):
 
     def nested(self, tag: str | None = None) -> Problem:
         self._words.tag(tag)
-        place, reader = self._words.position, _Reader(self._words, {})
+        place, reader = self._words.position, _Reader(self._words, {}, is_inner=True)
         with self._words.bracket():
             inner = reader.read()
         if (reader.digits, inner.valuation) != (self._reader.digits, self.problem.valuation):
@@ -402,12 +411,24 @@ class _Parameters(Parameters):
 
     def common_value(self, variables: Sequence[Variable] | None = None) -> int:
         word, place = self.word(), self._words.position - 1
-        readings = {self._reader.any_value(v.index, place) for v in variables or self.scope}
+        if len(variables := variables or self.scope) > 1:
+            variables = self._unlike(len(variables))
+        readings = {self._reader.any_value(v.index, place) for v in variables}
         if len(readings) > 1:
             self.fail(f"{shown(word)} is not the same value of all the variables of {self._name}")
         if (value := next(iter(readings), 0)) is None:
             self.fail(f"{shown(word)} is not a value of the variables of {self._name}")
         return value
+
+    def _unlike(self, count: int) -> list[Variable]:
+        """Of the first variables of the scope, one for each list of value names."""
+        if count not in self._kinds:
+            domains = ((self._reader.written[v.index].domain, v) for v in self.scope[:count])
+            kinds: dict[tuple[str, ...], Variable] = {}
+            for own, variable in domains:
+                kinds.setdefault(() if isinstance(own, range) else tuple(own), variable)
+            self._kinds[count] = list(kinds.values())
+        return self._kinds[count]
 
     def note_arithmetic(self) -> None:
         for variable, index, label in self._labels():

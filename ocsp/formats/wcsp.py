@@ -15,7 +15,7 @@ from ocsp.formats.keywords.parameters import Parameters
 from ocsp.formats.keywords.table import objection, read_function
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import MARK, Tokens, integer_palette
-from ocsp.model.constraints import CostTables
+from ocsp.model.constraints import CostTables, Single
 from ocsp.model.errors import shown
 from ocsp.model.expressions import numbered
 from ocsp.model.problem import Problem
@@ -59,6 +59,7 @@ class _Reader:
         self.problem = Problem(name)
         self.has_warned = False
         self.functions = CostTables(self.problem.variables)
+        self.keywords: list[Callable[[], Single]] = []
         self.numbers = self.tokens.array.data  # quicker to index than the array
         self.shared: list[tuple[int, Table]] = []  # each with its default cost
         # Files repeat a few tables many times. Making each once also lets encoders reuse work.
@@ -78,6 +79,8 @@ class _Reader:
             if tokens.position == len(self.numbers):
                 tokens.need(1, f"{functions} cost functions, found {number}")
             self._function(f"f{number}")
+        for build in self.keywords:
+            self.problem.store.add(build())
         self.problem.store.add(self.functions)
         return self.problem
 
@@ -132,7 +135,7 @@ class _Reader:
             tokens.fail(place, cause)
         if shared:
             tokens.fail(place, "a function with a keyword cannot be shared")
-        self.problem.store.add(read_function(name, keyword, _Parameters(self, scope)))
+        self.keywords.append(read_function(name, keyword, _Parameters(self, scope)))
 
     def _refuse_scope(self, start: int, indices: list[int]) -> None:
         seen = set()
@@ -205,7 +208,7 @@ class _Reader:
 
 class _Parameters(Parameters):
     def __init__(self, reader: _Reader, scope: Sequence[int]) -> None:
-        super().__init__(reader.source, reader.problem, scope)
+        super().__init__(reader.source, reader.problem, scope, reader.depth > 0)
         self._reader, self._tokens = reader, reader.tokens
 
     def fail(self, cause: str) -> NoReturn:

@@ -1,7 +1,8 @@
 """What a keyword stands for: a relation that must hold, and an amount to pay."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from ocsp.model.expressions import Relation, Term, Variable, all_of, total
 
@@ -10,6 +11,10 @@ from ocsp.model.expressions import Relation, Term, Variable, all_of, total
 class CostFunction:
     required: Relation = field(default_factory=all_of)
     units: Term = 0
+
+
+Deferred: TypeAlias = Callable[[], CostFunction]
+"""A function far larger than its text. It is built once the whole file is within its limits."""
 
 
 def priced(cost: int | None, violation: Term) -> CostFunction:

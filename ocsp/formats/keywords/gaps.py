@@ -1,9 +1,11 @@
 """The decomposable keywords, w..., which charge for the gap between a count and its target."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import TypeAlias
 
-from ocsp.formats.keywords.functions import CostFunction, summed, takes
+from ocsp.formats.keywords.counting import count_of, listed_bounds, listed_values
+from ocsp.formats.keywords.functions import CostFunction, Deferred, summed, takes
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.expressions import Linear, Term, Variable, all_of, any_of, maximum, total
 from ocsp.model.patterns import AllDifferent, takers_of
@@ -43,16 +45,11 @@ def _price(given: Parameters, *other_names: str) -> _Metric:
     return _Metric(metric, given.cost("cost"))
 
 
-def _count(variables: Iterable[Variable], *values: int) -> Linear:
-    return total(takes(variable, *values) for variable in variables)
-
-
 def _halves(given: Parameters) -> tuple[Sequence[Variable], Sequence[Variable]]:
     half, rest = divmod(len(given.scope), 2)
     if rest:
         given.fail(f"this function takes an even number of variables, not {len(given.scope)}")
     given.note_equality()
-    given.afford(sum(len(variable.domain) for variable in given.scope))
     return given.scope[:half], given.scope[half:]
 
 
@@ -66,34 +63,38 @@ def _comparator(given: Parameters) -> Callable[[Linear], _Excesses]:
     return _COMPARATORS[given.choice("comparator", *_COMPARATORS)]
 
 
-def _within(given: Parameters, groups: Sequence[Sequence[Variable]]) -> list[_Excesses]:
-    """Reads bounds on how often values are taken. They apply to each of the groups."""
+def _within(given: Parameters, groups: Sequence[Sequence[Variable]]) -> Iterator[_Excesses]:
+    """Reads bounds on how often values are taken, which apply to each of the groups.
 
-    def entry() -> list[_Excesses]:
-        with given.group():
-            value, low, high = given.common_value(), given.integer(), given.integer()
-            return [[low - count, count - high] for count in (_count(g, value) for g in groups)]
-
-    return [excesses for each in given.items("bounds", entry) for excesses in each]
-
-
-def _unequal_counts(one: Sequence[Variable], other: Sequence[Variable]) -> list[_Excesses]:
-    ours, theirs = takers_of(one), takers_of(other)
-    surpluses = (total(ours.get(v, ())) - total(theirs.get(v, ())) for v in ours | theirs)
-    return list(map(_COMPARATORS["=="], surpluses))
+    The counts are built only as the result is iterated.
+    """
+    bounds = listed_bounds(given, lambda: None)
+    counts = ((count_of(given, g, v), low, high) for v, low, high, _ in bounds for g in groups)
+    return ([low - count, count - high] for count, low, high in counts)
 
 
-def among(given: Parameters) -> CostFunction:
-    price = _price(given)
-    count = _count(given.scope, *given.items("values", given.common_value))
-    return price([given.integer("min") - count, count - given.integer("max")])
+def _unequal_counts(given: Parameters, halves: Sequence[Sequence[Variable]]) -> Iterator[_Excesses]:
+    ours, theirs = (takers_of(given.polled(half)) for half in halves)
+    for value in given.polled(ours | theirs):
+        yield _COMPARATORS["=="](total(ours.get(value, ())) - total(theirs.get(value, ())))
 
 
-def among_as_last(given: Parameters) -> CostFunction:
+def among(given: Parameters) -> Deferred:
+    price, values = _price(given), listed_values(given, given.scope)
+    low, high = given.integer("min"), given.integer("max")
+
+    def build() -> CostFunction:
+        count = count_of(given, given.scope, *values)
+        return price([low - count, count - high])
+
+    return build
+
+
+def among_as_last(given: Parameters) -> Deferred:
     price = _Metric(given.choice("metric", "hard"), given.cost("cost"))
     counted, last = _with_last(given)
-    count = _count(counted, *given.items("values", lambda: given.common_value(counted)))
-    return price(_COMPARATORS["=="](count - last))
+    values = listed_values(given, counted)
+    return lambda: price(_COMPARATORS["=="](count_of(given, counted, *values) - last))
 
 
 def value_sum(given: Parameters) -> CostFunction:
@@ -116,28 +117,36 @@ def overlap(given: Parameters) -> CostFunction:
     return price(compare(count - given.integer("to")))
 
 
-def all_different(given: Parameters) -> CostFunction:
+def all_different(given: Parameters) -> CostFunction | Deferred:
     price = _price(given)
     given.note_equality()
     if price.cost is None:
         return CostFunction(AllDifferent(tuple(given.scope)))
-    given.afford(sum(len(variable.domain) for variable in given.scope))
-    return summed([price([total(takers) - 1]) for takers in takers_of(given.scope).values()])
+    given.expand_by_value(given.scope)
+
+    def build() -> CostFunction:
+        groups = given.polled(takers_of(given.polled(given.scope)).values())
+        return summed([price([total(takers) - 1]) for takers in groups])
+
+    return build
 
 
-def cardinalities(given: Parameters) -> CostFunction:
-    price = _price(given)
-    return summed(list(map(price, _within(given, [given.scope]))))
+def cardinalities(given: Parameters) -> Deferred:
+    price, excesses = _price(given), _within(given, [given.scope])
+    return lambda: summed(list(map(price, excesses)))
 
 
-def same(given: Parameters) -> CostFunction:
-    price = _price(given)
-    return summed(list(map(price, _unequal_counts(*_halves(given)))))
+def same(given: Parameters) -> Deferred:
+    price, halves = _price(given), _halves(given)
+    given.expand_by_value(given.scope)
+    return lambda: summed(list(map(price, _unequal_counts(given, halves))))
 
 
-def same_with_cardinalities(given: Parameters) -> CostFunction:
+def same_with_cardinalities(given: Parameters) -> Deferred:
     price, halves = _price(given, "dec"), _halves(given)
-    return summed(list(map(price, _unequal_counts(*halves) + _within(given, halves))))
+    given.expand_by_value(given.scope)
+    excesses = _within(given, halves)
+    return lambda: summed(list(map(price, chain(_unequal_counts(given, halves), excesses))))
 
 
 def diverse(given: Parameters) -> CostFunction:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ocsp.formats.keywords.functions import CostFunction, priced
+from ocsp.formats.keywords.functions import CostFunction, Deferred, priced
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.errors import shown
 from ocsp.model.grammars import Grammar
@@ -12,6 +12,8 @@ from ocsp.model.weighted_automata import WeightedAutomaton
 
 T = TypeVar("T")
 
+_MOVES_PER_TERM = 25  # trying so many transitions takes as long as building a term
+
 
 def _below(given: Parameters, what: str, count: int, number: int) -> int:
     if not 0 <= number < count:
@@ -19,7 +21,9 @@ def _below(given: Parameters, what: str, count: int, number: int) -> int:
     return number
 
 
-def regular(given: Parameters, metrics: tuple[str, ...] = ("var", "edit")) -> CostFunction:
+def regular(
+    given: Parameters, metrics: tuple[str, ...] = ("var", "edit")
+) -> CostFunction | Deferred:
     edits, cost = given.choice("metric", *metrics) == "edit", given.cost("cost")
     count = given.integer("nb_states")
 
@@ -33,9 +37,17 @@ def regular(given: Parameters, metrics: tuple[str, ...] = ("var", "edit")) -> Co
     starts, ends = given.items("starts", state), given.items("ends", state)
     automaton = Automaton(tuple(starts), tuple(ends), tuple(given.items("transitions", transition)))
     scope = tuple(given.scope)
-    if cost is None or not automaton.has_word(None if edits else len(scope)):
+    if cost is None:
         return CostFunction(Regular(scope, automaton))
-    return priced(cost, Distance(scope, automaton, edits))
+    moves = len(automaton.transitions)
+    given.expand(moves * (moves if edits else len(scope)) // _MOVES_PER_TERM)
+
+    def build() -> CostFunction:
+        if not automaton.has_word(None if edits else len(scope)):
+            return CostFunction(Regular(scope, automaton))
+        return priced(cost, Distance(scope, automaton, edits))
+
+    return build
 
 
 def weighted_regular(given: Parameters) -> WeightedAutomaton:

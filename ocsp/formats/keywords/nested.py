@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ocsp.formats.keywords.functions import CostFunction, summed
+from ocsp.formats.keywords.functions import CostFunction, Deferred, summed
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.constraints import Constraint, CostTable, Penalty, Single, basic_parts
 from ocsp.model.expressions import Variable, all_of, total
@@ -16,14 +16,14 @@ from ocsp.model.tables import mapped
 from ocsp.model.valuations import INFINITY, Cost
 
 
-def after_limits(given: Parameters) -> CostFunction:
+def after_limits(given: Parameters) -> Deferred:
     limits = _limits(given)
-    return _confined(given, given.nested(), *limits)
+    return _deferred(given, given.nested(), *limits)
 
 
-def before_limits(given: Parameters) -> CostFunction:
+def before_limits(given: Parameters) -> Deferred:
     inner = given.nested("cfn")
-    return _confined(given, inner, *_limits(given))
+    return _deferred(given, inner, *_limits(given))
 
 
 def _limits(given: Parameters) -> tuple[int | None, int | None]:
@@ -34,11 +34,15 @@ def _limits(given: Parameters) -> tuple[int | None, int | None]:
     return low, high
 
 
-def _confined(given: Parameters, inner: Problem, low: int | None, high: int | None) -> CostFunction:
-    """The inner problem has a solution here, which costs at least `low` and less than `high`."""
+def _deferred(given: Parameters, inner: Problem, low: int | None, high: int | None) -> Deferred:
     sizes = [len(variable.domain) for variable in given.scope]
     if inner.store.sizes != sizes:
         given.fail(f"the inner problem must have the scope's domain sizes, {tuple(sizes)}")
+    return lambda: _confined(given, inner, low, high)
+
+
+def _confined(given: Parameters, inner: Problem, low: int | None, high: int | None) -> CostFunction:
+    """The inner problem has a solution here, which costs at least `low` and less than `high`."""
     whole = summed(list(_functions(given, inner)))
     cost = total(whole.units)
     is_solution = whole.required & (cost < _units(given, inner.upper_bound))

@@ -1,7 +1,7 @@
 """How a keyword reads its parameters, whichever format they are in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NoReturn, TypeVar
 
@@ -14,6 +14,7 @@ from ocsp.model.valuations import Cost
 T = TypeVar("T")
 
 _ENTRIES_PER_TERM = 25  # a term of an expression takes the memory of so many table entries
+_TERMS_PER_COUNT = 10
 
 
 class Parameters(ABC):
@@ -25,8 +26,10 @@ class Parameters(ABC):
 
     unit: Cost = 1
 
-    def __init__(self, source: Source, problem: Problem, scope: Sequence[int]) -> None:
-        self.source, self.problem = source, problem
+    def __init__(
+        self, source: Source, problem: Problem, scope: Sequence[int], is_inner: bool
+    ) -> None:
+        self.source, self.problem, self.is_inner = source, problem, is_inner
         self.scope = [
             Variable(i, problem.variables[i].name, range(problem.store.sizes[i])) for i in scope
         ]
@@ -89,7 +92,7 @@ class Parameters(ABC):
         return self.integer()
 
     def common_value(self, variables: Sequence[Variable] | None = None) -> int:
-        """A value for these variables, or for the whole scope. Some or all may lack it."""
+        """A value for the whole scope, one variable or its first few. Some or all may lack it."""
         return self.integer()
 
     def note_arithmetic(self) -> None:  # noqa: B027, as only .cfn has names to be confused with
@@ -105,5 +108,24 @@ class Parameters(ABC):
         return word
 
     def afford(self, terms: int) -> None:
+        """For a function that stays whole here, and that an engine may expand to so many terms."""
         if cause := self.source.excess("table", terms * _ENTRIES_PER_TERM, "the function's size"):
             self.fail(cause)
+        if self.is_inner:  # the outer function expands it
+            self.expand(terms)
+
+    def expand(self, terms: int) -> None:
+        """For a function that the reader expands to so many terms. They add up over the file."""
+        if cause := self.source.imply(terms * _ENTRIES_PER_TERM, "this function"):
+            self.fail(cause)
+
+    def expand_by_value(self, variables: Sequence[Variable]) -> None:
+        """For a function that counts how many of the variables take each value."""
+        sizes = [len(variable.domain) for variable in variables]
+        self.expand(sum(sizes) + _TERMS_PER_COUNT * max(sizes, default=0))
+
+    def polled(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, until the run is stopped."""
+        for item in items:
+            self.source.run.check()
+            yield item

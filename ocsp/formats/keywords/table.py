@@ -12,7 +12,7 @@ from ocsp.formats.keywords import (
     nested,
     structures,
 )
-from ocsp.formats.keywords.functions import CostFunction
+from ocsp.formats.keywords.functions import CostFunction, Deferred
 from ocsp.formats.keywords.parameters import Parameters
 from ocsp.model.constraints import Constraint, Penalty, Single
 from ocsp.model.errors import unknown_name
@@ -20,7 +20,7 @@ from ocsp.model.expressions import total
 from ocsp.model.valuations import INFINITY, Weighted
 from ocsp.model.words import Language, WordCost
 
-KEYWORDS: dict[str, Callable[[Parameters], CostFunction | Language]] = {
+KEYWORDS: dict[str, Callable[[Parameters], CostFunction | Language | Deferred]] = {
     ">=": partial(arithmetic.comparison, lambda x, y: y - x),
     ">": partial(arithmetic.comparison, lambda x, y: y + 1 - x),
     "<=": partial(arithmetic.comparison, lambda x, y: x - y),
@@ -82,9 +82,14 @@ def objection(keyword: str, format: str) -> str | None:
     return None
 
 
-def read_function(name: str, keyword: str, given: Parameters) -> Single:
-    """The function, once there is no `objection` to the keyword."""
-    function = KEYWORDS[keyword](given)
+def read_function(name: str, keyword: str, given: Parameters) -> Callable[[], Single]:
+    """Read the parameters of a keyword without an `objection`. Returns what builds the function."""
+    return partial(_built, name, KEYWORDS[keyword](given), given)
+
+
+def _built(name: str, read: CostFunction | Language | Deferred, given: Parameters) -> Single:
+    given.source.run.check()
+    function = read if isinstance(read, CostFunction | Language) else read()
     valuation = given.problem.valuation
     assert isinstance(valuation, Weighted), "both formats add costs up"
     if isinstance(function, Language):
