@@ -1,9 +1,14 @@
 """XML as a small tree with line numbers. Entities and deep nesting are refused as they appear."""
 
+import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from ocsp.formats.source import Source
+
+_ENTRIES_PER_ATTRIBUTE = 100
+# pyAgrum 2 writes comments with single hyphens, and reads them back.
+_STRAY_COMMENT = re.compile(r"<!-( [^<>\n]*?[^-<>\n])->")
 
 
 @dataclass(slots=True)
@@ -28,9 +33,18 @@ def parse_xml(source: Source, folds_case: bool = False) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [Element("", 0, {})]
+    pieces: list[str] = []  # of the text of the last element, before any child
+
+    def end_text() -> None:
+        if pieces:
+            stack[-1].text = "".join(pieces)
+            pieces.clear()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         source.run.check()
+        end_text()
+        if cause := source.imply(_ENTRIES_PER_ATTRIBUTE * len(attributes), "its attributes"):
+            source.fail(parser.CurrentLineNumber, cause)  # a DTD can give each element many
         if folds_case:
             tag, attributes = tag.lower(), {key.lower(): text for key, text in attributes.items()}
         element = Element(tag.rpartition(":")[2], parser.CurrentLineNumber, attributes)
@@ -39,23 +53,29 @@ def parse_xml(source: Source, folds_case: bool = False) -> Element:
         stack[-1].children.append(element)
         stack.append(element)
 
+    def end(_tag: str) -> None:
+        end_text()
+        stack.pop()
+
     def text(data: str) -> None:
+        source.run.check()
         if not stack[-1].children:
-            stack[-1].text += data
+            pieces.append(data)
 
     def entity(*_declaration: object) -> None:
         source.fail(parser.CurrentLineNumber, "XML entities are not read; write their text out")
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _tag: stack.pop()
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     # XML allows no space before its declaration, but pasted text has some.
-    head, end, rest = source.text().partition("?>")
-    if end and head.lstrip().startswith("<?xml"):
-        head, end = "\n" * head.count("\n"), ""
+    text_of_file = _STRAY_COMMENT.sub(r"<!--\1-->", source.text())
+    head, mark, rest = text_of_file.partition("?>")
+    if mark and head.lstrip().startswith("<?xml"):
+        head, mark = "\n" * head.count("\n"), ""
     try:
-        parser.Parse(head + end + rest, True)
+        parser.Parse(head + mark + rest, True)
     except expat.ExpatError as error:
         source.fail(error.lineno, f"this is not valid XML: {expat.ErrorString(error.code)}")
     return stack[0].children[0]

@@ -62,3 +62,11 @@ def test_where_the_orders_agree_there_is_no_warning(write):
 
 def test_a_markov_table_without_its_order_is_refused(write):
     refusal(write("a.uai", MARKOV.replace("# {0, 1}", "")), "do not match the scopes")
+
+
+def test_the_malformed_comments_of_version_2(write):
+    text = """<BIF><NETWORK><VARIABLE><NAME>a</NAME>
+<!- OUTCOME are not used (see fast property)->
+<OUTCOME>x</OUTCOME><OUTCOME>y</OUTCOME></VARIABLE>
+<DEFINITION><FOR>a</FOR><TABLE>0.2 0.8</TABLE></DEFINITION></NETWORK></BIF>"""
+    assert factors(write("a.bifxml", text)) == [0.2, 0.8]

@@ -19,6 +19,7 @@ from ocsp.model.tables import MAX_DENSE_ARITY, DenseTable, Ints
 from ocsp.model.valuations import INFINITY
 
 _MISSING = -1
+_ENTRIES_PER_CELL = 10  # a cell is copied, summed and sorted
 
 
 @dataclass
@@ -82,7 +83,10 @@ class Network:
         if len(scope) > MAX_DENSE_ARITY:
             self.fail(line, f"a variable has at most {MAX_DENSE_ARITY - 1} parents")
         shape = [len(variable.domain) for variable in scope]
-        if cause := self.source.excess("table", math.prod(shape), f"the table of {child}"):
+        size, what = math.prod(shape), f"the table of {child}"
+        if cause := self.source.excess("table", size, what) or (
+            self.source.imply(_ENTRIES_PER_CELL * size, what)
+        ):
             self.fail(line, cause)
         conditional = Conditional(line, scope, np.full(shape, _MISSING, dtype=np.int32))
         self._conditionals[scope[-1].index] = conditional

@@ -49,6 +49,13 @@ def _labels(domain: Sequence[Any]) -> Any:
     return domain
 
 
+def _fraction(given: object) -> Fraction:
+    """Without an exponent, with which a few bytes could spell a vast number."""
+    if isinstance(given, str) and "e" in given.lower():
+        raise ValueError(given)
+    return Fraction(str(given))
+
+
 def read_map(path: Path) -> ConversionMap:
     source = load(path)
     try:
@@ -60,7 +67,7 @@ def read_map(path: Path) -> ConversionMap:
             [(range(len(sizes))[index], int(factor)) for index, factor in variable["sum"]]
             for variable in document["variables"]
         ]
-        unit = None if document["unit"] is None else Fraction(document["unit"])
+        unit = None if document["unit"] is None else _fraction(document["unit"])
         return ConversionMap(spellings, sizes, int(document["offset"]), unit)
     except FormatError:
         raise
