@@ -42,8 +42,20 @@ def parse_observations(text: str, observed: dict[str, str]) -> None:
         name, sign, value = (part.strip().strip('"') for part in piece.partition("="))
         if not sign:
             raise InputError(f"an observation is NAME=VALUE, not {shown(piece.strip())}")
-        if observed.setdefault(name, value) != value:
-            raise InputError(f"{name} is observed as both {observed[name]} and {value}")
+        _observe(observed, name, value)
+
+
+def _observe(observed: dict[str, Any], name: str, value: Any) -> None:
+    if observed.setdefault(name, value) != value:
+        raise InputError(f"{name} is observed as both {observed[name]} and {value}")
+
+
+def _consistent(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object of JSON, where the last of two values for a name would silently win."""
+    observed: dict[str, Any] = {}
+    for name, value in pairs:
+        _observe(observed, name, value)
+    return observed
 
 
 def add_named_evidence(problem: Problem, source: Source) -> None:
@@ -52,7 +64,7 @@ def add_named_evidence(problem: Problem, source: Source) -> None:
     observed: dict[str, Any] = {}
     try:
         if text.lstrip().startswith("{"):
-            observed = json.loads(text)
+            observed = json.loads(text, object_pairs_hook=_consistent)
         else:
             for line, content in enumerate(text.split("\n"), 1):  # noqa: B007, as a fault names it
                 if not content.lstrip().startswith(("#", "//")):

@@ -253,3 +253,9 @@ def test_the_commands_answer_in_names_and_with_a_probability(write, cli):
     assert "rain=no sprinkler=on wet grass=>=7.5" in output
     verdict = json.loads(cli("check", *arguments, write("out", "1 0 0"), "--json").stdout)
     assert (verdict["valid"], verdict["probability"]) == (True, 0.224)
+
+
+def test_evidence_in_json_that_contradicts_itself(write):
+    evidence = write("seen.json", '{"rain": "yes", "rain": "no"}')
+    with pytest.raises(ocsp.FormatError, match="rain is observed as both yes and no"):
+        ocsp.read(write("a.bif", BNLEARN), evidence=evidence)
