@@ -9,13 +9,17 @@ import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from ocsp.diagnosis.model.labels import find_value
 from ocsp.diagnosis.model.ports import Port
+from ocsp.diagnosis.model.ranges import Range
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import (
     Expression,
+    NotPositive,
+    Operation,
     Relation,
     all_of,
     any_of,
@@ -23,7 +27,9 @@ from ocsp.model.expressions import (
     maximum,
     minimum,
 )
+from ocsp.model.graph import walk
 from ocsp.model.selection import if_then_else
+from ocsp.model.sums import bounds_of
 
 _TOKEN = re.compile(
     r"""(?P<label>"[^"]*"|'[^']*')|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?)"""
@@ -34,6 +40,9 @@ _TRUTHS = {"true": True, "false": False}
 # An implication is parsed as a tuple, since nothing else binds more loosely than `or`.
 _SPELLINGS = {"->": ", then, ", "=": "==", "\N{MINUS SIGN}": "-", "≤": "<=", "≥": ">=", "≠": "!="}
 _MOST_BITS = 256  # of a power
+_MOST_NUMBER_BITS = 4096  # of any other number
+_MOST_BIT_PRODUCTS = 100_000  # in all multipliers of a text; each takes a few gates
+_MOST_EXTRA_COMPARISONS = 10_000  # beyond one for each character
 
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -82,7 +91,7 @@ def relation_of(given: str | Text, ports: Mapping[str, Port]) -> Relation:
     except ZeroDivisionError:
         cause = "it divides by 0"
     except (RecursionError, MemoryError):
-        cause = "it is nested too deeply"
+        cause = "it is nested too deeply, or too long"
     raise InputError(f"in {shown(' '.join(text.split()))}: {cause}")
 
 
@@ -92,12 +101,18 @@ class _Reader:
     ) -> None:
         self._ports, self._parameters = ports, parameters
         self._atoms: dict[str, _Atom] = {}
+        # A chain or `in` uses an operand several times, and nesting those would double the work.
+        self._condition, self._term = cache(self._new_condition), cache(self._new_term)
+        self._by_ports = cache(self._equal_ports)
+        self._comparisons_left = _MOST_EXTRA_COMPARISONS + len(text)
         self._code = " ".join(map(self._coded, _TOKEN.finditer(text))).strip()
 
     def read(self) -> Relation:
         if not self._code:
             raise InputError("there is no expression")
-        return self._condition(ast.parse(self._code, mode="eval").body)
+        relation = self._condition(ast.parse(self._code, mode="eval").body)
+        _require_encodable(relation)
+        return relation
 
     def _coded(self, token: re.Match[str]) -> str:
         text, kind = token[0], token.lastgroup
@@ -111,7 +126,7 @@ class _Reader:
             raise InputError(f"{shown(text)} has no meaning here")
         return text
 
-    def _condition(self, node: ast.expr) -> Relation:
+    def _new_condition(self, node: ast.expr) -> Relation:
         match node:
             case ast.Tuple(elts=[premise, ast.Name(id="then"), *rest]):
                 if not rest:
@@ -146,6 +161,9 @@ class _Reader:
         return holds.implies(then) & (holds | otherwise)
 
     def _comparison(self, left: ast.expr, op: ast.cmpop, right: ast.expr) -> Relation:
+        self._comparisons_left -= 1
+        if self._comparisons_left < 0:
+            raise InputError("its choices multiply out to too many comparisons")
         if isinstance(op, ast.NotEq | ast.NotIn):
             return ~self._comparison(
                 left, ast.Eq() if isinstance(op, ast.NotEq) else ast.In(), right
@@ -175,10 +193,7 @@ class _Reader:
         if not (port := self._port(subject)) or not (atom := self._atom(other)):
             return None
         if second := self._port(other):
-            if find_value(port.domain, second.name) is not None:
-                raise InputError(f"{shown(second.name)} is both a port and a value of {port.name}")
-            _require_common_label(port, second)
-            return port.equals(second)
+            return self._by_ports(port.name, second.name)
         is_number = atom.kind == "number" or (atom.kind == "name" and atom.text in self._parameters)
         if is_number:
             return None if port.variable.is_integer else port.has(self._named(other))
@@ -186,7 +201,14 @@ class _Reader:
             return None
         return port.has(atom.text)
 
-    def _term(self, node: ast.expr) -> Any:
+    def _equal_ports(self, name: str, other: str) -> Relation:
+        port, second = self._ports[name], self._ports[other]
+        if find_value(port.domain, other) is not None:
+            raise InputError(f"{shown(other)} is both a port and a value of {name}")
+        _require_common_label(port, second)
+        return port.equals(second)
+
+    def _new_term(self, node: ast.expr) -> Any:
         """An expression, or an exact number."""
         match node:
             case ast.Name():
@@ -195,12 +217,8 @@ class _Reader:
                 return self._term(operand) * (-1 if isinstance(op, ast.USub) else 1)
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
                 return _power(self._term(left), self._term(right))
-            case ast.BinOp(left=left, op=op, right=right) if type(op) in _ARITHMETIC:
-                one, other = self._term(left), self._term(right)
-                if isinstance(op, ast.Div) and isinstance(other, Expression):
-                    raise InputError("/ divides by a number; multiply both sides by the divisor")
-                value = _ARITHMETIC[type(op)](one, other)
-                return value if isinstance(value, Expression) else Fraction(value)
+            case ast.BinOp(op=op) if type(op) in _ARITHMETIC:
+                return self._arithmetic(node)
             case ast.IfExp(test=test, body=body, orelse=orelse):
                 return if_then_else(self._condition(test), self._term(body), self._term(orelse))
             case ast.Call(func=function, args=arguments, keywords=[]) if self._atom(function):
@@ -216,6 +234,25 @@ class _Reader:
         raise InputError(
             f"only arithmetic, comparisons, logic and {', '.join(_FUNCTIONS)} are read"
         )
+
+    def _arithmetic(self, node: ast.expr) -> Any:
+        """From left to right in a loop, since a long sum is a deep tree."""
+        steps = []
+        while isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:
+            steps.append((node.op, node.right))
+            node = node.left
+        value = self._term(node)
+        for op, right in reversed(steps):
+            other = self._term(right)
+            if isinstance(op, ast.Div) and isinstance(other, Expression):
+                raise InputError("/ divides by a number; multiply both sides by the divisor")
+            value = _ARITHMETIC[type(op)](value, other)
+            if not isinstance(value, Expression):
+                value = Fraction(value)
+            _require_small(getattr(value, "denominator", 1))
+            if isinstance(value, Fraction):
+                _require_small(value.numerator)
+        return value
 
     def _call(self, function: ast.expr, given: Sequence[ast.expr]) -> Any:
         name = (self._atom(function) or _Atom("", "")).text
@@ -235,6 +272,8 @@ class _Reader:
             raise InputError("`->` needs parentheses within a list")
         kind, text = atom
         if kind == "number":
+            if len(text) > _MOST_NUMBER_BITS // 4:
+                raise InputError("a number has too many digits")
             return Fraction(text)
         if kind == "name":
             if text in self._ports:
@@ -265,8 +304,36 @@ def _require_common_label(one: Port, other: Port) -> None:
     if one.variable.is_integer and other.variable.is_integer:
         return
     shorter, longer = sorted((one.domain, other.domain), key=len)
-    if not any(label in longer for label in shorter):
+    known = longer if isinstance(longer, Range | range) else set(longer)
+    if not any(label in known for label in shorter):
         raise InputError(f"{one.name} and {other.name} have no value in common")
+
+
+def _require_small(number: int) -> None:
+    if number.bit_length() > _MOST_NUMBER_BITS:
+        raise InputError(f"a number in it needs more than {_MOST_NUMBER_BITS} bits")
+
+
+def _require_encodable(relation: Relation) -> None:
+    """A product or a quotient becomes a circuit with a cell for each pair of its operands' bits."""
+    nodes = walk([relation])
+    operations = [node for node in nodes if isinstance(node, Operation)]
+    sums = [
+        child
+        for node in nodes
+        if isinstance(node, Operation | NotPositive)
+        for child in node.children
+    ]
+    sizes = {node: max(-low, high) for node, (low, high) in bounds_of(sums).items()}
+    _require_small(max(sizes.values(), default=0))
+    cells = sum(
+        sizes[each.left].bit_length() * sizes[each.right].bit_length() for each in operations
+    )
+    if cells > _MOST_BIT_PRODUCTS:
+        raise InputError(
+            f"its products are too large: they multiply {cells:,} pairs of bits, "
+            f"and the limit is {_MOST_BIT_PRODUCTS:,}"
+        )
 
 
 def _power(base: Any, exponent: Any) -> Any:
