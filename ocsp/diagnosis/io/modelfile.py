@@ -1,7 +1,5 @@
 """Systems described in TOML, for people who write no Python."""
 
-import re
-import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -10,12 +8,15 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ocsp.diagnosis.io.dynamics import TYPE_KEYS, add_delay, dynamics_of
+from ocsp.diagnosis.io.expansion import Expansion
+from ocsp.diagnosis.io.toml import line_of, parse_toml
 from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import KINDS
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.system import System, UndrivenError
 from ocsp.diagnosis.model.texts import Text
+from ocsp.diagnosis.model.transitions import NEXT
 from ocsp.formats.source import Source
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.expressions import Label
@@ -42,11 +43,9 @@ _GATE = ("probability", "cost", "stuck_at", "intermittent")
 def read_model(source: Source) -> System:
     text = source.text().replace("\xa0", " ")
     try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        line = re.search(r"at line (\d+)", str(error))
-        source.fail(int(line[1]) if line else None, f"this is not valid TOML: {error}")
-    return _ModelFile(source, text, document).read()
+        return _ModelFile(source, text, parse_toml(source, text)).read()
+    except RecursionError:
+        source.fail(None, "lists or tables are nested too deeply")
 
 
 class _ModelFile:
@@ -68,19 +67,21 @@ class _ModelFile:
         for name, labels in self._entries("domains"):
             with self._at("domains", name):
                 self.domains[name] = self._domain(labels)
+        order = self._parts_first()
+        self._require_within_limits(order)
         for name, _ in self._entries("types"):
             self.types[name] = self._type(name, {})
-        for name in self._parts_first():
+        for name in order:
             self.systems[name] = self._system(name, "systems", name)
         return self._system(str(document.get("name", self.source.path.stem)))
 
     def _parts_first(self) -> list[str]:
         """The sub-systems, each after those that it uses."""
-        names, uses = dict(self._entries("systems")), {}
+        names, types, uses = dict(self._entries("systems")), dict(self._entries("types")), {}
         for name, entry in names.items():
             with self._at("systems", name):
                 _table(entry, _SYSTEM)
-                if name in self.types:
+                if name in types:
                     raise InputError("there is a type of the same name")
             parts = (part for _, part in self._entries("systems", name, "components"))
             kinds = (str(part.get("type")) for part in parts if isinstance(part, dict))
@@ -91,6 +92,17 @@ class _ModelFile:
             cycle = error.args[1][::-1]
             cause = f"a system cannot contain itself: {' uses '.join(cycle)}"
             self.source.fail(self._line("systems", cycle[0]), cause)
+
+    def _require_within_limits(self, systems: Sequence[str]) -> None:
+        expansion = Expansion(self.document, self.domains)
+        for name, _ in self._entries("types"):
+            with self._at("types", name):
+                expansion.add_type(name)
+        for name in systems:
+            with self._at("systems", name):
+                expansion.add_system(name, self.document["systems"][name])
+        with self._at("components"):
+            expansion.add_system(None, self.document)
 
     def _system(self, title: str, *place: str) -> System:
         """The one whose keys are under `place`."""
@@ -160,6 +172,9 @@ class _ModelFile:
                 with self._at("types", name, mode):
                     modes.append(_mode(mode, fields, parameters))
             dynamics = dynamics_of(entry, self._domain, parameters)
+            for variable in dynamics["state"]:
+                if both := parameters.keys() & {variable, NEXT + variable}:
+                    raise InputError(f"{min(both)} is both a state variable and a parameter")
             try:
                 return ComponentType(name, inputs=inputs, outputs=outputs, modes=modes, **dynamics)
             except InputError as error:
@@ -205,6 +220,7 @@ class _ModelFile:
 
     @contextmanager
     def _at(self, *keys: str) -> Iterator[None]:
+        self.source.run.check()
         try:
             yield
         except FormatError:
@@ -215,14 +231,7 @@ class _ModelFile:
             self.source.fail(self._line(*keys), f"{place}{error}")
 
     def _line(self, *keys: str) -> int | None:
-        """Where the last key is defined. tomllib keeps no positions, so each is looked up."""
-        offset = 0
-        for key in keys:
-            pattern = rf"""(?m)^[ \t]*\[?(?:[^\n#=]*\.)?["']?({re.escape(key)})["']?[ \t]*[=.\]]"""
-            if not (found := re.compile(pattern).search(self.text, offset)):
-                break
-            offset = self.text.rfind("\n", 0, found.start(1)) + 1
-        return self.text.count("\n", 0, offset) + 1 if keys else None
+        return line_of(self.text, *keys) if keys else None
 
 
 def _table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
