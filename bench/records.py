@@ -1,7 +1,8 @@
 """The records of a run: a line of JSON for each solver on each instance.
 
 A record's `cost` is the lower the better, so that of a maximum is negated. It is None without a
-solution. `known` is the best cost published, and `rounded` says that costs are sums of logarithms.
+solution. `known` is the best cost published, and no cost is below `known_bound` if that one was
+proven optimal. `rounded` says that costs are sums of logarithms.
 """
 
 import json

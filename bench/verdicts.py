@@ -9,6 +9,10 @@ from records import Record, Runs
 FINE, COARSE = 1e-6, 1e-3
 
 
+class Violation(Exception):
+    """An answer breaks a rule of its problem."""
+
+
 def exceeds(record: Record, cost: float | None, tolerance: float = FINE) -> bool:
     """Whether a solution of that cost is better than the record's answer."""
     if cost is None or record["cost"] is None:
@@ -21,8 +25,11 @@ def cheapest(runs: Runs) -> float | None:
 
 
 def refutation(solver: str, runs: Runs) -> str | None:
-    """What is wrong with a solver's proof or bound, if a solution shows that anything is."""
+    """What is wrong with a solver's claims, if a solution or a published proof shows it."""
     record, found = runs[solver], cheapest(runs)
+    optimum = record.get("known_bound")
+    if None not in (record["cost"], optimum) and record["cost"] < optimum:
+        return f"{solver} found {record['cost']}, but the published optimum is {optimum}"
     witnesses = (found, FINE if is_ours(solver) else COARSE), (record.get("known"), COARSE)
     for cost, tolerance in witnesses:
         if record["proven"] and exceeds(record, cost, tolerance):
@@ -47,7 +54,7 @@ def conclude(instances: dict[str, Runs]) -> int:
         print(f"FAILED: {text}" if ours else text)
     failed = any(ours for ours, _ in faults)
     if not failed:
-        print("No proof of ours is refuted.")
+        print(f"No claim of {'ours' if faults else 'any solver'} is refuted.")
     return int(failed)
 
 
