@@ -1,0 +1,1 @@
+"""Instances of the MiniZinc Challenge: compiling them, CP-SAT on the result, and checking."""
