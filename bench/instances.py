@@ -11,6 +11,7 @@ from peers import PEERS
 
 PARTS = TUNING, HELD_OUT = "tuning", "held-out"
 OLDER, GENERATED = "older", "generated"
+MODEL_SETS = CHALLENGE, CLASSICS = "challenge", "classics"
 
 
 @dataclass(frozen=True)

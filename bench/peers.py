@@ -6,6 +6,7 @@ limit counts from the opening too, and at the limit all but RC2 return the best 
 """
 
 import math
+import os
 import signal
 import threading
 import time
@@ -19,6 +20,8 @@ Answer = tuple[bool, list[int] | None]
 Timed = Callable[[str, float], Answer]
 
 FOUND, PROVEN = ("optimal", "feasible"), ("optimal", "infeasible")  # CP-SAT's statuses
+# CP-SAT's whole portfolio takes 8 workers, but on fewer cores they slow each other down.
+CPSAT_WORKERS = {"cpsat": 8, "cpsat-cores": len(os.sched_getaffinity(0))}
 _INSTANT = 1e-3
 
 
@@ -90,7 +93,7 @@ def uwrmaxsat() -> Timed:
     return run
 
 
-def cpsat() -> Timed:
+def cpsat(workers: int = CPSAT_WORKERS["cpsat"]) -> Timed:
     from ortools.sat.python import cp_model
 
     def from_clauses(path: str) -> tuple[int, Any]:
@@ -113,21 +116,20 @@ def cpsat() -> Timed:
     def run(path: str, limit: float) -> Answer:
         left = countdown(limit)
         count, model = (for_cpsat if is_pseudo_boolean(path) else from_clauses)(path)
-        solver, status = solve_cpsat(model, left())
+        solver, status = solve_cpsat(model, left(), workers)
         values = list(solver.response_proto.solution)[:count] if status in FOUND else None
         return status in PROVEN, values
 
     return run
 
 
-def solve_cpsat(model: Any, limit: float, seed: int = 1) -> tuple[Any, str]:
-    """The solver after its run, and its status. With fewer workers it leaves out LP and cores."""
+def solve_cpsat(model: Any, limit: float, workers: int = CPSAT_WORKERS["cpsat"]) -> tuple[Any, str]:
+    """The solver after its run, and its status."""
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 8
+    solver.parameters.num_workers = workers
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.random_seed = seed
     return solver, solver.status_name(solver.solve(model)).lower()
 
 
@@ -181,6 +183,7 @@ ON_ROWS = {"cpsat", "highs"}  # pytoulbar2 reads an .opb file, but then refuses 
 TUNED = {
     "toulbar2-btd": partial(toulbar2, decompose=True),
     "toulbar2-vac": partial(toulbar2, vac=1),
+    "cpsat-cores": partial(cpsat, CPSAT_WORKERS["cpsat-cores"]),
 }
 
 

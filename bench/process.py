@@ -46,8 +46,10 @@ def attempt(
     return outcome | {"proven": outcome["proven"] and outcome["seconds"] <= limit}
 
 
-def serve(prepare: Callable[[], Callable[[], Record]]) -> None:
-    """Time what `prepare` returns, hand in its outcome, and exit without tidying up."""
+def serve(
+    prepare: Callable[[], Callable[[], Record]], finish: Callable[[Record], Record] = dict
+) -> None:
+    """Time what `prepare` returns, hand in what `finish` makes of its outcome, and exit at once."""
     warnings.simplefilter("ignore")
     parent = os.dup(1)
     os.dup2(2, 1)  # solvers print
@@ -62,7 +64,7 @@ def serve(prepare: Callable[[], Callable[[], Record]]) -> None:
         "cpu": cpu + helpers.ru_utime + helpers.ru_stime,
         "megabytes": _peak_megabytes(os.getpid()) + helpers.ru_maxrss / 1024,
     }
-    Path(_OUTCOME).write_text(json.dumps(outcome | usage))
+    Path(_OUTCOME).write_text(json.dumps(finish(outcome) | usage))
     os._exit(0)
 
 

@@ -8,8 +8,8 @@ from itertools import combinations
 from pathlib import Path
 from statistics import fmean
 
-from instances import GENERATED, HELD_OUT, OLDER, PARTS, TUNING
-from peers import PEERS, is_ours
+from instances import CHALLENGE, GENERATED, HELD_OUT, MODEL_SETS, OLDER, PARTS, TUNING
+from peers import CPSAT_WORKERS, PEERS, is_ours
 from records import Record, Runs, load
 from summaries import (
     charged,
@@ -37,12 +37,16 @@ TOTALS = {
     "all public": [*PARTS, OLDER],
     "all generated": [GENERATED],
 }
+for name in MODEL_SETS:
+    TOTALS |= {f"{name}, {part}": [f"{name}, {part}"] for part in PARTS}
+    TOTALS[f"all {name}"] = [f"{name}, {part}" for part in PARTS]
+RIVALS = {*PEERS, *CPSAT_WORKERS}  # those of which the best is taken
 SLOW, NEGLIGIBLE = 2, 0.005  # a family is slow at this ratio, unless it is within these seconds
 
 
 def with_best_peer(runs: Runs) -> Runs:
     """The best peer has the time of the fastest proof, and the cheapest answer of any peer."""
-    if peers := {solver: record for solver, record in runs.items() if solver in PEERS}:
+    if peers := {solver: record for solver, record in runs.items() if solver in RIVALS}:
         return runs | {BEST: min(peers.values(), key=charged) | {"cost": cheapest(peers)}}
     return runs
 
@@ -102,20 +106,31 @@ def open_score(members: list[Runs], solver: str, other: str) -> str:
     return f"{fmean(scores):.3f} on {len(scores)}" if scores else ""
 
 
+def without_reading(members: list[Runs]) -> list[Runs]:
+    """The Challenge's instances, less the seconds that ocsp took to read each."""
+    return [
+        {solver: r | {"seconds": r["seconds"] - r.get("reading", 0)} for solver, r in runs.items()}
+        for runs in members
+        if any_record(runs)["group"].startswith(CHALLENGE)
+    ]
+
+
 def print_duel(totals: Groups, members: list[Runs], solver: str, other: str) -> None:
     def row(title: str, both: list[Runs]) -> list[str]:
         return [
             f"{title} ({len(both)})",
             f"{proofs(column(both, solver))} to {proofs(column(both, other))}",
             time_ratio(both, solver, other),
+            time_ratio(without_reading(both), solver, other),
             str(len(worse(both, solver, other))),
             str(len(worse(both, other, solver))),
             open_score(both, solver, other),
         ]
 
     print(f"\n## {solver} against {other}")
+    head = ["files", "proven", "time ratio", "without reading FlatZinc", "worse answers", "better"]
     print_table(
-        ["files", "proven", "time ratio", "worse answers", "better", "best known / ours, unproven"],
+        [*head, "best known / ours, unproven"],
         (row(title, shared(group, solver, other)) for title, group in totals.items()),
     )
     print()
@@ -126,6 +141,28 @@ def print_duel(totals: Groups, members: list[Runs], solver: str, other: str) -> 
         own, theirs = mean_time(column(both, solver)), mean_time(column(both, other))
         if own > SLOW * theirs and own > theirs + NEGLIGIBLE:
             print(f"Slow on {family}: {own:.4f} s for {theirs:.4f} s, {own / theirs:.1f} times")
+
+
+def print_gaps(members: list[Runs], solvers: list[str]) -> None:
+    """For each family of models in which someone misses a published objective, the worst misses."""
+
+    def gap(record: Record) -> float:
+        if record["cost"] is None:
+            return math.inf
+        return (record["cost"] - record["known"]) / (abs(record["known"]) or 1)
+
+    def shown(worst: float) -> str:
+        return "no solution" if worst == math.inf else f"{worst:.1%}"
+
+    rows = []
+    models = [runs for runs in members if any_record(runs)["group"].startswith(MODEL_SETS)]
+    for family, group in families_of(models).items():
+        worst = [max(map(gap, column(group, solver)), default=0) for solver in solvers]
+        if any(worst):
+            rows.append([family, *map(shown, worst)])
+    if rows:
+        print("\n## The greatest distance from a published objective")
+        print_table(["family", *solvers], rows)
 
 
 def print_usage(title: str, members: list[Runs], solvers: list[str]) -> None:
@@ -167,11 +204,12 @@ def report(instances: dict[str, Runs], picture: str | None = None) -> int:
         sys.exit("there are no records")
     solvers = sorted(solvers_of(members), key=lambda solver: solver == BEST)
     if any(r["allowed"] < r["limit"] for runs in members for r in runs.values()):
-        solvers = [solver for solver in solvers if solver not in PEERS]  # some were cut short
+        solvers = [solver for solver in solvers if solver not in RIVALS]  # some were cut short
     totals = totals_of(members)
     print_times(families_of(members) | totals, solvers)
     for solver, other in combinations([s for s in solvers if s == BEST or is_ours(s)], 2):
         print_duel(totals, members, solver, other)
+    print_gaps(members, solvers)
     generated = totals.get("all generated", [])
     public = [runs for runs in members if runs not in generated]
     for title, group in (("public files", public), ("generated families", generated)):
