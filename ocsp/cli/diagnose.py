@@ -36,6 +36,10 @@ def diagnose(
     fewest: Annotated[
         bool, typer.Option("--fewest", help="List all those with the fewest faults.")
     ] = False,
+    ties: Annotated[
+        bool,
+        typer.Option("--ties", help="Count all that tie with the last listed, even if it is slow."),
+    ] = False,
     minimal: Annotated[
         bool, typer.Option("--minimal/--full", help="Or rank all consistent mode assignments.")
     ] = True,
@@ -155,7 +159,17 @@ def diagnose(
     since = time.perf_counter()
     probe = probe or interactive or bool(plot)
     question = cases.Question(
-        top, by, minimal, fewest, conflicts, values, probe, time_limit, is_brief, roll_up=roll_up
+        top,
+        by,
+        minimal,
+        fewest,
+        conflicts,
+        values,
+        probe,
+        time_limit,
+        is_brief,
+        roll_up=roll_up,
+        ties=ties,
     )
     read_system = partial(
         diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at

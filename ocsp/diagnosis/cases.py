@@ -68,6 +68,8 @@ class Findings:
     is_brief: bool = False
     probed: bool = False
     probe: Probe | None = None
+    may_count: bool = False
+    """Whether only the budget kept the ties from being counted."""
 
     def document(self) -> dict[str, Any]:
         document = report_document(self.report)
@@ -103,6 +105,7 @@ class Question:
     """Signals that cannot be measured."""
     roll_up: str | None = None
     """The level to report at, as it is typed."""
+    ties: bool = False
 
     def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
         """What `read` makes, or else the findings of a question whose time ran out on that."""
@@ -128,10 +131,16 @@ class Question:
             return diagnoser._limited(self.time_left(since), stop)
 
         level = self.level(diagnoser._description.hierarchy)
-        report = limited().diagnose(self.top, by=self.by, minimal=self.minimal, fewest=self.fewest)
+        ties = self.ties or self.probe  # a probe is to tell them all apart
+        report = limited().diagnose(
+            self.top, by=self.by, minimal=self.minimal, fewest=self.fewest, ties=ties
+        )
         if not isinstance(report.diagnoses, tuple):
             report = self._spelled_out(report, Supervisor(Run(), self.time_left(since), stop))
-        findings = Findings(report, is_brief=self.is_brief)
+        is_budgeted = not (ties or report.stopped or diagnoser._description.is_stochastic)
+        findings = Findings(
+            report, is_brief=self.is_brief, may_count=is_budgeted and report.estimated
+        )
         values: list[dict[str, Label]] = []  # filled in place, so that a limit loses nothing
         conflicts: list[tuple[str, ...]] = []
         try:

@@ -173,6 +173,7 @@ class Diagnoser:
         by: str = "probability",
         minimal: bool = True,
         fewest: bool = False,
+        ties: bool = False,
     ) -> Report:
         """Find the leading diagnoses and their probabilities.
 
@@ -181,15 +182,17 @@ class Diagnoser:
             by: As for `diagnoses`.
             minimal: As for `diagnoses`.
             fewest: List only those with the least number of faults.
+            ties: Count all that tie with the last one listed, even if that takes far longer than
+                the search. Otherwise they are counted within a budget in proportion to it.
 
         Returns:
-            A report, whose probabilities also count all that tie with the last one listed. At the
-            time limit or on Ctrl-C it has what was found, and says so.
+            A report, whose probabilities also count those ties, and are `estimated` if they were
+            too many. At the time limit or on Ctrl-C it has what was found, and says so.
 
         Raises:
             InputError: If `top` is no positive integer, or there is no such order.
         """
-        return self._report(request_for(top, by, minimal, fewest), self._supervisor())
+        return self._report(request_for(top, by, minimal, fewest, ties), self._supervisor())
 
     def conflicts(self) -> Generator[tuple[str, ...], None, None]:
         """List the minimal sets of components that cannot all be healthy, each found on demand.
@@ -333,12 +336,15 @@ class Diagnoser:
         return Supervisor(Run(), self._time_limit, self._stop)
 
 
-def request_for(top: object, by: str, minimal: bool, fewest: bool = False) -> Request:
+def request_for(
+    top: object, by: str, minimal: bool, fewest: bool = False, ties: bool = True
+) -> Request:
     return Request(
         optional_count("top", top),
         name_of("order", ORDERS, by),
         require_truth("minimal", minimal),
         require_truth("fewest", fewest),
+        require_truth("ties", ties),
     )
 
 

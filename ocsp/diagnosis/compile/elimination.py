@@ -63,8 +63,9 @@ def lightest(
         return None
     kind = np.min_scalar_type((weight + 1) * (len(tables) + 1))
     for bucket in buckets:
+        cells = math.prod(sizes.get(variable, 2) for variable in bucket.scope)
+        run.spend(_PER_CELL * cells * (len(bucket.tables) + len(bucket.children)))
         _add_up(bucket, sizes, kind)
-        run.spend(_PER_CELL * bucket.weights.size * (len(bucket.tables) + len(bucket.children)))
     root = buckets[-1]
     assert root.least == weight, "the tables and the oracle agree on the least weight"
     root.cells[()] = []

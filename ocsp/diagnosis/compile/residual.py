@@ -15,6 +15,7 @@ from ocsp.diagnosis.model.logic import Logic
 from ocsp.runtime.run import Run
 
 _MOST_PORTS = 20  # unknown ones, in one table
+_PER_TABLE = 60_000  # work to make it, order it and read it off, whatever its size
 
 
 def factor(
@@ -50,11 +51,12 @@ def factor(
     sizes = {~gate: len(suspects[gate]) for faults in possible for gate, _ in faults}
     tables = [_exclusion(faults, sizes, never) for faults in possible]
     by_mode = cache(partial(_by_mode, never=never))
-    for gate in gates:
+    are_known = set(known).issuperset
+    left = [gate for gate in gates if gate in suspects or not are_known(logic.ports[gate])]
+    run.spend(_PER_TABLE * len(left))  # beforehand, so that nothing is begun which cannot be paid
+    for gate in left:
         ports = logic.ports[gate]
         scope = [signal for signal in dict.fromkeys(ports) if signal not in known]
-        if not scope and gate not in suspects:
-            continue
         if len(scope) > _MOST_PORTS:
             return None
         run.check()

@@ -1,5 +1,6 @@
 """What a search for diagnoses is asked, and what it has to show."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,12 @@ from ocsp.diagnosis.model.factored import Factored
 from ocsp.diagnosis.model.group import Check
 
 ORDERS = ("probability", "cost", "cardinality")
+
+# The work that each diagnosis in a list earns for counting: a fixed amount, within which small
+# systems are counted exactly, and a multiple of the work that finding it took.
+_FREE_WORK = 6_000_000
+_WORK_RATIO = 0.25
+_PATIENCE = 20  # times as much, where no quick estimate could stand in for the count
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,12 @@ class Request:
     by: str
     minimal: bool
     fewest: bool
+    ties: bool = True
+
+    def budget(self, work_for_each: float, can_estimate: bool = False) -> float:
+        """For counting beyond the list, in proportion to the search for it."""
+        earned = (self.top or math.inf) * (_FREE_WORK + _WORK_RATIO * work_for_each)
+        return earned if can_estimate else _PATIENCE * earned
 
     @property
     def is_one_group(self) -> bool:
@@ -45,7 +58,7 @@ class Standing:
         check: Verifies members of `ties`.
         order: The weights to list `ties` by, if its members differ.
         samples: If not settled: some that tie and were not found, and how many each stands for.
-        draws: How many independent draws these come from.
+        draws: How many independent draws these come from. 0 if they are neighbours of one found.
         worth: How many draws of equal weight would tell as much: the effective sample size.
     """
 

@@ -44,6 +44,8 @@ def _scope(request: Request, standing: Standing, count: int) -> str:
     if standing.draws and not standing.is_settled:
         samples = f"{standing.draws} samples of the last ties, worth {standing.worth} even ones"
         size = f"about {amount(count)}; these are estimates from {samples}"
+    elif standing.samples:
+        size = f"about {amount(count)}; these are rough estimates from the neighbours of one tie"
     elif standing.found and not standing.is_settled:
         size = f"the first {amount(count)}; others may tie, so these are rough estimates"
     else:

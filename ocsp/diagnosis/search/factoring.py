@@ -81,6 +81,7 @@ class Factoring:
             cnf.exclusions.extend([exclusion(generator, faults, True) for faults in self._lighter])
             if optimum := narrow(generator, self._ranking.objective(generator, held)):
                 self._weight = self._ranking.weight(optimum[0].faults)
+                self._tell(optimum[0].faults, partial(encoding.values, optimum[1]))
             signals = [self._logic.ports[gate][-1] for gate in self._dominance.parents]
             yield optimum and Survey(generator, self._logic, signals, sorted(free), self._tell)
 

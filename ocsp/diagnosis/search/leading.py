@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from ocsp.diagnosis.model.answers import Report
-from ocsp.diagnosis.model.description import Faults, Observation
+from ocsp.diagnosis.model.description import Faults, Observation, distinct
 from ocsp.diagnosis.model.factored import Factored
 from ocsp.diagnosis.model.group import Check
 from ocsp.diagnosis.model.logic import Logic
@@ -18,16 +19,22 @@ from ocsp.diagnosis.search.evidence import Evidence, Explanation
 from ocsp.diagnosis.search.factoring import Factoring
 from ocsp.diagnosis.search.ranking import Ranking
 from ocsp.diagnosis.search.sampling import Draw, draws
-from ocsp.runtime.run import Run
+from ocsp.diagnosis.search.swaps import swapped_ties
+from ocsp.model.tables import Ints
+from ocsp.runtime.run import WORK_LIMIT, Run
 
 # What is done once so many ties have been listed beyond those asked for.
 _FACTOR_AFTER = 20
 _SAMPLE_AFTER = 400
 _GIVE_UP_AFTER = 4000
 
-_BUDGET = 10 * 10**9  # for factoring, and again for the ties beyond those asked for
-_RESERVE = 0.7  # of that, which is kept for samples
+_BUDGET = 10 * 10**9  # where ties are asked for: to factor them, and again to list them
+_RESERVE = 0.7  # of a budget, which is kept for samples
+_LEAST_RESERVE = 20  # times the work for one diagnosis, below which samples would be too few
+_PER_DIAGNOSIS = 150_000  # to decode and check one
+_PER_COMPONENT = 400  # the same
 _DRAWS = 300
+_FEW_DRAWS = 30  # which tell less than the neighbours of one diagnosis
 _CROWD = 8  # ties, from which on it pays to sample when time is short
 _SPOT_CHECKS = 16
 _TINY = 6  # components, whose ties are listed sooner than factored
@@ -58,6 +65,12 @@ class Leading:
         self._ahead = 0
         self._draws: list[Draw] = []
         self._settled: Standing | None = None
+        self._origin: tuple[Faults, Ints | None] | None = None
+        """One of the latest ties, and its witness for the first observation."""
+        self._swapped: dict[Faults, float] = {}
+        self._budget = self._work_for_each = 0.0
+        self._is_spent = False
+        """Whether factoring has used up the budget for ties."""
 
     @property
     def standing(self) -> Standing:
@@ -65,6 +78,10 @@ class Leading:
             return self._settled
         found, drawn = self._found.copy(), self._draws.copy()
         known = set(found)
+        if self._swapped:
+            return Standing(
+                found, samples={f: n for f, n in self._swapped.items() if f not in known}
+            )
         samples: dict[Faults, float] = defaultdict(float)
         for faults, count in (each for draw in drawn for each in draw if each[0] not in known):
             samples[faults] += count / len(drawn)
@@ -83,12 +100,19 @@ class Leading:
         request = self._request
         ranking = Ranking.of(self._evidence.description, request.by)
         self._ranking = ranking.after_cardinality if request.fewest else ranking
-        with self._run.limited(math.inf) if request.top else nullcontext(self._run) as self._run:
+        run = self._run
+        with run.limited(math.inf) if request.top else nullcontext(run) as self._run:
             is_tiny = len(self._evidence.description.components) <= _TINY
             if request.is_one_group or (request.top and not is_tiny):
                 self._factor_best()
-            if not self._settled:
+            if not self._settled and not self._has_given_up():
                 self._list()
+        if not self._settled and len(self._draws) < _FEW_DRAWS:
+            run.check()
+            self._swapped = self._neighbours()
+
+    def _has_given_up(self) -> bool:
+        return self._is_spent and len(self._found) >= (self._request.top or math.inf)
 
     def _factor_best(self) -> None:
         request, ranking = self._request, self._ranking
@@ -131,11 +155,18 @@ class Leading:
         if not (case := self._symptom()):
             return None
         ahead = self._found[: self._ahead]
-        note = self._note if ranking is self._ranking else bool
-        ties = None
-        with self._run.limited(_BUDGET if self._request.top else math.inf) as run:
+        request, ties = self._request, None
+
+        def note(explanation: Explanation) -> None:
+            if not self._found and not request.ties:  # the search ends here, and counting begins
+                run.budget = run.work + request.budget(run.work, can_estimate=True)
+            if ranking is self._ranking:
+                self._note(explanation)
+
+        with self._run.limited(_BUDGET if request.top else math.inf) as run:
             ties = Factoring(self._evidence, *case, ranking, ahead, run, note).ties()
         if not ties:
+            self._is_spent = run.stopped == WORK_LIMIT and bool(self._found) and not request.ties
             return None
         check = self._checks.factored(*case)
         check.require(_spread(ties))
@@ -150,12 +181,20 @@ class Leading:
             self._take(explanation)
 
     def _take(self, explanation: Explanation) -> None:
+        request, run, description = self._request, self._run, self._evidence.description
         self._checks.single(explanation)
         if self._found and not self._ties(explanation.faults):
-            self._ahead, self._draws = len(self._found), []
+            self._ahead, self._draws, self._origin = len(self._found), [], None
+        if not self._origin and request.top and self._circuit:
+            self._origin = explanation.faults, explanation.witnesses(0)
         self._found.append(explanation.faults)
-        if len(self._found) == self._request.top:
-            self._run.budget = self._run.work + _BUDGET
+        if len(self._found) == request.top:
+            self._work_for_each = run.work / request.top
+            earned = request.budget(self._work_for_each, can_estimate=bool(self._circuit))
+            self._budget = _BUDGET if request.ties else earned
+            run.budget = run.work + self._budget
+        elif len(self._found) > (request.top or math.inf):
+            run.spend(_PER_DIAGNOSIS + _PER_COMPONENT * len(description.components))
 
     def _ties(self, faults: Faults) -> bool:
         return self._ranking.weight(faults) == self._ranking.weight(self._found[-1])
@@ -171,7 +210,7 @@ class Leading:
                 if top and len(found) >= top and not self._ties(explanation.faults):
                     break
                 self._take(explanation)
-                if not self._should_go_on(len(found) - top if top else 0):
+                if self._has_given_up() or not self._should_go_on(len(found) - top if top else 0):
                     return
         ahead = 0 if request.is_one_group else self._ahead
         is_exhaustive = not top or len(found) < top
@@ -184,15 +223,40 @@ class Leading:
             if self._settled:
                 return False
         is_crowded = len(self._found) - self._ahead >= _CROWD
-        is_short = self._is_late() or (surplus > 0 and self._left() < _RESERVE * _BUDGET)
+        is_short = self._is_late() or (surplus > 0 and self._is_down_to_reserve())
         if not self._draws and (surplus == _SAMPLE_AFTER or (is_crowded and is_short)):
             self._sample()
             if surplus > 0 and surplus + sum(self.standing.samples.values()) > _GIVE_UP_AFTER:
                 return False
         return surplus < _GIVE_UP_AFTER
 
-    def _left(self) -> float:
-        return self._run.budget - self._run.work
+    def _is_down_to_reserve(self) -> bool:
+        """A small budget has none: it is better spent on a list that may yet end."""
+        left, reserve = self._run.budget - self._run.work, _RESERVE * self._budget
+        is_ample = (
+            self._request.ties
+            or reserve > _LEAST_RESERVE * self._work_for_each + _DRAWS * _PER_DIAGNOSIS
+        )
+        return is_ample and left < reserve
+
+    @cached_property
+    def _circuit(self) -> tuple[Logic, Observation] | None:
+        """What an estimate by swaps needs, if it applies. Unlike factoring, it can lack inputs."""
+        logic = Logic.of(self._evidence.description) if self._ranking.is_positive else None
+        first, *others = distinct(self._evidence.observations)
+        return (logic, first) if logic and not others else self._symptom()
+
+    def _neighbours(self) -> dict[Faults, float]:
+        """Stand-ins for the ties that were not counted."""
+        if not (self._origin and self._circuit):
+            return {}
+        (faults, witness), (logic, symptom) = self._origin, self._circuit
+        assert witness is not None
+        ties = swapped_ties(
+            logic, logic.completed(symptom, witness.tolist()), self._ranking, faults
+        )
+        lighter = list(map(set, self._found[: self._ahead])) if self._request.minimal else []
+        return {f: n for f, n in ties.items() if not any(each.issubset(f) for each in lighter)}
 
     def _sample(self) -> None:
         arguments = (self._found, self._request.minimal, self._run, self._checks.single)

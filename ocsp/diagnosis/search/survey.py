@@ -1,6 +1,6 @@
 """What the lightest diagnoses of a circuit agree on: the backbone of its signals and modes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import compress
 
@@ -14,6 +14,7 @@ from ocsp.model.tables import Ints
 from ocsp.sat.oracle import Model
 
 _PASS = 5  # propagations of the oracle that take as long as simulating a gate
+_WIDE_PASS = 3  # plain passes, that take as long as one with a lane for each move
 
 
 class Survey:
@@ -61,14 +62,15 @@ class Survey:
         return known, set(compress(self._gates, seen[len(self._signals) :]))
 
     def _moved(self, faults: Faults, symptom: dict[int, int], usual: Sequence[int]) -> list[bool]:
-        """There is a block of lanes for each fault that moves, with one for each gate."""
-        width = len(self._gates)
-        ones, block = (1 << width * len(faults)) - 1, (1 << width) - 1
-        starts = ones // block
-        lanes = {gate: starts << place for place, gate in enumerate(self._gates)}
-        for place, (gate, _) in enumerate(faults):
-            lanes[gate] = ones ^ (block << place * width)
-        last_modes = {gate: {len(self._logic.types[gate].modes) - 1: lanes[gate]} for gate in lanes}
-        values, fitting = self._logic.run(symptom, last_modes, ones)
+        """Which signals vary, and which gates are blamed, if one fault moves to another gate."""
+        logic, blamed = self._logic, dict(faults)
+        self._oracle.run.spend(_WIDE_PASS * logic.work)
+
+        def broken(gates: Iterable[int]) -> Faults:
+            return tuple((gate, len(logic.types[gate].modes) - 1) for gate in gates)
+
+        candidates = broken(gate for gate in self._gates if gate not in blamed)
+        values, fitting, swaps = logic.swaps(symptom, broken(blamed), candidates)
         varies = [values[s] & fitting != (fitting if usual[s] else 0) for s in self._signals]
-        return varies + [lanes[gate] & fitting != 0 for gate in self._gates]
+        substitutes = {gate for _, (gate, _) in swaps}
+        return varies + [gate in substitutes for gate in self._gates]

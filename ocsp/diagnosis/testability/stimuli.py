@@ -86,7 +86,7 @@ def next_input(
     read = so_far if sensors is None and so_far else sensors_of(system, sensors)
     if not read:
         raise InputError("there is no sensor to read")
-    report = leading if isinstance(leading, Report) else diagnoser.diagnose(leading)
+    report = leading if isinstance(leading, Report) else diagnoser.diagnose(leading, ties=True)
     if report.stopped and report is not leading:
         raise LimitReached(report.stopped)
     diagnoses, is_sample = report._representatives(_MOST_TIED)

@@ -102,7 +102,7 @@ def test_a_unit_counts_once_in_a_factored_group():
 def test_a_vast_group_has_exact_shares_though_its_units_cannot_all_be_merged(monkeypatch):
     monkeypatch.setattr("ocsp.diagnosis.model.rollup._MOST_STEPS", 3000)
     rack, symptom = crossed(16, 12)
-    rolled = Diagnoser(rack, [symptom]).diagnose(1).rolled_up("card")
+    rolled = Diagnoser(rack, [symptom]).diagnose(1, ties=True).rolled_up("card")
     assert rolled.suspects == pytest.approx({f"c{n}": 1 - (11 / 12) ** 16 for n in range(12)})
     assert not rolled.complete
     assert rolled.diagnoses

@@ -14,8 +14,9 @@ from twin import randoms
 import ocsp
 from ocsp.diagnosis import Diagnoser, System, read_observations, read_system
 from ocsp.diagnosis.compile import elimination
+from ocsp.diagnosis.model import standing
 from ocsp.diagnosis.model.factored import Factored
-from ocsp.diagnosis.search import leading
+from ocsp.diagnosis.search import leading, swaps
 
 
 def assert_counts_ties(report, top, expected, key, prior):
@@ -43,7 +44,9 @@ def test_ties_in_any_system(rng):
     for (by, key), minimal in product(keys.items(), (True, False)):
         if expected := brute.diagnoses(minimal):
             top = rng.randint(1, 3)
-            report = Diagnoser(brute.system, brute.stated).diagnose(top, by=by, minimal=minimal)
+            report = Diagnoser(brute.system, brute.stated).diagnose(
+                top, by=by, minimal=minimal, ties=True
+            )
             assert_counts_ties(report, top, expected, key, brute.prior)
 
 
@@ -99,10 +102,12 @@ def test_factored_groups_of_circuits(rng):
         assert_counts_ties(report, None, fewest, circuit.rank, circuit.prior)
         assert report.exhaustive
         top = rng.randint(1, 8)
-        some = diagnoser.diagnose(top, fewest=True)
+        some = diagnoser.diagnose(top, fewest=True, ties=True)
         assert_counts_ties(some, top, fewest, circuit.rank, circuit.prior)
         minimal = faults_of(diagnoser.diagnoses())
-        assert_counts_ties(diagnoser.diagnose(top), top, minimal, circuit.rank, circuit.prior)
+        assert_counts_ties(
+            diagnoser.diagnose(top, ties=True), top, minimal, circuit.rank, circuit.prior
+        )
 
     def entropy(signal):
         high = sum(circuit.prior(f) * circuit.values[f][signal] for f in fewest)
@@ -171,7 +176,7 @@ def test_members_are_checked_when_they_are_made(monkeypatch):
 def test_too_many_ties_are_estimated_from_samples(monkeypatch):
     monkeypatch.setattr(leading, "_SAMPLE_AFTER", 20)
     diagnoser = chains(*[4] * 7, unread=True)
-    report = diagnoser.diagnose(1)
+    report = diagnoser.diagnose(1, ties=True)
     assert (report.estimated, report.complete, report.group) == (True, True, None)
     assert "estimates from 300 samples" in report.normalised_over
     assert report.count == pytest.approx(4**7, rel=0.1)
@@ -195,15 +200,52 @@ def test_when_time_is_short_ties_are_sampled_before_more_are_listed(monkeypatch)
 
 def test_part_of_the_budget_is_kept_for_samples(monkeypatch):
     monkeypatch.setattr(leading, "_BUDGET", 10**7)
-    report = chains(*[4] * 7, unread=True).diagnose(1)
+    monkeypatch.setattr(leading, "_FEW_DRAWS", 1)
+    report = chains(*[4] * 7, unread=True).diagnose(1, ties=True)
     assert "samples" in report.normalised_over
 
 
 def test_a_spent_budget_does_not_look_like_certainty(monkeypatch):
     monkeypatch.setattr(leading, "_BUDGET", 1)
-    report = chains(4, 4, unread=True).diagnose(1)
+    monkeypatch.setattr(swaps, "_MOST_BITS", 0)
+    report = chains(4, 4, unread=True).diagnose(1, ties=True)
     assert (report.estimated, report.complete, report.stopped) == (True, True, None)
     assert "others may tie" in report.normalised_over
+
+
+@pytest.mark.parametrize("unread", [False, True])
+def test_ties_take_work_in_proportion_unless_they_are_asked_for(unread):
+    lengths = [6, 5, 4] if unread else [12] * 20
+    quick, exact = (chains(*lengths, unread=unread).diagnose(1, ties=t) for t in (False, True))
+    assert (exact.estimated, exact.group.size) == (False, math.prod(lengths))
+    assert (quick.status, quick.complete, quick.stopped) == ("optimal", True, None)
+    assert (quick.estimated, quick.group) == (True, None)
+    assert "estimates" in quick.normalised_over
+    assert quick.count == pytest.approx(exact.count, rel=0.15)
+    assert quick.suspects == pytest.approx(exact.suspects, abs=0.1)
+    assert quick.stats["sat_calls"] <= exact.stats["sat_calls"] / (2 if unread else 1)
+
+
+def test_a_few_ties_are_counted_unasked():
+    assert [chains(3, 4, unread=u).diagnose(1).group.size for u in (False, True)] == [12, 12]
+
+
+@settings(max_examples=20)
+@given(randoms)
+def test_without_a_budget_the_list_is_whole_and_only_true_ties_stand_in(rng):
+    circuit, top = Circuit(rng), rng.randint(1, 6)
+    unread = rng.choice(["a", None])
+    readings = {s: value for s, value in circuit.readings.items() if s != unread}
+    diagnoser = Diagnoser(circuit.system, [readings])
+    minimal = faults_of(diagnoser.diagnoses())
+    ranks = list(map(circuit.rank, minimal))[:top]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(standing.Request, "budget", lambda *_, **__: 0)
+        report = diagnoser.diagnose(top)
+    assert (list(map(circuit.rank, faults_of(report.diagnoses))), report.complete) == (ranks, True)
+    counted = {faults for faults in minimal if circuit.rank(faults) <= ranks[-1]}
+    standing_in = set(faults_of(report._representatives(1000)[0]))
+    assert standing_in <= counted if report.estimated else standing_in == counted
 
 
 def test_a_published_group(data):
