@@ -15,14 +15,16 @@ _PORT = re.compile(rf"(input|output)\s*\(\s*({_NAME})\s*\)", re.IGNORECASE)
 _CONSTANT = re.compile(rf"({_NAME})\s*=\s*(vdd|gnd)\s*(?:\(\s*\))?", re.IGNORECASE)
 _GATE = re.compile(rf"({_NAME})\s*=\s*({_NAME})\s*{_LIST}")
 _LUT = re.compile(rf"({_NAME})\s*=\s*lut\s*0x([\da-f]+)\s*{_LIST}", re.IGNORECASE)
+_LEVELS = {"gnd": FALSE, "vdd": TRUE}
 _FLIP_FLOPS = {"dff": None, "dff0": 0, "dff1": 1}
 
 
 def read_bench(source: Source, netlist: Netlist) -> None:
     for line, text in enumerate(source.text().split("\n"), 1):
+        source.run.check()
         statement = text.partition("#")[0].strip()
         if found := _CONSTANT.fullmatch(statement):
-            netlist.assign(line, found[1], TRUE if found[2].lower() == "vdd" else FALSE, found[1])
+            netlist.assign(line, found[1], _LEVELS[found[2].lower()], found[1])
         elif found := _LUT.fullmatch(statement):
             _lut(netlist, line, found[1], int(found[2], 16), found[3].replace(",", " ").split())
         elif found := _GATE.fullmatch(statement):
@@ -32,9 +34,14 @@ def read_bench(source: Source, netlist: Netlist) -> None:
         elif statement:
             expected = "INPUT(x), OUTPUT(x) or x = GATE(a, b)"
             source.fail(line, f"expected {expected}, found {shown(statement)}")
+    for signal, line in netlist.undriven().items():  # ABC uses these without defining them
+        if signal in _LEVELS:
+            netlist.assign(line, signal, _LEVELS[signal], signal)
 
 
 def _gate(netlist: Netlist, line: int, output: str, kind: str, inputs: Sequence[str]) -> None:
+    if kind.lower() == "dffrse" and list(inputs[1:]) == ["gnd"] * 4:  # ABC's plain flip-flop
+        kind, inputs = "dff", inputs[:1]
     if kind.lower() in _FLIP_FLOPS:
         if len(inputs) != 1:
             netlist.source.fail(line, f"a DFF has one input, not {len(inputs)}")

@@ -106,6 +106,18 @@ class Netlist:
     def flip_flop(self, line: int, output: str, flip_flop: FlipFlop) -> None:
         self._registers.append(_Register(line, output, flip_flop, self.unit))
 
+    def undriven(self) -> dict[str, int]:
+        """The signals that are read and that nothing sets so far, with a line that reads each."""
+        driven = {each.output for each in self._cells} | {each.output for each in self._registers}
+        driven.update(self._inputs)
+        return {signal: line for signal, line in self._reads().items() if signal not in driven}
+
+    def unread(self) -> dict[str, int]:
+        """The signals that logic sets and that nothing reads, each with the line that sets it."""
+        reads = self._reads()
+        setters = [*(cell for cell in self._cells if not cell.is_optional), *self._registers]
+        return {each.output: each.line for each in setters if each.output not in reads}
+
     def combined(self, kind: str, literals: Sequence[int]) -> int:
         return combined(self.formulas, kind, literals)
 
@@ -167,6 +179,13 @@ class Netlist:
             source.warn(self._outputs[dangling[0]], cause)
         circuit._outputs = list(self._outputs)
         return circuit
+
+    def _reads(self) -> dict[str, int]:
+        reads = {signal: cell.line for cell in self._cells for signal in cell.inputs}
+        for line, _, (data, clock, *_), _ in self._registers:
+            for literal in (data, clock or 0):  # the data depends on the asynchronous inputs too
+                reads |= dict.fromkeys(self.formulas.function(literal)[1], line)
+        return reads
 
     def _live_cells(self, delays: Sequence[tuple[_Register, str, str]]) -> list[_Cell]:
         """Without what synthesis leaves: unused constants, and copies of nothing to nobody."""
