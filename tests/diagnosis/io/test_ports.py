@@ -34,6 +34,8 @@ CONNECTIONS = [
     ("joined u({a, b}, y);", "00aB"),
     ("wire [0:3] w; joined u({a, b}, w); assign y = w;", "00aB"),
     ("joined u(a, y[3:2]), v({a, b}, y[1]), w({b, a}, y[0]);", "0ABA"),
+    ("joined u(.y({y[0], y[3:1]}), .i({b, a, 1'b1}));", "0a00"),
+    ("assign y[3:2] = 0; joined u[0:0] ({a, b}, y[1:0]);", "00aB"),
     ("halves u(a, 1'b0, , y[3:2]), v(1'b1, b, , y[1:0]);", "0a0B"),
     ("twice u(a, y[3], y[2]), v(b, y[1], y[0]);", "AABB"),
     ("plain u(a, b, ); assign y = {u.y, u.b, u.a};", "aBba"),

@@ -5,7 +5,9 @@ from typing import Any, NoReturn
 
 import pyslang
 from pyslang import ast, syntax
+from pyslang.parsing import Token
 
+from ocsp.diagnosis.io.tops import top_among
 from ocsp.diagnosis.io.verilog.macros import preprocessed
 from ocsp.formats.source import Source
 
@@ -32,9 +34,10 @@ class Design:
         text = preprocessed(source)
         _require_shallow(source, text)
         text = _CELL_AS_PRIMITIVE.sub(r"\1\\", text)
-        error = self._elaborate(text)
+        self._fragments: list[Any] = []
+        error = self._elaborate("", text)
         # Verilog may use the keywords of SystemVerilog as names.
-        if error and self._elaborate(_OLD_KEYWORDS + text):
+        if error and self._elaborate(_OLD_KEYWORDS, text):
             source.fail(*error)
 
     def line(self, location: Any) -> int:
@@ -47,27 +50,47 @@ class Design:
         """The module that no other uses. A test bench, which has no ports, stands for its unit."""
         tops = [unit for top in self._compilation.getRoot().topInstances for unit in _units(top)]
         tops = [top for top in tops if not top.definition.cellDefine] or tops
-        named = [top for top in tops if top.definition.name == self.source.path.stem]
-        names = list(dict.fromkeys(top.definition.name for top in named or tops))
-        if not names:
+        named = {top.definition.name: top for top in reversed(tops)}  # of equal ones, the first
+        if not named:
             self.source.fail(None, "there is no top module with ports in this Verilog file")
-        users = [top for top in tops if _instances(top.body)]
-        if len(names) > 1 and len(users) == 1:  # the others are a library
-            return users[0]
-        if len(names) > 1:
-            some = ", ".join(names[:10]) + ", ..." * (len(names) > 10)
-            self.source.fail(None, f"name the file after the top module, which is one of {some}")
-        return (named or tops)[0]
+        marked = [name for name, top in named.items() if self._is_marked(top.definition)]
+        users = [name for name, top in named.items() if len(named) > 1 and _instances(top.body)]
+        return named[top_among(self.source, sorted(named), marked or users, "module")]
 
-    def _elaborate(self, text: str) -> tuple[int | None, str] | None:
+    def whole_connection(self, instance: Any, port: Any) -> Any:
+        """The expression on a port such as `.d({p, q})`, if one is written for this instance.
+
+        slang shares it out among the parts, and loses bits if the widths differ. So it is bound
+        anew, as the argument in a range: pyslang binds an expression nowhere else.
+        """
+        given = [each for each in instance.syntax.connections if not isinstance(each, Token)]
+        named = [each for each in given if isinstance(each, syntax.NamedPortConnectionSyntax)]
+        if named:
+            found = [each for each in named if each.name.valueText == port.name]
+        else:
+            found = given[list(instance.body.portList).index(port) :][:1]
+        if instance.arrayPath or not found or not getattr(found[0], "expr", None):
+            return None
+        text = f"{self._keywords}wire [$bits({found[0].expr} ):0] w;"
+        self._fragments.append(tree := syntax.SyntaxTree.fromText(text, self._manager))
+        context = ast.ASTContext(instance.parentScope, ast.LookupLocation.max)
+        dimension = context.evalDimension(tree.root.type.dimensions[0], True, True)
+        return dimension.leftExpr.arguments[0]
+
+    def _is_marked(self, definition: Any) -> bool:
+        """With (* top *), as by Yosys."""
+        attributes = self._compilation.getAttributes(definition)
+        return any(each.name == "top" and each.value.isTrue() for each in attributes)
+
+    def _elaborate(self, keywords: str, text: str) -> tuple[int | None, str] | None:
         """The line and text of the first error."""
-        self._manager = pyslang.SourceManager()
+        self._manager, self._keywords = pyslang.SourceManager(), keywords
         options = ast.CompilationOptions()
         options.flags = ast.CompilationFlags(sum(ast.CompilationFlags[f].value for f in _FLAGS))
         options.maxInstanceDepth = self.source.limits.nesting
         name = self.source.name.encode(errors="replace").decode()
         try:
-            self._tree = syntax.SyntaxTree.fromText(text, self._manager, name, name)
+            self._tree = syntax.SyntaxTree.fromText(keywords + text, self._manager, name, name)
         except RuntimeError:  # all that the parser says at its own limit on depth
             self.source.fail(None, TOO_DEEP)
         self._compilation = ast.Compilation(pyslang.Bag([options]))

@@ -86,12 +86,10 @@ class Nets:
     def _connect(self, instance: Any, binding: Binding) -> dict[int, int]:
         """The outer literal that takes the place of each inner one."""
         outer: dict[int, int] = {}
-        expressions = {each.port: each.expression for each in instance.portConnections}
         # Inputs come first, since one net may be on an input and on any number of outputs.
         for port in sorted(instance.body.portList, key=_is_output):
-            parts = self.parts(port)
-            inside = [bit for part in reversed(parts) for bit in self.inside(part)]
-            outside = self._outside(port, expressions.get(parts[-1]))
+            inside = [bit for part in reversed(self.parts(port)) for bit in self.inside(part)]
+            outside = self._outside(instance, port)
             for own, bit in zip(inside, outside):
                 if outer.setdefault(own, bit) == bit:
                     continue
@@ -106,21 +104,20 @@ class Nets:
                 binding.padding.extend((fill, name) for name in upper)
         return outer
 
-    def _outside(self, port: Any, expression: Any) -> list[int]:
-        """What is on a port, given the expression on its lowest part."""
-        if isinstance(expression, ast.AssignmentExpression):
-            expression = expression.left
-        elif expression is None or _is_output(port):  # slang gives an open one its initial value
-            return []
-        if isinstance(port, ast.PortSymbol):
-            return self.blaster.bits(expression)
-        # slang cuts the connection into parts that have no syntax, and does not extend it.
-        while not expression.syntax:
-            is_conversion = isinstance(expression, ast.ConversionExpression)
-            expression = expression.operand if is_conversion else expression.value
-        bits = self.blaster.bits(expression)
-        missing = (port.type.bitstreamWidth - len(bits)) * (port.direction.name == "In")
-        return bits + [bits[-1] if expression.type.isSigned else FALSE] * missing
+    def _outside(self, instance: Any, port: Any) -> list[int]:
+        is_joined = isinstance(port, ast.MultiPortSymbol)
+        if is_joined and (whole := self._design.whole_connection(instance, port)):
+            bits = self.blaster.bits(whole)
+            missing = (port.type.bitstreamWidth - len(bits)) * (port.direction.name == "In")
+            return bits + [bits[-1] if whole.type.isSigned else FALSE] * missing
+        bits = []
+        for part in reversed(self.parts(port)):
+            expression = instance.getPortConnection(part).expression
+            if isinstance(expression, ast.AssignmentExpression):
+                bits += self.blaster.bits(expression.left)
+            elif expression and not _is_output(port):  # an open output has its initial value here
+                bits += self.blaster.bits(expression)
+        return bits
 
     def _declare(self, instance: Any, prefix: str) -> None:
         """Outer nets come first, so that theirs are never the names that give way."""
