@@ -1,7 +1,8 @@
-"""What version 0.1.0 offered still works. Additions pass; removals and changes fail.
+"""What the releases offered still works. Additions pass; removals and changes fail.
 
-The files in `released/` record that version, which itself wrote the map and the batch outputs.
-They are never regenerated, and this module uses public names only.
+The files in `released/` record b0b871a, and those in `released/c825bf2/` what that release added.
+Each itself wrote its maps and batch outputs. They are never regenerated. This module pins the
+names; the tests in `released/` pin the answers. All of them use public names only.
 """
 
 import inspect
@@ -19,12 +20,19 @@ from ocsp import cluster, diagnosis
 
 STORED = Path(__file__).parent / "released"
 POLYCELL = STORED / "polycell.wcsp"
-USAGE = json.loads((STORED / "usage.json").read_text())
+RELEASES = [STORED, STORED / "c825bf2"]
+USAGES = [json.loads((folder / "usage.json").read_text()) for folder in RELEASES]
 # Each line is a dotted name and, if it is called, its parameters. A default of ... is any default.
 INTERFACE = [
     re.fullmatch(r"([\w.]+)(?:\((.*)\))?", line).groups()
-    for line in (STORED / "interface.txt").read_text().splitlines()
+    for folder in RELEASES
+    for line in (folder / "interface.txt").read_text().splitlines()
 ]
+
+
+def pinned(topic):
+    """The pairs of a name and what is promised of it, from all releases."""
+    return [pair for usage in USAGES for pair in usage.get(topic, {}).items()]
 
 
 @pytest.fixture(scope="module")
@@ -39,25 +47,38 @@ def instances():
         system, diagnosis.read_observations(STORED / "feed.csv", system)
     )
     report = diagnoser.diagnose(2)
+    tracker = diagnosis.Tracker(diagnosis.read_system(STORED / "c825bf2/hold.bench"), [{"set": 1}])
+    history = tracker.diagnose(1)
     return {
+        "ocsp.Cover": ocsp.cover(problem, x),
         "ocsp.Expression": x + 1,
         "ocsp.FormatError": ocsp.FormatError("file", 1, "cause"),
         "ocsp.Lexicographic": ocsp.Lexicographic(2),
         "ocsp.LimitReached": ocsp.LimitReached("time limit"),
         "ocsp.OCSP": ocsp.translate(problem),
+        "ocsp.Policy": ocsp.decide(problem, ocsp.best()),
         "ocsp.Problem": problem,
         "ocsp.Progress": ocsp.Progress(1, 0, 0.0),
         "ocsp.Relation": x == 1,
         "ocsp.Result": result,
         "ocsp.Solution": result.best,
+        "ocsp.Task": ocsp.Task(x, 1),
         "ocsp.Variable": x,
         "ocsp.diagnosis.ComponentType": diagnosis.gate("and"),
         "ocsp.diagnosis.Diagnoser": diagnoser,
         "ocsp.diagnosis.Diagnosis": report.diagnoses[0],
+        "ocsp.diagnosis.Group": report.group,
         "ocsp.diagnosis.Mode": diagnosis.Mode("ok"),
+        "ocsp.diagnosis.Plan": diagnosis.Plan(ocsp.Status.UNKNOWN),
         "ocsp.diagnosis.Probe": diagnoser.next_probe(),
+        "ocsp.diagnosis.Range": diagnosis.Range(0, 1),
         "ocsp.diagnosis.Report": report,
+        "ocsp.diagnosis.Spectrum": diagnosis.Spectrum([[1]], [True]),
         "ocsp.diagnosis.System": system,
+        "ocsp.diagnosis.Tracker": tracker,
+        "ocsp.diagnosis.TrackingReport": history,
+        "ocsp.diagnosis.Trajectory": history.diagnoses[0],
+        "ocsp.diagnosis.Transition": diagnosis.Transition("ok", "broken", probability=0.1),
     }
 
 
@@ -102,6 +123,8 @@ def records(path):
 
 @pytest.mark.parametrize(("name", "parameters"), INTERFACE, ids=[name for name, _ in INTERFACE])
 def test_name_and_parameters(name, parameters, instances):
+    if name.startswith("ocsp.cpmpy."):
+        pytest.importorskip("cpmpy")
     home, _, member = name.rpartition(".")
     owner = pkgutil.resolve_name(home)
     if inspect.ismodule(owner):
@@ -133,7 +156,7 @@ def test_constants_and_base_classes():
     assert float("inf") == ocsp.INFINITY
     assert (diagnosis.ANY, diagnosis.BOOLEAN) == ("*", (0, 1))
     assert {"optimal", "feasible", "infeasible", "unknown"} <= set(ocsp.Status)
-    for name, base in USAGE["bases"].items():
+    for name, base in pinned("bases"):
         assert issubclass(pkgutil.resolve_name(name), pkgutil.resolve_name(base)), name
 
 
@@ -159,6 +182,9 @@ def test_option_keywords():
         "progress": lambda progress: None,
         "trace": steps.append,
         "stop": threading.Event(),
+        "exact": True,
+        "seed": 1,
+        "hint": {"x0": 0},
     }
     problem = ocsp.read(POLYCELL)
     assert ocsp.solve(problem, **options).cost == 1
@@ -169,7 +195,7 @@ def test_option_keywords():
 
 
 @pytest.mark.parametrize(
-    ("option", "name"), [(option, n) for option, names in USAGE["choices"].items() for n in names]
+    ("option", "name"), [(option, n) for option, names in pinned("choices") for n in names]
 )
 def test_named_choice(option, name):
     options = {"engine": "cda"} if option in ("encoding", "sat_solver") else {}
@@ -178,17 +204,18 @@ def test_named_choice(option, name):
     assert (result.status, result.cost) == ("optimal", 1)
 
 
-@pytest.mark.parametrize("command", USAGE["flags"])
+@pytest.mark.parametrize("command", dict(pinned("flags")))
 def test_command_and_flags(cli, command):
+    flags = {flag for name, more in pinned("flags") if name == command for flag in more}
     text = cli(*command.split()[1:], "--help").stdout
     listed = re.findall(r"^  (--[\w-]+)(?: / (--[\w-]+))?", text, re.MULTILINE)
-    assert set(USAGE["flags"][command]) <= {flag for pair in listed for flag in pair}
+    assert flags <= {flag for pair in listed for flag in pair}
 
 
-@pytest.mark.parametrize("command", USAGE["keys"])
+@pytest.mark.parametrize("command", dict(pinned("keys")))
 def test_json_keys(cli, stored, command):
     document = json.loads(cli(*command.split()[1:]).stdout)
-    assert set(USAGE["keys"][command]) <= keys_of(document)
+    assert set(dict(pinned("keys"))[command]) <= keys_of(document)
 
 
 def test_model_file_opens_whole(instances):
