@@ -89,7 +89,7 @@ RELATIONS: dict[str, Callable[..., Condition]] = {
     ">": operator.gt,
     ">=": operator.ge,
     "indomain": among,
-    "gcc": cardinality,
+    "gcc": lambda terms, labels, counts: cardinality(terms, labels, counts, counts),
     "lex_less": partial(lex_order, strict=True),
     "lex_lesseq": lex_order,
     "lex_chain_less": lambda *rows: lex_order(rows, strict=True),

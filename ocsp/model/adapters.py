@@ -11,6 +11,7 @@ import numpy as np
 from ocsp.model.counting import global_cardinality
 from ocsp.model.expressions import (
     Condition,
+    Expression,
     Relation,
     Variable,
     all_of,
@@ -21,8 +22,9 @@ from ocsp.model.expressions import (
 )
 from ocsp.model.partial import bounds
 from ocsp.model.problem import Problem
-from ocsp.model.relations import allowed
+from ocsp.model.relations import Tuples, shape_of
 from ocsp.model.store import fresh_name
+from ocsp.model.tables import listed_table
 
 
 def new_name(problem: Problem, name: str) -> str:
@@ -37,7 +39,8 @@ def variables_for(problem: Problem, terms: Iterable[Any]) -> list[Variable]:
         if not isinstance(term, Variable) or term in variables:
             name = new_name(problem, f"term {len(problem.variables)}")
             variable = problem.integer(name, *bounds(term))
-            problem.hard(variable == term)
+            if isinstance(term, Expression):
+                problem.hard(variable == term, name=f"definition of {name}")
         variables[variable] = None
     return list(variables)
 
@@ -62,22 +65,32 @@ def among(term: Any, numbers: Iterable[int]) -> Relation:
     return any_of(term == int(number) for number in numbers)
 
 
-def cardinality(terms: Sequence[Any], labels: Sequence[int], counts: Sequence[Any]) -> Relation:
+def cardinality(
+    terms: Sequence[Any], labels: Sequence[int], lows: Sequence[Any], highs: Sequence[Any]
+) -> Relation:
     """A label may be listed twice, and a count may be one that nothing can meet."""
     first: dict[int, Any] = {}
     rest = []
-    for label, count in zip(labels, counts):
-        if label in first or bounds(count)[1] < 0:
-            rest.append(total(term == label for term in terms) == count)
+    for label, low, high in zip(labels, lows, highs):
+        if label in first or bounds(high)[1] < 0:
+            count = total(term == label for term in terms)
+            rest += [count >= low, count <= high]
         else:
-            first[label] = count
+            first[label] = low, high
     return all_of(global_cardinality(terms, first), rest)
 
 
 def table(problem: Problem, terms: Sequence[Any], rows: Any) -> Relation:
-    scope = variables_for(problem, terms)
-    lows, highs = np.array([variable.bounds for variable in scope]).reshape(-1, 2).T
-    return allowed(scope, rows[((lows <= rows) & (rows <= highs)).all(axis=1)].tolist())
+    """`rows` is a matrix. Those that the terms cannot take are dropped."""
+    scope = tuple(variables_for(problem, terms))
+    values = np.empty(rows.shape, dtype=np.int64)
+    for column, variable in enumerate(scope):
+        labels, places = np.unique(rows[:, column], return_inverse=True)
+        found = map(variable.find, labels.tolist())
+        values[:, column] = np.array([-1 if value is None else value for value in found])[places]
+    values = values[(values >= 0).all(axis=1)]
+    codes = np.ones(len(values), dtype=np.int32)
+    return Tuples(scope, listed_table(shape_of(scope), values, codes, (False, True)))
 
 
 def not_negative(term: Any) -> tuple[Any, list[Any]]:

@@ -6,10 +6,11 @@ A partial function gives some value everywhere, and the conditions under which i
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from ocsp.model.expressions import Condition, Expression, maximum, minimum
+from ocsp.model.expressions import Condition, Expression, all_of, any_of, maximum, minimum, total
 from ocsp.model.selection import if_then_else, lookup
+
+GREATEST_EXPONENT = 63
+"""Beyond it, even the powers of 2 leave the 64 bits of a FlatZinc integer."""
 
 _OVERSHOOT = 4  # times the length of an axis; an index with more values is clamped first
 
@@ -61,15 +62,37 @@ def remainder(dividend: Any, divisor: Any) -> tuple[Any, list[Condition]]:
     return _signed(magnitude(dividend) % by, dividend), defined
 
 
+def power(base: Any, exponent: Any) -> tuple[Any, list[Condition]]:
+    """With a negative exponent it is 1 divided by the power, rounded toward zero."""
+    low, high = bounds(exponent)
+    if low == high and 0 <= low <= GREATEST_EXPONENT:
+        return base**low, []
+    exponent = total(exponent)
+    value = lookup([clamped(exponent, 0, GREATEST_EXPONENT)], lambda times: base**times)
+    if not (is_ordinary := within(exponent, 0, GREATEST_EXPONENT)):
+        return value, []
+    # Beyond those exponents, only the powers of 1 and -1 are neither 0 nor too great.
+    unit = total(base == 1, (base == -1) * (1 - 2 * (exponent % 2)))
+    defined = [
+        any_of(exponent >= 0, base != 0),
+        any_of(exponent <= GREATEST_EXPONENT, abs(base) <= 1),
+    ]
+    return if_then_else(all_of(is_ordinary), value, unit), [*defined]
+
+
 def element(entries: Sequence[Any], *given: Any) -> tuple[Any, list[Condition]]:
-    array = np.array(entries, dtype=object).view(np.ndarray)
-    indices, defined = [], []
-    for index, length in zip(given, array.shape):
-        low, high = bounds(index)
-        defined += within(index, 0, length - 1)
-        indices.append(clamped(index, 0, length - 1) if high - low > _OVERSHOOT * length else index)
+    """Of nested sequences, with an index from 0 for each level."""
+    indices, defined, row = [], [], entries
+    for index in given:
+        (low, high), last = bounds(index), len(row) - 1
+        defined += within(index, 0, last)
+        indices.append(clamped(index, 0, last) if high - low > _OVERSHOOT * len(row) else index)
+        row = row[0]
 
     def entry(*place: int) -> Any:
-        return array[tuple(min(max(int(i), 0), n - 1) for i, n in zip(place, array.shape))]
+        found: Any = entries
+        for index in place:
+            found = found[min(max(int(index), 0), len(found) - 1)]
+        return found
 
     return lookup(indices, entry), defined
