@@ -1,0 +1,1 @@
+"""FlatZinc, the language into which MiniZinc compiles a model for a solver."""
