@@ -1,0 +1,119 @@
+"""Which variables are functions of others, and which of those are replaced by their definitions.
+
+The compiler names each subexpression, and marks the constraint for it with `defines_var`. Putting
+the expressions back spares the engines those variables, and lets local search compute them.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ocsp.formats.flatzinc.builtins import Builtin
+from ocsp.formats.flatzinc.items import BoolVar, Call, Model, Var
+from ocsp.formats.flatzinc.predicates import Predicates
+from ocsp.model.errors import InputError
+from ocsp.model.graph import walk
+from ocsp.runtime.run import Run
+
+_SYMMETRIC = ("int_eq", "bool_eq", "bool_not", "bool_xor")
+
+
+class Definitions:
+    """Making one checks all the model's constraints against their signatures."""
+
+    def __init__(self, model: Model, predicates: Predicates, run: Run) -> None:
+        self._predicates = predicates
+        self.calls: dict[Var, Call] = {}
+        """For each defined variable, its constraint as a function with the variable as result."""
+        self.numbers: dict[Var, int] = {}
+        """For each defined variable, the number of its constraint in the model, from 1."""
+        self._kept: set[Any] = {each for output in model.outputs for each in output.elements}
+        self._kept.update(model.warm_start)
+        self._shifted: set[Any] = set()
+        for number, call in enumerate(model.constraints, 1):
+            run.check()
+            try:
+                self._note_uses(call, predicates.checked(call))
+            except InputError as error:
+                model.fail(call.place, str(error))
+            if call.defines is not None:
+                self._define(call.defines, call, number)
+        if isinstance(model.objective, Var):
+            self._define_by_equation(model.objective, model.constraints)
+        self.substituted = self._in_order(filter(self._is_replaceable, self.calls), run)
+        """The variables to replace. Each comes after those that it depends on."""
+
+    def _note_uses(self, call: Call, builtin: Builtin) -> None:
+        for letter, argument in zip(builtin.signature, call.arguments):
+            if letter == "v":
+                self._kept.add(argument)
+            elif letter == "V":
+                self._kept.update(argument)
+            elif letter == "W":
+                self._shifted.update(argument)
+
+    def _define(self, variable: Var, call: Call, number: int) -> None:
+        """The annotation is not trusted: the constraint must show that it is such a function."""
+        if variable in self.calls:
+            return
+        if call.predicate == "int_lin_eq":
+            call = _solved_for(variable, call)
+        elif call.predicate in _SYMMETRIC and call.arguments[0] is variable:
+            call = call._replace(arguments=[*call.arguments[1::-1], *call.arguments[2:]])
+        builtin = self._predicates[call.predicate, len(call.arguments)]
+        if builtin.value and call.arguments[builtin.result] is variable:
+            gives_truth = builtin.signature[builtin.result] == "b"
+            if gives_truth == isinstance(variable, BoolVar):
+                self.calls[variable], self.numbers[variable] = call, number
+
+    def _define_by_equation(self, objective: Var, constraints: list[Call]) -> None:
+        """`constraint cost = sum(...)` is often not marked, and engines need the sum's terms."""
+        for number, call in enumerate(constraints, 1):
+            if call.predicate == "int_lin_eq" and call.defines is None:
+                self._define(objective, call, number)
+
+    def _is_replaceable(self, variable: Var) -> bool:
+        if variable in self._kept or (variable.domain is not None and len(variable.domain) != 1):
+            return False
+        if variable in self._shifted:
+            call = self.calls[variable]
+            return call.predicate == "bool_lin_eq" and len(list(self._inputs(variable))) == 1
+        return True
+
+    def _inputs(self, variable: Var) -> Iterator[Var]:
+        call = self.calls[variable]
+        arguments = list(call.arguments)
+        del arguments[self._predicates[call.predicate, len(arguments)].result]
+        for argument in arguments:
+            if type(argument) is list:
+                yield from (each for each in argument if isinstance(each, Var))
+            elif isinstance(argument, Var):
+                yield argument
+
+    def _in_order(self, variables: Iterable[Var], run: Run) -> dict[Var, None]:
+        """A variable that is needed before its own definition lies on a cycle, and so is kept."""
+        candidates = dict.fromkeys(variables)
+        needs: dict[Var, list[Var]] = {}
+        for variable in candidates:
+            run.check()
+            needs[variable] = [each for each in self._inputs(variable) if each in candidates]
+        ordered: dict[Var, None] = {}
+        cyclic: set[Var] = set()
+        for variable in walk(candidates, needs.__getitem__):
+            cyclic.update([each for each in needs[variable] if each not in ordered])
+            if variable not in cyclic:
+                ordered[variable] = None
+        return ordered
+
+
+def _solved_for(variable: Var, equation: Call) -> Call:
+    """A linear equation as `variable = sum`, if its coefficient allows, and else as it is."""
+    factors, terms, constant = equation.arguments
+    if len(factors) != len(terms) or variable not in terms:
+        return equation
+    place = terms.index(variable)
+    if (sign := factors[place]) not in (1, -1):
+        return equation
+    others = [-sign * factor for factor in (*factors[:place], *factors[place + 1 :], -1)]
+    arguments = [others, [*terms[:place], *terms[place + 1 :], constant], variable]
+    # This is FlatZinc's one built-in for a sum as a function. Ours takes integers too.
+    return equation._replace(predicate="bool_lin_eq", arguments=arguments)
