@@ -59,6 +59,12 @@ MODEL = ForeignFormat(
     _DIAGNOSE,
 )
 LP_SOLVE = ForeignFormat("an LP file", "", _after(rb"\\|/\*|//", _DIRECTION + rb"[ \t]*:"))
+MINIZINC = ForeignFormat(
+    "a MiniZinc model or its data",
+    ".mzn .dzn",
+    _after(rb"%", rb'include\s+"|(?:var|int|array|set of|predicate)\b[^;\n]*:[^;]*;'),
+    "run `ocsp minizinc --install` once, and then solve it with `minizinc --solver ocsp`",
+)
 TABLE = ForeignFormat(
     "a table of observations in CSV",
     ".csv .tsv",
@@ -100,11 +106,7 @@ TEXT = (
     LP_SOLVE,
     ForeignFormat("a Hugin network", ".net", _after(rb"%", rb"net\s*\{")),
     ForeignFormat("an SMT-LIB script", ".smt2 .smt", _after(rb";", rb"\((?:set|declare)-")),
-    ForeignFormat(
-        "a MiniZinc or FlatZinc model",
-        ".mzn .fzn .dzn",
-        _after(rb"%", rb'include\s+"|(?:var|int|array|set of|predicate)\b[^;\n]*:[^;]*;'),
-    ),
+    MINIZINC,
     ForeignFormat("a quadratic pseudo-Boolean (QPBO) file", ".qpbo .qubo"),
     ForeignFormat("an Ergo network", ".erg"),
     ForeignFormat("a pedigree", ".pre"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ocsp.formats import cfn, dimacs, foreign, uai, wcsp
 from ocsp.formats.bayes import bif, xml
 from ocsp.formats.conversion.mapping import ConversionMap
+from ocsp.formats.flatzinc import reading as flatzinc
 from ocsp.formats.observing import add_named_evidence
 from ocsp.formats.opb import reading as opb
 from ocsp.formats.opb.writing import write_opb, write_wbo
@@ -79,6 +80,7 @@ FORMATS = {
     "xdsl": FileFormat(
         xml.XDSL_SIGNATURE, xml.read_xdsl, add_evidence=add_named_evidence, resembles=foreign.XML
     ),
+    "fzn": FileFormat(flatzinc.SIGNATURE, flatzinc.read_flatzinc, resembles=foreign.MINIZINC),
     "cfn": FileFormat(cfn.SIGNATURE, cfn.read_cfn, cfn.write_cfn),
     "lg": FileFormat(uai.LG_SIGNATURE, uai.read_lg, add_evidence=uai.add_evidence),
     "uai": FileFormat(uai.SIGNATURE, uai.read_uai, add_evidence=uai.add_evidence),

@@ -31,7 +31,6 @@ KINDS = [
     ("xml", '<instance format="XCSP3" type="COP"></instance>', "XCSP"),
     ("xml", "<systems/>", "XML"),
     ("mzn", "% queens\nint: n = 4;\nsolve satisfy;\n", "MiniZinc"),
-    ("fzn", "var 1..3: x :: output_var;\nsolve minimize x;\n", "FlatZinc"),
     ("smt2", "; test\n(set-logic QF_LIA)\n(check-sat)\n", "SMT-LIB"),
     ("qdimacs", "p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "QDIMACS"),
     ("col", "c triangle\np edge 3 1\ne 1 2\n", "DIMACS graph"),
