@@ -20,6 +20,7 @@ LAYERS = [
     "local",
     "solving",
     "cpmpy",
+    "minizinc",
     "preferences",
     "diagnosis",
     "experiments",

@@ -1,0 +1,1 @@
+"""ocsp as a MiniZinc solver: its configuration, its library and the FlatZinc protocol."""

@@ -1,0 +1,5 @@
+include "ocsp_predicates.mzn";
+
+predicate fzn_cumulative(array[int] of var int: starts, array[int] of var int: durations,
+                         array[int] of var int: demands, var int: capacity) =
+    ocsp_cumulative(starts, durations, [true | each in starts], demands, capacity);

@@ -1,0 +1,4 @@
+include "ocsp_predicates.mzn";
+
+predicate fzn_table_bool(array[int] of var bool: x, array[int, int] of bool: rows) =
+    ocsp_table([bool2int(each) | each in x], [bool2int(cell) | cell in rows]);

@@ -1,0 +1,4 @@
+include "ocsp_predicates.mzn";
+
+predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: rows) =
+    ocsp_table(x, array1d(rows));
