@@ -26,4 +26,11 @@ if __name__ == "__main__":
     assert command("solve", EXAMPLES / "polycell.wcsp")["cost"] == 1
     report = command("diagnose", EXAMPLES / "polycell.toml", "--observe", "c=1,d=1,f=0,g=1")
     assert len(report["diagnoses"]) == 3
+    scripts = Path(sys.executable).parent
+    folder = Path(subprocess.check_output([scripts / "ocsp", "minizinc"], text=True).strip())
+    assert (folder / "ocsp.msc").is_file()
+    assert (folder / "ocsp" / "redefinitions.mzn").is_file()
+    model = "var 2..5: x :: output_var; solve minimize x;"
+    answer = subprocess.check_output([scripts / "fzn-ocsp", "-"], input=model, text=True)
+    assert answer.split() == ["x", "=", "2;", "-" * 10, "=" * 10]
     print(f"ocsp {ocsp.__version__} works, in {Path(ocsp.__file__).parent}")

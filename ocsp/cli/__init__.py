@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ocsp import __version__
-from ocsp.cli import diagnose, files, front, reproduce, solve, testability
+from ocsp.cli import diagnose, files, front, minizinc, reproduce, solve, testability
 from ocsp.cli.terminal import reporting
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ app.command("testability", short_help="Find which faults the sensors tell apart.
 app.command()(files.check)
 app.command()(files.info)
 app.command(short_help="Write a problem for another solver.")(files.convert)
+app.command(short_help="Make ocsp known to MiniZinc.")(minizinc.minizinc)
 app.command(short_help="Run the experiments of the paper.")(reproduce.reproduce)
 
 

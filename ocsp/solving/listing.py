@@ -52,7 +52,7 @@ def solutions(
     """
     apart = distinguishing(require_problem(problem), over)
     distance = optional_count("distance", distance)
-    return _supervised(problem, assume, apart, Options.of(options), distance)
+    return supervised(problem, assume, apart, Options.of(options), distance)
 
 
 def plateaus(
@@ -75,7 +75,7 @@ def plateaus(
         InputError: An argument is not valid.
         LimitReached: On iteration, a limit or the `stop` event cut the list short.
     """
-    return _supervised(problem, assume, deciding(require_problem(problem)), Options.of(options))
+    return supervised(problem, assume, deciding(require_problem(problem)), Options.of(options))
 
 
 def distinguishing(problem: Problem, over: Iterable[Variable | str] | None) -> Sequence[int]:
@@ -118,7 +118,7 @@ def by_either(
     yield from diversity.ranked(run)
 
 
-def _supervised(
+def supervised(
     problem: Problem,
     assume: Assumed,
     over: Sequence[int] | None,
