@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from fractions import Fraction
 from itertools import combinations, pairwise
 
 import pytest
@@ -86,23 +87,17 @@ def chain():
     return problem
 
 
-def assignment():
+def knapsack():
+    """Its relaxation has one optimum: the best 20 items and three quarters of the next.
+
+    So the root has the same reduced costs and rounds to the same solution on any machine.
+    """
     rng, problem = random.Random(0), ocsp.Problem()
-    places = problem.array("place", 20, range(4))
-    for place in places:
-        problem.costs(place, [rng.randint(10, 50) for _ in range(4)])
-    for k in range(4):
-        problem.hard((places == k) @ [rng.randint(5, 25) for _ in places] <= 60)
-    return problem
-
-
-def partition():
-    rng, problem = random.Random(1), ocsp.Problem()
-    sets = [rng.sample(range(24), rng.randint(2, 5)) for _ in range(600)]
-    take = problem.array("take", len(sets))
-    for element in range(24):
-        problem.hard(ocsp.total(x for x, own in zip(take, sets) if element in own) == 1)
-    problem.minimize(take @ [rng.randint(1, 99) + 100 * len(own) for own in sets])
+    items = [(size + rng.randint(0, 400), size) for size in rng.sample(range(200, 999), 40)]
+    costs, sizes = zip(*sorted(items, key=lambda item: Fraction(*item)))
+    take = problem.array("take", len(items))
+    problem.hard(take @ sizes >= sum(sizes[:20]) + 3 * sizes[20] // 4)
+    problem.minimize(take @ costs)
     return problem
 
 
@@ -146,10 +141,10 @@ CASES = [
     ("minimization", "cda", small),
     ("splitting", "cda", weighted),
     ("stratification", "cda", weighted),
-    ("branch_and_cut", "linear", assignment),
+    ("branch_and_cut", "linear", knapsack),
     ("cliques", "linear", rivals),
-    ("core_problem", "linear", partition),
-    ("fixing", "linear", assignment),
+    ("core_problem", "linear", knapsack),
+    ("fixing", "linear", knapsack),
     ("annealing", "bb", dense),
     ("arc_consistency", "cbj", small),
     ("backjumping", "cbj", small),
@@ -182,6 +177,9 @@ IN_COMPANY = [
     "neighbourhood_search",
 ]
 
+# How soon the exact tree settles a program depends on how the simplex method breaks ties.
+AFTER_THE_TREE = ["branch_and_cut", "core_problem"]
+
 FORESTALLED_BY = {"candidates": ["at_most_one"], "exhaustion": ["minimization"]}
 
 
@@ -192,7 +190,9 @@ def test_every_technique_has_a_case():
 
 
 @pytest.mark.parametrize(("name", "engine", "make"), CASES)
-def test_a_technique_fires_unless_disabled(name, engine, make):
+def test_a_technique_fires_unless_disabled(name, engine, make, monkeypatch):
+    if name in AFTER_THE_TREE:
+        monkeypatch.setattr("ocsp.linear.search.Search._branch_while_it_pays", lambda *_: None)
     problem, top = make(), 10 if name == "splitting" else None
     others = FORESTALLED_BY.get(name, [])
     used, unused = (
