@@ -1,8 +1,9 @@
 """HiGHS's own branch and cut, and the rule for when its bound counts as a proof.
 
 The *span* of a row, or of the objective, is the sum of each coefficient's size times its column's
-range. HiGHS takes what is within its tolerance of an integer, or of a row's side, for exact. With
-a tolerance of at most 1 / (4 span), all such errors together hide less than half a unit.
+range. No tolerance makes branch and cut safe, since its presolve and its cuts derive new rows in
+floats. So the rule is empirical: it may prove only a hundredfold below the least span at which
+`bench/floats.py` has seen it fail.
 """
 
 import math
@@ -17,25 +18,29 @@ from ocsp.linear.relaxation import Relaxation, in_floats
 from ocsp.linear.view import ProgramView
 from ocsp.model.tables import Ints
 
-_LARGEST_SPAN = 250_000_000  # for a tolerance of 1e-9; floats do not keep to a smaller one
-_USUAL_TOLERANCE = 1e-6
+LARGEST_SPAN = 100
+
+_TOLERANCE = 1e-6
 _WORK_PER_CALLBACK = 100_000
 _WORK_PER_ENTRY = 500
 _ROOT_FACTOR = 8  # there a round of cuts or a heuristic lies between callbacks
 _SMALL = 1000  # entries, up to which setting up a heuristic takes longer than the search
 
 
-def is_within_span(program: Program) -> bool:
-    """Whether branch and cut may prove anything of a program whose columns start at 0."""
-    return _span(program) <= _LARGEST_SPAN
+def span(program: Program) -> int:
+    """The greatest, of a program whose columns start at 0.
 
-
-def _span(program: Program) -> float:
-    """The greatest. All ranges together count too, since each reduced cost may be off."""
+    All ranges together count as a row too, since each reduced cost may be off.
+    """
     rows, ranges = program.rows, program.box.upper.astype(np.float64)
     spans = rows.totals(abs(rows.coefficients) * ranges[rows.columns])
     objective = int(abs(program.costs) @ program.box.upper)
-    return float(max(spans.max(initial=1), min(objective, 2 * _LARGEST_SPAN), ranges.sum()))
+    return max(int(spans.max(initial=1)), objective, int(ranges.sum()))
+
+
+def is_within_span(program: Program) -> bool:
+    """Whether branch and cut may prove anything of a program whose columns start at 0."""
+    return span(program) <= LARGEST_SPAN
 
 
 class BranchAndCut:
@@ -66,13 +71,12 @@ class BranchAndCut:
         """The objective up to which a bound on the box is one on the problem."""
         self._start = self._news()
         self._cutoff = self._most + (self._start is not None)
-        tolerance = min(_USUAL_TOLERANCE, 0.25 / _span(program)) if proves else _USUAL_TOLERANCE
         is_large = len(program.rows.rows) > _SMALL
         configure(
             self._solver,
             mip_rel_gap=0.0,
             mip_abs_gap=0.0,
-            mip_feasibility_tolerance=tolerance,
+            mip_feasibility_tolerance=_TOLERANCE,
             objective_bound=(2 * (self._cutoff - self._offset) + 1) / (2 << self._exponent),
             mip_heuristic_run_feasibility_jump=False,  # other engines do that
             mip_find_analytic_centre=False,

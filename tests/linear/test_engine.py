@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
-from itertools import compress, product
+from itertools import combinations, compress, product
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +13,7 @@ from support import ROOT, eventually
 from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
-from ocsp.linear import search
+from ocsp.linear import cutting, highs, search
 from ocsp.runtime.crew import WORKER
 
 
@@ -68,12 +68,12 @@ def test_rounding_hides_no_unit(engine, seed):
         problem, optimum = covering(costs, rows)
         result = ocsp.solve(problem, engine=engine, jobs=1)
         assert (result.status, result.cost) == ("optimal", optimum)
-        assert max(map(sum, [costs, *rows])) < 10**9 or result.engines["bound"] != "mip"
 
 
 @pytest.mark.usefixtures("no_tree_first")
 def test_a_core_problem_proves_nothing_beyond_its_columns(monkeypatch):
     monkeypatch.setattr(search, "_CORE", 2)
+    monkeypatch.setattr(cutting, "LARGEST_SPAN", 1000)
     cores = 0
     for seed in range(12):
         rng = random.Random(seed)
@@ -85,13 +85,61 @@ def test_a_core_problem_proves_nothing_beyond_its_columns(monkeypatch):
     assert cores >= 3
 
 
+def odd_cycles(span):
+    """A vertex cover of two triangles, whose costs add up to the span, and its optimum.
+
+    The relaxation takes half of each vertex, and no tie can change that.
+    """
+    problem, costs = ocsp.Problem(), [span // 6] * 5 + [span - span // 6 * 5]
+    items = problem.array("x", 6)
+    for triangle in (items[:3], items[3:]):
+        for one, other in combinations(triangle, 2):
+            problem.hard(one + other >= 1)
+    problem.minimize(items @ costs)
+    return problem, span // 6 * 4
+
+
 @pytest.mark.usefixtures("no_tree_first")
-def test_exact_takes_no_bound_from_branch_and_cut():
-    rng = random.Random(1)
-    problem, optimum = covering(near(rng, 20), [near(rng, 9) for _ in range(3)])
-    usual, exact = (ocsp.solve(problem, engine="linear", exact=flag) for flag in (False, True))
-    assert (usual.cost, usual.engines["bound"]) == (optimum, "mip")
-    assert (exact.cost, exact.engines["bound"]) == (optimum, "lp")
+@pytest.mark.parametrize(
+    ("excess", "exact", "prover"), [(-1, False, "mip"), (-1, True, "lp"), (1, False, "lp")]
+)
+def test_branch_and_cut_proves_only_within_the_span_and_unless_exact(excess, exact, prover):
+    problem, optimum = odd_cycles(cutting.LARGEST_SPAN + excess)
+    result = ocsp.solve(problem, engine="linear", exact=exact, disable=["cliques", "fixing"])
+    assert (result.status, result.cost, result.engines["bound"]) == ("optimal", optimum, prover)
+    assert result.stats["branch_and_cut"]
+
+
+@pytest.mark.usefixtures("no_tree_first")
+@pytest.mark.parametrize("verdict", ["kInfeasible", "kOptimal"])
+def test_no_verdict_of_highs_counts_beyond_the_span(verdict, monkeypatch):
+    def misjudge(self, solver, interrupt, work, listen=None, *rest, solve=highs.Highs.solve):
+        if listen is None:  # a relaxation
+            return solve(self, solver, interrupt, work)
+        solver.changeObjectiveOffset(1000)
+        solve(self, solver, interrupt, lambda _: 0)
+        return getattr(self.api.HighsModelStatus, verdict)
+
+    monkeypatch.setattr(highs.Highs, "solve", misjudge)
+    monkeypatch.setattr(cutting.BranchAndCut, "_offer", lambda *_: None)
+    problem, optimum = odd_cycles(cutting.LARGEST_SPAN + 1)
+    result = ocsp.solve(problem, engine="linear", disable=["cliques", "fixing"], explain=False)
+    assert (result.status, result.cost, result.stats["branch_and_cut"]) == ("optimal", optimum, 1)
+
+
+@pytest.mark.usefixtures("no_tree_first")
+def test_rows_of_nearly_equal_millions_keep_their_solution():
+    """HiGHS 1.16 cuts off the optimum if its tolerance is tightened to suit the span."""
+    problem = ocsp.Problem()
+    a, b, c, d = (problem.integer(name, 0, most) for name, most in zip("abcd", (1, 1, 7, 7)))
+    problem.hard(3749997 * a + 7499998 * b + 3749998 * c == 14999993)
+    problem.hard(3750001 * c + 11250000 * d >= 37500000)
+    problem.minimize(-11 * a + 5 * b - 10 * c + 6 * d)
+    for one, other in combinations(problem.array("spare", 3), 2):  # so that the root stays open
+        problem.hard(one + other >= 1)
+        problem.penalty(one + other)
+    result = ocsp.solve(problem, engine="linear", disable=["cliques"], explain=False)
+    assert (result.status, result.cost) == ("optimal", -11 + 5 - 10 + 6 * 3 + 4)
 
 
 def market_split():
