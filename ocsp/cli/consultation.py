@@ -12,7 +12,6 @@ from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Dialogue, Findings, Observations, Question
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.observations import parse_readings
-from ocsp.diagnosis.model.answers import percent
 from ocsp.diagnosis.model.diagnoses import Diagnosis
 from ocsp.diagnosis.model.group import Group
 from ocsp.diagnosis.model.outline import amount
@@ -122,7 +121,7 @@ def _lines(findings: Findings) -> Iterator[str]:
     if report.suspects:
         for rank, diagnosis in enumerate(rows := _rows(findings)):
             first, *others = diagnosis._phrases()
-            chance = percent(diagnosis.probability or 0)
+            chance = report._share(diagnosis.probability)
             yield from field(f"#{rank + 1}", f"{chance:>6}  {first}", *others, gap=", ")
             for values in (findings.values or [])[rank : rank + 1]:
                 yield from listed("", (f"{s}={v}" for s, v in values.items()), len(values), gap=" ")

@@ -9,7 +9,6 @@ from typing import cast
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import BAD_INPUT, note, show, stop_on_signals
 from ocsp.diagnosis.io.streams import LineReader, lines_of
-from ocsp.diagnosis.model.answers import percent
 from ocsp.diagnosis.model.system import System
 from ocsp.diagnosis.tracking.answers import Plan
 from ocsp.diagnosis.tracking.cases import Inquiry, TrackingFindings
@@ -57,9 +56,11 @@ def stream(inquiry: Inquiry, system: System, strict: bool, json: bool) -> None:
 
 def _line(findings: TrackingFindings) -> str:
     report, plan = findings.report, findings.plan
-    parts = [f"{percent(d.probability or 0):>6}  {d}" for d in report.diagnoses[:1]]
+    parts = [f"{report._share(d.probability):>6}  {d}" for d in report.diagnoses[:1]]
     parts += [_UNEXPLAINED] * (report.status == "infeasible")
-    parts += [f"{report.count - 1} more"] * (report.count > 1)
+    others = report.count + report.runners_up - 1
+    parts += [f"{others} more"] * (others > 0)
+    parts += ["there may be more"] * (others == 0 and not report.exhaustive)
     parts += ["approximate"] * report.approximate
     parts += [" ".join(f"{s}={v}" for s, v in values.items()) for values in findings.values[:1]]
     parts += [f"plan: {' then '.join(plan._phrases()) or 'none'}"] if plan else []
@@ -78,7 +79,7 @@ def _lines(findings: TrackingFindings, is_brief: bool) -> Iterator[str]:
         yield from listed("clash", readings, len(report.clash))
     for rank, trajectory in enumerate(report.diagnoses):
         first, *others = trajectory._phrases()
-        chance = percent(trajectory.probability or 0)
+        chance = report._share(trajectory.probability)
         yield from field(f"#{rank + 1}", f"{chance:>6}  {first}", *others, gap=", ")
         for values in findings.values[rank : rank + 1]:
             yield from listed("", (f"{s}={v}" for s, v in values.items()), len(values), gap=" ")

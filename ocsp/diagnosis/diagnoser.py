@@ -187,7 +187,9 @@ class Diagnoser:
 
         Returns:
             A report, whose probabilities also count those ties, and are `estimated` if they were
-            too many. At the time limit or on Ctrl-C it has what was found, and says so.
+            too many. Where a share would be 1 only because the list is short, they count some
+            `runners_up` as well. At the time limit or on Ctrl-C it has what was found, and
+            says so.
 
         Raises:
             InputError: If `top` is no positive integer, or there is no such order.
@@ -257,7 +259,7 @@ class Diagnoser:
         supervisor = self._supervisor()
         if not isinstance(leading, Report):
             request = request_for(optional_count("leading", leading), "probability", True)
-            leading = self._report(request, supervisor, may_stop=False)
+            leading = self._report(replace(request, weighed=0), supervisor, may_stop=False)
         if self._description.is_stochastic:
             choose = partial(weighed_probe, self._description, (self._stated or [{}])[-1])
         else:
@@ -345,6 +347,7 @@ def request_for(
         require_truth("minimal", minimal),
         require_truth("fewest", fewest),
         require_truth("ties", ties),
+        weighed=LEADING,
     )
 
 

@@ -1,7 +1,7 @@
 """What a diagnoser returns, in the user's names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -15,6 +15,7 @@ from ocsp.model.results import Status
 from ocsp.model.sheets import Page, Printable, Sheet
 
 _MOST_OUTCOMES = 6  # of a probe, in its text
+_ROUNDING = 1e-12  # in a sum of shares
 _MOST_MERGED = 100  # diagnoses whose units are weighed one by one
 
 
@@ -37,12 +38,14 @@ class Report(Printable):
         stopped: The limit that ended the search, if one did.
         seconds: The time taken.
         stats: The search's counters.
-        count: How many diagnoses the probabilities are over: those listed, and all that tie with
-            the last of them. When ranked by likelihood, all that were found.
+        count: How many diagnoses are listed or tie with the last of them. When ranked by
+            likelihood, all that were found. The probabilities are over these and any `runners_up`.
         estimated: Whether a limit kept those ties from being counted, so that `count`, `suspects`
             and the probabilities are estimates.
         group: The last diagnosis listed and all that tie with it, unless they are estimated or
             ranked by likelihood. With `fewest` and no `top`, all diagnoses.
+        runners_up: How many further diagnoses were weighed, because a share would have been 1
+            without them.
     """
 
     status: Status
@@ -66,6 +69,11 @@ class Report(Printable):
     _detail: "Report | None" = field(default=None, compare=False)
     """If it is rolled up: the report on the components."""
     _owners: Mapping[str, str] = field(default_factory=dict, compare=False)
+    _: KW_ONLY
+    runners_up: int = 0
+    _runners_up: Sequence[Diagnosis] = field(default=(), repr=False)
+    _is_whole: bool = field(default=False, compare=False)
+    """Whether the probabilities are over all diagnoses of the kind, listed or not."""
 
     @property
     def suspects(self) -> dict[str, float]:
@@ -98,7 +106,7 @@ class Report(Printable):
             return detail
         if not detail.diagnoses:
             return replace(detail, _detail=detail, _owners=owners)
-        regions = detail._regions or [detail._stand_ins or detail._ahead()]
+        regions = detail._regions or [detail._stand_ins or detail._ungrouped()]
         roll_up = RollUp(regions, detail.group, owners)
         merged, is_all = roll_up.diagnoses(islice(detail.diagnoses, _MOST_MERGED))
         listed = tuple(merged[: detail._length()])
@@ -123,10 +131,14 @@ class Report(Printable):
         return ", ".join(facts + [f"stopped by {self.stopped}"] * bool(self.stopped))
 
     def _blame(self) -> list[tuple[str, str]]:
-        return [(name, "about " * self.estimated + percent(p)) for name, p in self.suspects.items()]
+        return [(name, self._share(chance)) for name, chance in self.suspects.items()]
+
+    def _share(self, chance: float | None) -> str:
+        text = percent(chance or 0, is_whole=self.exhaustive or self._is_whole)
+        return "about " * (self.estimated and text[0].isdigit()) + text
 
     def _page(self) -> Page:
-        ranked = ((n, percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1))
+        ranked = ((n, self._share(d.probability), d) for n, d in enumerate(self.diagnoses, 1))
         clash = [(r.signal, r.value, r.observation + 1) for r in self.clash or ()]
         suspects, group = self._blame(), self.group
         return [
@@ -142,9 +154,11 @@ class Report(Printable):
         listed = self.diagnoses
         return listed._length if isinstance(listed, LazyDiagnoses) else len(listed)
 
-    def _ahead(self) -> Sequence[Diagnosis]:
-        """Those that are listed and not in the group."""
-        return self.diagnoses[: self.count - self.group.size] if self.group else self.diagnoses
+    def _ungrouped(self) -> Sequence[Diagnosis]:
+        """Those that are weighed and not in the group."""
+        if not self.group:
+            return self.diagnoses
+        return [*self.diagnoses[: self.count - self.group.size], *self._runners_up]
 
     def _representatives(self, most: int) -> tuple[list[Diagnosis], bool]:
         """Diagnoses that stand for all that is counted, and whether they are only some of it.
@@ -157,7 +171,7 @@ class Report(Printable):
             total = sum(each.probability or 0 for each in stand_ins)
             is_part = self.estimated or len(stand_ins) < self.count
             return _scaled(stand_ins, 1 / total if total else 0), is_part
-        group, ahead = self.group, self._ahead()
+        group, ahead = self.group, self._ungrouped()
         if not group or group.size <= most:
             return [*ahead, *(group or ())], False
         left = max(0, 1 - sum(each.probability or 0 for each in ahead))
@@ -189,15 +203,29 @@ class Probe:
 
     def __str__(self) -> str:
         likeliest = sorted(self.outcomes, key=lambda value: -self.outcomes[value])[:_MOST_OUTCOMES]
-        parts = [f"{v}: {chance:.0%}" for v, chance in self.outcomes.items() if v in likeliest]
+        parts = [
+            f"{v}: {_outcome(chance)}" for v, chance in self.outcomes.items() if v in likeliest
+        ]
         outcomes = ", ".join(parts + ["..."] * (len(parts) < len(self.outcomes)))
         gain = f"{'about ' * self.estimated}{self.gain:.2f} bits"
         return printable(f"{self.signal}, for {gain} ({outcomes})")
 
 
-def percent(chance: float) -> str:
-    """Rounded, but never to look impossible."""
-    return f"{chance:.1%}" if chance >= 0.0005 else "<0.1%"
+def _outcome(chance: float) -> str:
+    """A probe is chosen because its reading is open, which rounding must not hide."""
+    return "<1%" if 0 < chance <= 0.005 else ">99%" if 0.995 <= chance < 1 else f"{chance:.0%}"
+
+
+def percent(chance: float, is_whole: bool = True) -> str:
+    """Rounded, but never to look impossible or certain.
+
+    A share is certain only if it is of the whole, since whatever was left out may take any part.
+    """
+    if chance < 0.9995:
+        return f"{chance:.1%}" if chance >= 0.0005 else "<0.1%"
+    if not is_whole:
+        return "<=100%"
+    return "100.0%" if chance > 1 - _ROUNDING else ">99.9%"
 
 
 def report_document(report: Report) -> dict[str, Any]:
@@ -215,6 +243,7 @@ def report_document(report: Report) -> dict[str, Any]:
         "suspects": report.suspects,
         "normalised_over": report.normalised_over,
         "count": report.count,
+        "runners_up": report.runners_up,
         "estimated": report.estimated,
         "group": report.group and {"size": report.group.size, "outline": str(report.group)},
         "clash": None if report.clash is None else [r._asdict() for r in report.clash],

@@ -1,7 +1,7 @@
 """What a search for diagnoses is asked, and what it has to show."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ocsp.diagnosis.model.description import Fault, Faults
@@ -26,6 +26,14 @@ class Request:
     minimal: bool
     fewest: bool
     ties: bool = True
+    weighed: int = 0
+    """Where a share would be 1, runners-up are weighed too, until there are so many in all."""
+
+    def needs_runners_up(self, counted: Collection[Faults]) -> bool:
+        """Whether these, the list and its ties, are few and give all blame to one component."""
+        if not (self.top and self.top <= len(counted) < self.weighed):
+            return False
+        return len(counted) == 1 or bool(set.intersection(*(set(dict(each)) for each in counted)))
 
     def budget(self, work_for_each: float, can_estimate: bool = False) -> float:
         """For counting beyond the list, in proportion to the search for it."""
@@ -54,7 +62,9 @@ class Standing:
         ahead: How many of those do not tie with the last.
         is_settled: Whether all that tie with the last are known: in `ties`, or else in `found`.
         is_exhaustive: Whether there are no others at all.
-        ties: Those, if they were not found one by one.
+        runners_up: The next after those, in whole groups of ties. The shares are over them too.
+        is_whole: Whether there are no others besides those.
+        ties: All that tie with the last, if they were not found one by one.
         check: Verifies members of `ties`.
         order: The weights to list `ties` by, if its members differ.
         samples: If not settled: some that tie and were not found, and how many each stands for.
@@ -66,6 +76,8 @@ class Standing:
     ahead: int = 0
     is_settled: bool = False
     is_exhaustive: bool = False
+    runners_up: Sequence[Faults] = ()
+    is_whole: bool = False
     ties: Factored | None = None
     check: Check | None = None
     order: Mapping[Fault, int] | None = None

@@ -32,14 +32,17 @@ def report_on(description: SystemDescription, request: Request, standing: Standi
         count=tally.count,
         estimated=bool(found) and not standing.is_settled,
         group=tally.group,
+        runners_up=len(standing.runners_up),
+        _runners_up=tally.runners_up(),
+        _is_whole=standing.is_exhaustive or standing.is_whole,
         _suspects=tally.suspects,
         _stand_ins=tally.stand_ins(),
     )
 
 
 def _scope(request: Request, standing: Standing, count: int) -> str:
-    kind = request.kind
-    if standing.is_exhaustive:
+    kind, count = request.kind, count + len(standing.runners_up)
+    if standing.is_exhaustive or standing.is_whole:
         return f"all {kind} ({amount(count)})"
     if standing.draws and not standing.is_settled:
         samples = f"{standing.draws} samples of the last ties, worth {standing.worth} even ones"
@@ -48,6 +51,8 @@ def _scope(request: Request, standing: Standing, count: int) -> str:
         size = f"about {amount(count)}; these are rough estimates from the neighbours of one tie"
     elif standing.found and not standing.is_settled:
         size = f"the first {amount(count)}; others may tie, so these are rough estimates"
+    elif standing.runners_up:
+        size = f"{amount(count)}, with runners-up"
     else:
         size = amount(count) + (", with ties" if count > (request.top or count) else "")
     return f"the leading {kind} ({size}); there may be more"
@@ -60,6 +65,7 @@ class _Tally:
         single = dict.fromkeys(found[: standing.ahead] if ties else found, 1.0)
         single |= standing.samples
         self.count = round(sum(single.values())) + (ties.size if ties else 0)
+        single |= dict.fromkeys(standing.runners_up, 1.0)
         self._legend = legend = Legend(description, chain(*single, ties.faults if ties else ()))
         self.group: Group | None = None
         with localcontext(arithmetic()):
@@ -84,6 +90,9 @@ class _Tally:
             lazy = LazyDiagnoses(self.group, length := min(top or self.count, self.count))
             return lazy if length > _MOST_EAGER else tuple(lazy)
         return tuple(self._legend.diagnosis(each, self._total) for each in standing.found[:top])
+
+    def runners_up(self) -> list[Diagnosis]:
+        return [self._legend.diagnosis(each, self._total) for each in self._standing.runners_up]
 
     def stand_ins(self) -> list[Diagnosis]:
         """Where there is no group: each diagnosis, with the probability that it stands for."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ocsp.diagnosis.diagnoser import Diagnoser
-from ocsp.diagnosis.model.answers import Probe, Report, percent
+from ocsp.diagnosis.model.answers import Probe, Report
 from ocsp.diagnosis.model.arguments import require_instance, require_path
 from ocsp.diagnosis.plot.layout import Layout, boxes, neighbourhood
 from ocsp.figures import new_figure, picture_format, save_figure
@@ -68,7 +68,7 @@ def plot(diagnoser: Diagnoser, report: Report, path: Path, *, probe: Probe | boo
     axes.set(xlim=(-0.3, columns - 0.7), ylim=(-rows / 2, rows / 2))
     _draw_wires(axes, layout, captions, styles)
     _draw_legend(figure, set(styles.values()))
-    shading = _draw_components(axes, layout, suspects)
+    shading = _draw_components(axes, layout, report)
     bar = figure.colorbar(shading, ax=axes, location="bottom", fraction=0.12 / rows, aspect=40)
     bar.set_label(fill(f"probability of a fault, over {report.normalised_over}", 95), fontsize=8)
     bar.ax.tick_params(labelsize=8)
@@ -141,11 +141,11 @@ def _draw_legend(figure: Any, styles: set[_Style]) -> None:
         figure.legend(handles=lines, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
 
 
-def _draw_components(axes: Any, layout: Layout, suspects: Mapping[str, float]) -> Any:
+def _draw_components(axes: Any, layout: Layout, report: Report) -> Any:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
-    shading = ScalarMappable(Normalize(0, 1), "OrRd")
+    shading, suspects = ScalarMappable(Normalize(0, 1), "OrRd"), report.suspects
     for component, (x, y) in layout.components:
         chance = suspects.get(component.name)
         face = "white" if chance is None else shading.get_cmap()(0.1 + 0.9 * chance)
@@ -153,7 +153,7 @@ def _draw_components(axes: Any, layout: Layout, suspects: Mapping[str, float]) -
             x,
             y,
             f"{printable(component.name)}\n{printable(component.kind)}"
-            + ("" if chance is None else f"  {percent(chance)}"),
+            + ("" if chance is None else f"  {report._share(chance)}"),
             ha="center",
             va="center",
             fontsize=9,

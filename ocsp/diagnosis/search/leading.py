@@ -69,6 +69,7 @@ class Leading:
         """One of the latest ties, and its witness for the first observation."""
         self._swapped: dict[Faults, float] = {}
         self._budget = self._work_for_each = 0.0
+        self._work_to_check = _PER_DIAGNOSIS + _PER_COMPONENT * len(evidence.description.components)
         self._is_spent = False
         """Whether factoring has used up the budget for ties."""
 
@@ -110,6 +111,45 @@ class Leading:
         if not self._settled and len(self._draws) < _FEW_DRAWS:
             run.check()
             self._swapped = self._neighbours()
+        elif self._settled and not self._settled.is_exhaustive:
+            self._weigh_runners_up(self._settled, run)
+
+    def _weigh_runners_up(self, standing: Standing, run: Run) -> None:
+        """Go on toward the usual length of a list, for as many whole groups as a budget allows."""
+        request, ranking, ties = self._request, self._ranking, standing.ties
+        counted = list(standing.found)
+        if ties:
+            if ties.size > max(1, request.weighed):
+                return
+            counted[standing.ahead :] = map(ties.member, range(ties.size))
+        if request.minimal and counted == [()]:  # every other diagnosis contains health
+            self._settled = replace(standing, is_exhaustive=True)
+            return
+        if not request.needs_runners_up(counted):
+            return
+        if ties and standing.check:
+            standing.check.require(counted[standing.ahead :])
+        listed = standing.found if standing.ahead else counted
+        counted = list(dict.fromkeys([*listed, *counted]))
+        plain, later = Standing(counted, standing.ahead, is_settled=True), list[Faults]()
+        # The search starts afresh, so it is given its work once more.
+        earned = request.budget(run.work / len(counted), bool(self._circuit) and not request.ties)
+        with run.limited(run.work + earned) as inner:
+            arguments = (request.minimal, request.fewest, counted, request.weighed)
+            with closing(ranking.diagnoses(self._evidence, inner, *arguments)) as listing:
+                for explanation in listing:
+                    self._checks.single(explanation)
+                    if later and ranking.weight(explanation.faults) > ranking.weight(later[-1]):
+                        self._settled = replace(plain, runners_up=later.copy())
+                    later.append(explanation.faults)
+                    inner.spend(self._work_to_check)
+            is_whole = len(counted) + len(later) < request.weighed
+            self._settled = replace(
+                plain,
+                runners_up=later,
+                is_whole=is_whole,
+                is_exhaustive=not later and len(counted) == request.top,
+            )
 
     def _has_given_up(self) -> bool:
         return self._is_spent and len(self._found) >= (self._request.top or math.inf)
@@ -181,7 +221,7 @@ class Leading:
             self._take(explanation)
 
     def _take(self, explanation: Explanation) -> None:
-        request, run, description = self._request, self._run, self._evidence.description
+        request, run = self._request, self._run
         self._checks.single(explanation)
         if self._found and not self._ties(explanation.faults):
             self._ahead, self._draws, self._origin = len(self._found), [], None
@@ -194,7 +234,7 @@ class Leading:
             self._budget = _BUDGET if request.ties else earned
             run.budget = run.work + self._budget
         elif len(self._found) > (request.top or math.inf):
-            run.spend(_PER_DIAGNOSIS + _PER_COMPONENT * len(description.components))
+            run.spend(self._work_to_check)
 
     def _ties(self, faults: Faults) -> bool:
         return self._ranking.weight(faults) == self._ranking.weight(self._found[-1])

@@ -12,7 +12,7 @@ from ocsp.diagnosis.model.naming import Naming
 from ocsp.diagnosis.model.outline import amount
 from ocsp.diagnosis.tracking.answers import Change, TrackingReport, Trajectory, suspects_of
 from ocsp.diagnosis.tracking.histories import History, Move
-from ocsp.diagnosis.tracking.scores import PER_NAT
+from ocsp.diagnosis.tracking.scores import PER_NAT, Order
 from ocsp.diagnosis.tracking.window import Estimate
 from ocsp.model.results import Status
 
@@ -65,16 +65,19 @@ class Reporter:
             status = Status.FEASIBLE if estimate.is_approximate else Status.OPTIMAL
         else:
             status = Status.INFEASIBLE if estimate.is_settled else Status.UNKNOWN
-        listed = tuple(counted[:top])
+        listed, count = tuple(counted[:top]), self._count(estimate)
+        is_whole = estimate.is_exhaustive and not estimate.is_approximate
         report = TrackingReport(
             status,
             listed,
             complete=estimate.is_settled or len(found) >= (top or math.inf),
-            exhaustive=estimate.is_exhaustive and not estimate.is_approximate,
+            exhaustive=is_whole and len(listed) == len(found),
             healthy=bool(listed) and not listed[0].faults,
-            normalised_over=_scope(estimate),
+            normalised_over=_scope(estimate, count),
             stopped=estimate.stopped,
-            count=len(found),
+            count=count,
+            runners_up=len(found) - count,
+            _is_whole=is_whole,
             estimated=bool(found) and not estimate.is_settled,
             _suspects=suspects_of(counted),
             _stand_ins=counted,
@@ -88,6 +91,15 @@ class Reporter:
         clash = (Reading(t, self._signals[s], domains[s][value]) for t, s, value in estimate.clash)
         return replace(report, clash=tuple(clash))
 
+    def _count(self, estimate: Estimate) -> int:
+        """Of those that are listed or tie with the last of them."""
+        found, request = estimate.found, estimate.request
+        if not request.top or len(found) <= request.top:
+            return len(found)
+        order = Order(self._description, request)
+        after = order.after_ties(found[request.top - 1].score)
+        return sum(order.weight(history.score) < after for history in found)
+
     def _change(self, move: Move) -> Change:
         component = self._description.components[move.component]
         modes = component.type.modes
@@ -98,7 +110,7 @@ def plain_number(exact: int | Fraction) -> float:
     return int(exact) if exact.denominator == 1 else float(exact)
 
 
-def _scope(estimate: Estimate) -> str:
+def _scope(estimate: Estimate, with_ties: int) -> str:
     kind, count = estimate.request.kind, amount(len(estimate.found))
     if estimate.is_approximate:
         return f"the {kind} that the window has kept ({count}); there may be more"
@@ -106,6 +118,8 @@ def _scope(estimate: Estimate) -> str:
         return f"all {kind} ({count})"
     if estimate.found and not estimate.is_settled:
         count = f"the first {count}; others may tie, so these are rough estimates"
-    elif len(estimate.found) > (estimate.request.top or math.inf):
+    elif len(estimate.found) > with_ties:
+        count += ", with runners-up"
+    elif with_ties > (estimate.request.top or math.inf):
         count += ", with ties"
     return f"the leading {kind} ({count}); there may be more"

@@ -158,22 +158,48 @@ class Plant:
 class Listing:
     """The leading present states, each by its best trajectory, and those that tie with the last.
 
-    What is `found` can be read at any time, from any thread.
+    Runners-up may follow them. What is `found` can be read at any time, from any thread.
     """
 
     def __init__(self, course: Course, request: Request, most_ties: int) -> None:
         self.course, self.request, self._most_ties = course, request, most_ties
         self.found: list[History] = []
         self.is_settled = self._cuts_off = False
+        self._most = request.top or math.inf
+        """How many were sought."""
 
     @property
     def is_exhaustive(self) -> bool:
         found = self.found
         if self._cuts_off and found and not self._covers(found[-1], History()):
             return False
-        return self.is_settled and len(found) < (self.request.top or math.inf)
+        is_calm = bool(found) and self._covers(found[-1], History())  # so it covers all others
+        return self.is_settled and (is_calm or len(found) < self._most)
 
     def find(self, plant: Plant, run: Run) -> None:
+        start = run.work
+        self._find(plant, run)
+        counted = [history.faults for history in self.found]
+        if self.is_settled and not self.is_exhaustive and self.request.needs_runners_up(counted):
+            self._weigh_runners_up(plant, run, run.work - start)
+
+    def _weigh_runners_up(self, plant: Plant, run: Run, work: int) -> None:
+        """Search for a list of the usual length, and keep the whole groups that a budget allows."""
+        longer = Listing(
+            self.course, replace(self.request, top=self.request.weighed), self._most_ties
+        )
+        with run.limited(work + self.request.budget(work / len(self.found))) as inner:
+            longer._find(plant, inner)
+        found = longer.found
+        if longer.is_settled:
+            self.found, self._most = found, longer._most
+        elif found:
+            last = self._order.after_ties(found[-1].score)
+            whole = [each for each in found if self._order.after_ties(each.score) < last]
+            if len(whole) > len(self.found):
+                self.found = whole
+
+    def _find(self, plant: Plant, run: Run) -> None:
         description, request = plant.template.chains.description, self.request
         self._order = Order(description, request)
         # Where readings may be wrong, anything is possible, and the far-fetched is hard to rank.

@@ -137,7 +137,8 @@ class Tracker:
             fewest: List only those that need the fewest faults and wrong readings.
 
         Returns:
-            A report, whose probabilities also count all that tie with the last one listed. At the
+            A report, whose probabilities also count all that tie with the last one listed, and
+            `runners_up` where a share would be 1 only because the list is short. At the
             time limit or on Ctrl-C it has what was found, and says so.
 
         Raises:

@@ -23,7 +23,9 @@ def assert_counts_ties(report, top, expected, key, prior):
     """`expected` has all diagnoses of the kind, in any order."""
     keys = sorted(map(key, expected))
     counted = [each for each in expected if key(each) <= keys[:top][-1]]
-    total, listed = sum(map(prior, counted)), faults_of(report.diagnoses)
+    weighed = sorted(expected, key=key)[: len(counted) + report.runners_up]
+    assert keys[len(weighed) - 1] not in keys[len(weighed) :], "ties are weighed together"
+    total, listed = sum(map(prior, weighed)), faults_of(report.diagnoses)
     assert list(map(key, listed)) == keys[:top]
     assert len(set(listed)) == len(listed)
     assert {*listed, *faults_of(report.group)} == set(counted)
@@ -31,9 +33,11 @@ def assert_counts_ties(report, top, expected, key, prior):
     for faults, diagnosis in zip(listed, report.diagnoses):
         assert diagnosis.probability == pytest.approx(prior(faults) / total)
     shares = Counter()
-    for faults in counted:
+    for faults in weighed:
         shares.update({name: prior(faults) / total for name, _ in faults})
     assert report.suspects == pytest.approx(shares)
+    assert len(weighed) == len(expected) or not (report.exhaustive or "100.0%" in str(report))
+    assert report.normalised_over.startswith("all") <= (len(weighed) == len(expected))
 
 
 @settings(max_examples=30)
@@ -245,7 +249,7 @@ def test_without_a_budget_the_list_is_whole_and_only_true_ties_stand_in(rng):
     assert (list(map(circuit.rank, faults_of(report.diagnoses))), report.complete) == (ranks, True)
     counted = {faults for faults in minimal if circuit.rank(faults) <= ranks[-1]}
     standing_in = set(faults_of(report._representatives(1000)[0]))
-    assert standing_in <= counted if report.estimated else standing_in == counted
+    assert standing_in <= counted if report.estimated else counted <= standing_in <= {*minimal}
 
 
 def test_a_published_group(data):

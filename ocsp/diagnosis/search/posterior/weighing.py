@@ -92,6 +92,7 @@ class Weighing:
             normalised_over=scope,
             count=posterior.count,
             estimated=not is_proven,
+            _is_whole=is_whole,
             _suspects=posterior.suspects(),
             _stand_ins=likeliest,
             _regions=posterior.regions() if self._description.hierarchy.kinds else (),
