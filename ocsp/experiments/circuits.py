@@ -7,6 +7,7 @@ import urllib.request
 from collections.abc import Mapping
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
+from urllib.error import HTTPError
 
 from ocsp.formats.destination import replacing
 from ocsp.model.errors import InputError
@@ -54,6 +55,8 @@ def download(folder: Path, url: str = URL, checksums: Mapping[str, str] = CHECKS
                 ):
                     contents[name] = stream.read(_LARGEST)
     except (OSError, EOFError, ValueError, HTTPException, tarfile.TarError) as error:
+        if isinstance(error, HTTPError):  # it is also the response, and holds the connection
+            error.close()
         raise InputError(f"cannot get {url}: {error}") from None
     for name, expected in checksums.items():
         if name not in contents:
