@@ -24,6 +24,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_configure(config):
+    """Hypothesis cannot see the frozen object that holds its generator, and fears for its life."""
+    config.addinivalue_line("filterwarnings", "ignore:It looks like `register_random` was passed")
+
+
 def pytest_collection_finish():
     """Spare each garbage collection a walk through all the libraries and tests."""
     gc.freeze()
@@ -44,13 +49,13 @@ def write(tmp_path):
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the command in a process of its own, away from the checkout."""
+    """Run the command in a process of its own, away from the checkout. A status of None is any."""
 
     def run(*arguments, stdin=b"", status=0):
         command = [sys.executable, "-m", "ocsp", *map(str, arguments)]
         done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, timeout=120)
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
-        assert done.returncode == status, done.stderr
+        assert status in (done.returncode, None), done.stderr
         assert "Traceback" not in done.stderr
         return done
 

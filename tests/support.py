@@ -101,6 +101,14 @@ def eventually(condition, seconds=60):
     return value
 
 
+def given_time(attempt, is_far_enough):
+    """The outcome under the shortest of some time limits in which this machine gets so far."""
+    for seconds in (0.25, 1, 4, 16, 64):
+        if is_far_enough(outcome := attempt(seconds)):
+            return outcome
+    pytest.fail(f"no time limit was enough; the last gave {outcome!r}")
+
+
 def calling(function):
     """A problem whose cost is 0 if the function returns something true, and otherwise 1."""
     problem = ocsp.Problem()

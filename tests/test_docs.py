@@ -40,6 +40,8 @@ def beside_examples(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
 def test_example(path, capsys):
+    if "cpmpy" in path.stem:
+        pytest.importorskip("cpmpy")
     runpy.run_path(str(path), run_name="__main__")
     assert capsys.readouterr().out.startswith(PRINTS[path.stem])
 

@@ -4,7 +4,7 @@ import gzip
 import json
 
 import pytest
-from support import EXAMPLES, pigeonhole
+from support import EXAMPLES, given_time, pigeonhole
 
 import ocsp
 from ocsp.cli import files, render
@@ -52,7 +52,11 @@ def test_maxsat_lines_and_exit_codes(cli, write):
     assert lines(path, 0, "--time-limit", 0) == ["s UNKNOWN"]
     assert lines(write("b.wcnf", "h 1 0\nh -1 0\n"), 20) == ["s UNSATISFIABLE"]
     pigeons = write("c.cnf", pigeonhole(14))
-    assert lines(pigeons, 10, "--time-limit", 2, "--engine", "cda")[1] == "s SATISFIABLE"
+    command = ["solve", pigeons, "--format", "maxsat", "--engine", "cda", "--time-limit"]
+    done = given_time(
+        lambda seconds: cli(*command, seconds, status=None), lambda done: done.returncode != 0
+    )
+    assert (done.returncode, done.stdout.splitlines()[-2]) == (10, "s SATISFIABLE")
 
 
 def test_infeasible_is_an_answer(cli, write):

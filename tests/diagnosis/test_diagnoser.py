@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import threading
 import time
 from decimal import Decimal
 from fractions import Fraction
@@ -112,10 +113,11 @@ def slowed(monkeypatch, owner, name, seconds):
 
 
 def test_the_time_limit_covers_the_checker(monkeypatch):
-    slowed(monkeypatch, DiagnosisChecker, "require", 3)
+    release = threading.Event()
+    monkeypatch.setattr(DiagnosisChecker, "require", lambda *_: release.wait())
     report = Diagnoser(chain(2), [{"s0": 0, "s2": 1}], time_limit=0.05).diagnose()
     assert (report.status, report.stopped, report.diagnoses) == ("unknown", "time limit", ())
-    assert report.seconds < 2
+    release.set()
 
 
 def test_the_steps_of_choosing_a_probe_share_one_limit(monkeypatch):

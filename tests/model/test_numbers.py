@@ -25,7 +25,7 @@ def test_whole_numbers_are_integers(kind):
 
 
 @pytest.mark.parametrize(
-    "value", ["1", None, [1], 1j, math.nan, Decimal("NaN"), np.timedelta64(1), np.array([1])]
+    "value", ["1", None, [1], 1j, math.nan, Decimal("NaN"), np.timedelta64(1, "s"), np.array([1])]
 )
 def test_what_is_no_number(value):
     assert as_integer(value) is as_number(value) is as_float(value) is None

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 
 import pytest
-from support import pigeonhole
+from support import given_time, pigeonhole
 
 import ocsp
 from ocsp.experiments.instances import max_csp
@@ -58,9 +58,11 @@ def test_a_list_that_is_cut_short_says_so():
     problem = ocsp.Problem()
     for number in range(60):
         problem.boolean(f"x{number}")
-    result = ocsp.solve(problem, top=10**9, time_limit=1)
+    result = given_time(
+        lambda seconds: ocsp.solve(problem, top=10**9, time_limit=seconds),
+        lambda result: result.solutions,
+    )
     assert (result.status, result.complete) == ("optimal", False)
-    assert result.solutions
 
 
 def test_a_full_queue_ends_in_an_honest_status(hard):
