@@ -1,6 +1,7 @@
 """`ocsp diagnose`. The library behind it is imported on use, to keep other commands quick."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 
 from ocsp.cli.arguments import Json, Output, Scheduler, TimeLimit, Workers
 from ocsp.model.errors import InputError
+from ocsp.runtime.run import Run
 
 
 def diagnose(
@@ -120,6 +122,7 @@ def diagnose(
     from ocsp.cli.spectra import diagnose_spectrum
     from ocsp.diagnosis import cases
     from ocsp.diagnosis.diagnoser import LEADING
+    from ocsp.diagnosis.io.files import read_system_within
     from ocsp.diagnosis.spectra.reading import is_spectrum
     from ocsp.figures import picture_format
 
@@ -172,7 +175,7 @@ def diagnose(
         ties=ties,
     )
     read_system = partial(
-        diagnosis.read_system, model, probability=fault_probability, stuck_at=stuck_at
+        read_system_within, path=model, probability=fault_probability, stuck_at=stuck_at
     )
     if sequence:
         from ocsp.cli import tracking
@@ -184,23 +187,30 @@ def diagnose(
         elif observe or model == "-":
             raise InputError("a stream goes with neither --observe nor a model on standard input")
         else:
-            tracking.stream(inquiry, read_system(), strict, json)
+            tracking.stream(inquiry, read_system, strict, json)
         return
     if each:
-        system = read_system()
-        rows = cases.separately(system, observations, observe or [], strict)
-        consultation.each(
-            system, observations or "-", rows, question, json, workers, scheduler, output
-        )
+
+        def read_cases(run: Run) -> tuple[diagnosis.System, list[Callable[[], cases.Observations]]]:
+            system = read_system(run)
+            return system, cases.separately(system, observations, observe or [], strict, run)
+
+        batch = question.prepared(read_cases, since, goes_on=True)
+        if isinstance(batch, cases.Findings):
+            consultation.tell(batch, json)
+        else:
+            system, rows = batch
+            consultation.each(
+                system, observations or "-", rows, question, json, workers, scheduler, output
+            )
         return
 
-    def read() -> diagnosis.Diagnoser:
-        system = read_system()
-        rows = cases.together(system, observations, observe or [], strict)
+    def read(run: Run) -> diagnosis.Diagnoser:
+        system = read_system(run)
+        rows = cases.together(system, observations, observe or [], strict, run)
         return diagnosis.Diagnoser(system, rows)
 
-    # A dialogue and a picture go on after the time limit, and need the system for that.
-    diagnoser = read() if interactive or plot else question.prepared(read, since)
+    diagnoser = question.prepared(read, since, goes_on=interactive or bool(plot))
     if isinstance(diagnoser, cases.Findings):
         consultation.tell(diagnoser, json)
         return

@@ -14,6 +14,7 @@ from ocsp.diagnosis.tracking.answers import Plan
 from ocsp.diagnosis.tracking.cases import Inquiry, TrackingFindings
 from ocsp.model.documents import to_json
 from ocsp.model.errors import FormatError
+from ocsp.runtime.run import Run
 
 _SUSPECTS = 20  # unless a list was asked for
 _UNEXPLAINED = "no faults can explain these readings"
@@ -21,7 +22,7 @@ _UNEXPLAINED = "no faults can explain these readings"
 
 def whole_log(
     inquiry: Inquiry,
-    read: Callable[[], System],
+    read: Callable[[Run], System],
     file: str | None,
     readings: Sequence[str],
     strict: bool,
@@ -29,13 +30,16 @@ def whole_log(
 ) -> None:
     with stop_on_signals() as stop:
         findings = inquiry.of_log(read, file, readings, strict, stop)
-    show([to_json(findings.document())] if json else _lines(findings, inquiry.question.is_brief))
+    _tell(findings, inquiry, json)
 
 
-def stream(inquiry: Inquiry, system: System, strict: bool, json: bool) -> None:
+def stream(inquiry: Inquiry, read: Callable[[Run], System], strict: bool, json: bool) -> None:
     """A line that cannot be read is a step without readings, so that later ones keep count."""
-    tracker, has_failed = inquiry.follower(system), False
-    reader = LineReader("<stdin>", system.signals, strict)
+    tracker, has_failed = inquiry.follower(read), False
+    if isinstance(tracker, TrackingFindings):
+        _tell(tracker, inquiry, json)
+        return
+    reader = LineReader("<stdin>", tracker.system.signals, strict)
     with suppress(KeyboardInterrupt):
         for row in reader.rows(lines_of(cast(io.BufferedReader, sys.stdin.buffer))):
             if isinstance(row, FormatError):
@@ -52,6 +56,10 @@ def stream(inquiry: Inquiry, system: System, strict: bool, json: bool) -> None:
             raise FormatError("<stdin>", None, "there is no step")
     if has_failed:
         sys.exit(BAD_INPUT)
+
+
+def _tell(findings: TrackingFindings, inquiry: Inquiry, json: bool) -> None:
+    show([to_json(findings.document())] if json else _lines(findings, inquiry.question.is_brief))
 
 
 def _line(findings: TrackingFindings) -> str:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
-from ocsp.diagnosis.io.observations import parse_readings, read_observations, read_rows
+from ocsp.diagnosis.io.observations import parse_readings, read_observations_within, read_rows
 from ocsp.diagnosis.model.answers import Probe, Report, report_document
 from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.hierarchy import Hierarchy, Level
@@ -25,25 +25,40 @@ from ocsp.model.results import Status
 from ocsp.runtime.run import Run
 from ocsp.runtime.supervisor import Supervisor
 
+T = TypeVar("T")
+
 Observations = list[dict[str, Label]]
 
 MOST_WRITTEN = 100_000
 """Diagnoses. Of a larger group only a few are listed, unless a number is asked for."""
 
+_LEAST_READING = 2.0  # seconds, under a limit that was chosen for one of many answers
+
 
 def together(
-    system: System, file: str | None, readings: Sequence[str], strict: bool = False
+    system: System,
+    file: str | None,
+    readings: Sequence[str],
+    strict: bool = False,
+    run: Run | None = None,
 ) -> Observations:
     """The rows of the file. Typed readings are one more observation."""
-    observations = read_observations(file, system, strict=strict) if file else []
+    observations = (
+        read_observations_within(run or Run(), file, system, strict=strict) if file else []
+    )
     return [*observations, parse_readings(readings, system)] if readings else observations
 
 
 def separately(
-    system: System, file: str | None, readings: Sequence[str], strict: bool = False
+    system: System,
+    file: str | None,
+    readings: Sequence[str],
+    strict: bool = False,
+    run: Run | None = None,
 ) -> list[Callable[[], Observations]]:
     """The same, each as a case of its own. That of an unreadable row raises its error."""
-    rows = [*(read_rows(file, system, strict) if file else []), *together(system, None, readings)]
+    rows = read_rows(file, system, strict, run=run) if file else []
+    rows += together(system, None, readings)
     return [partial(without_errors, [row]) for row in rows]
 
 
@@ -107,10 +122,19 @@ class Question:
     """The level to report at, as it is typed."""
     ties: bool = False
 
-    def prepared(self, read: Callable[[], Diagnoser], since: float) -> Diagnoser | Findings:
-        """What `read` makes, or else the findings of a question whose time ran out on that."""
+    def prepared(
+        self, read: Callable[[Run], T], since: float, goes_on: bool = False
+    ) -> T | Findings:
+        """What `read` makes, or else the findings of a question whose time ran out on that.
+
+        A command that `goes_on` after the time limit, to other cases or a picture, needs what is
+        read. So a very short limit is not held against the reading.
+        """
+        left, run = self.time_left(since), Run()
+        if goes_on and left is not None:
+            left = max(left, _LEAST_READING)
         try:
-            return Supervisor(Run(), self.time_left(since)).call(read)
+            return Supervisor(run, left).call(partial(read, run))
         except LimitReached as limit:
             nothing = Report(
                 Status.UNKNOWN,

@@ -3,10 +3,14 @@
 import json
 import os
 import re
+import threading
 
 import pytest
 from support import EXAMPLES
 from systems import POLYCELL
+from typer.testing import CliRunner
+
+from ocsp.cli import app
 
 
 def test_json(cli):
@@ -69,6 +73,53 @@ def test_the_time_limit_covers_a_log_that_never_comes(cli, tmp_path):
     os.mkfifo(tmp_path / "log.csv")
     report = json.loads(cli("diagnose", POLYCELL, "log.csv", "--time-limit", 0.1, "--json").stdout)
     assert (report["status"], report["stopped"]) == ("unknown", "time limit")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["log.csv"],
+        ["log.csv", "--each"],
+        ["log.csv", "--interactive"],
+        ["log.csv", "--plot", "suspects.svg"],
+        ["log.csv", "--sequence"],
+        ["-", "--sequence"],
+    ],
+    ids=" ".join,
+)
+def test_the_time_limit_ends_the_reader_of_a_model(monkeypatch, options):
+    ended = threading.Event()
+
+    def endless(run, **_):
+        with run.interrupting(ended.set):
+            assert run.stopped or ended.wait(60)
+        run.check()
+
+    monkeypatch.setattr("ocsp.diagnosis.io.files.read_system_within", endless)
+    monkeypatch.setattr("ocsp.diagnosis.cases._LEAST_READING", 0.05)
+    done = CliRunner().invoke(app, ["diagnose", "model.v", *options, "--time-limit", "0.05"])
+    assert (done.exit_code, done.stdout.split(":")[0]) == (0, "stopped     time limit")
+
+
+def test_a_short_limit_for_each_case_still_lets_the_files_be_read():
+    files = [str(POLYCELL), str(EXAMPLES / "polycell.csv")]
+    done = CliRunner().invoke(app, ["diagnose", *files, "--each", "--time-limit", "0", "--json"])
+    answer = json.loads(done.stdout)
+    assert (answer["row"], answer["stopped"]) == (1, "time limit")
+
+
+def test_ties_are_estimated_unless_they_are_asked_for(write):
+    gates = [
+        f"g{r}_{n} = BUF({f'g{r}_{n - 1}' if n else 'a'})" for r in range(40) for n in range(5)
+    ]
+    model = write("rows.bench", "\n".join(["INPUT(a)", *gates]))
+    readings = ",".join(["a=0", *(f"g{row}_4=1" for row in range(40))])
+    arguments = ["diagnose", str(model), "--observe", readings, "--top", "1"]
+    text = CliRunner().invoke(app, arguments).stdout
+    assert re.search(r"suspects +g\d+_\d about 20.8%", text)
+    assert "--ties" in text
+    report = json.loads(CliRunner().invoke(app, [*arguments, "--ties", "--json"]).stdout)
+    assert (report["estimated"], report["group"]["size"]) == (False, 5**40)
 
 
 def test_a_large_group_is_outlined_and_never_written_out(cli, write):

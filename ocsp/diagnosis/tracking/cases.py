@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from threading import Event
 from typing import Any
 
-from ocsp.diagnosis.cases import Question
+from ocsp.diagnosis.cases import Findings, Question
 from ocsp.diagnosis.diagnoser import request_for
-from ocsp.diagnosis.io.observations import parse_readings, read_observations
+from ocsp.diagnosis.io.observations import parse_readings, read_observations_within
 from ocsp.diagnosis.io.streams import Row
 from ocsp.diagnosis.limits import supervisor_for
 from ocsp.diagnosis.model.hierarchy import Level
@@ -19,6 +19,7 @@ from ocsp.diagnosis.tracking.tracker import HORIZON, Tracker
 from ocsp.model.errors import InputError, LimitReached, shown
 from ocsp.model.expressions import Label
 from ocsp.model.results import Status
+from ocsp.runtime.run import Run
 
 STREAM_WINDOW = 32
 
@@ -52,7 +53,7 @@ class Inquiry:
 
     def of_log(
         self,
-        read: Callable[[], System],
+        read: Callable[[Run], System],
         file: str | None,
         readings: Sequence[str],
         strict: bool,
@@ -60,24 +61,30 @@ class Inquiry:
     ) -> TrackingFindings:
         """Typed readings are one more step. The time limit covers it all."""
         since = time.perf_counter()
+        supervisor = supervisor_for(self.question.time_left(since), stop)
 
         def prepare() -> Tracker:
-            system = read()
-            rows = read_observations(file, system, strict=strict, sequence=True) if file else []
+            system, rows = read(run := supervisor.run), []
+            if file:
+                rows = read_observations_within(run, file, system, strict=strict, sequence=True)
             typed = [parse_readings(readings, system)] if readings else []
             return self.tracker(system, [*rows, *typed], self.window)
 
         try:
-            tracker = supervisor_for(self.question.time_left(since), stop).call(prepare)
+            tracker = supervisor.call(prepare)
         except LimitReached as limit:
-            spent = time.perf_counter() - since
-            nothing = (Status.UNKNOWN, (), False, False, False, "nothing")
-            return TrackingFindings(TrackingReport(*nothing, stopped=limit.reason, seconds=spent))
+            return _unread(limit.reason, time.perf_counter() - since)
         return self.ask(tracker, since, stop)
 
-    def follower(self, system: System) -> Tracker:
-        """For a stream."""
-        return self.tracker(system, [], STREAM_WINDOW if self.window is None else self.window)
+    def follower(self, read: Callable[[Run], System]) -> Tracker | TrackingFindings:
+        """For a stream, unless time runs out on reading the system."""
+        window = STREAM_WINDOW if self.window is None else self.window
+        made = self.question.prepared(
+            lambda run: self.tracker(read(run), [], window), time.perf_counter(), goes_on=True
+        )
+        if isinstance(made, Findings):
+            return _unread(made.report.stopped, made.report.seconds)
+        return made
 
     def tracker(self, system: System, rows: Sequence[Row], window: int | None) -> Tracker:
         """Options that do not fit the system are refused here, before any search."""
@@ -142,6 +149,11 @@ class Inquiry:
 
     def _commands(self) -> list[str] | None:
         return list(_items(self.commands)) or None
+
+
+def _unread(limit: str | None, seconds: float) -> TrackingFindings:
+    nothing = (Status.UNKNOWN, (), False, False, False, "nothing")
+    return TrackingFindings(TrackingReport(*nothing, stopped=limit, seconds=seconds))
 
 
 def _items(texts: Sequence[str]) -> Iterator[str]:
