@@ -14,7 +14,8 @@ from ocsp.diagnosis.io.columns import without_errors
 from ocsp.diagnosis.io.frames import given_rows
 from ocsp.diagnosis.limits import checked_limits
 from ocsp.diagnosis.model.answers import Probe, Report
-from ocsp.diagnosis.model.arguments import as_pairs, require_instance, require_truth
+from ocsp.diagnosis.model.arguments import require_instance, require_truth
+from ocsp.diagnosis.model.byname import by_name
 from ocsp.diagnosis.model.description import Observation, SystemDescription, distinct
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Legend
 from ocsp.diagnosis.model.labels import name_of
@@ -91,7 +92,7 @@ class Diagnoser:
 
         Args:
             values: Labels by signal, or a Series. A DataFrame adds an observation for each row.
-            **named: More readings, which override those in `values`.
+            **named: More readings for each of these, which override those in `values`.
 
         Raises:
             InputError: If a name or label is unknown. Nothing is added then.
@@ -254,7 +255,7 @@ class Diagnoser:
                 observation.
             LimitReached: At the time limit or when stopped.
         """
-        given = as_pairs("the costs", {} if costs is None else costs)
+        given = by_name("the costs", {} if costs is None else costs, '{"x": 2.5}')
         prices = self.system._probe_costs | dict(map(self.system._checked_probe_cost, given))
         supervisor = self._supervisor()
         if not isinstance(leading, Report):

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import reduce
 from itertools import chain, islice
-from typing import Any, Protocol, overload
+from typing import Any, Protocol, cast, overload
 
 from ocsp.diagnosis.model.description import Fault, Faults, Observation
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Legend
 from ocsp.diagnosis.model.factored import Factored, arithmetic
 from ocsp.diagnosis.model.outline import amount, outline
+from ocsp.model.frames import is_series
 from ocsp.model.numbers import require_count
 from ocsp.model.printing import printable
 from ocsp.model.sheets import Sheet, as_html
@@ -57,6 +58,7 @@ class Group:
     def __contains__(self, diagnosis: object) -> bool:
         """For a `Diagnosis` or its `faults`. It takes no listing."""
         named = diagnosis.faults if isinstance(diagnosis, Diagnosis) else diagnosis
+        named = dict(cast(Any, named).items()) if is_series(named) else named
         if not isinstance(named, Mapping):
             return False
         entries = self._legend.entries.items()

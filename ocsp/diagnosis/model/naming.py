@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from ocsp.diagnosis.model.arguments import as_pairs
+from ocsp.diagnosis.model.byname import by_name
 from ocsp.diagnosis.model.description import Faults, Observation, SystemDescription
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.labels import name_of, observed_value
@@ -56,7 +56,7 @@ class Naming:
     def faults(self, diagnosis: Diagnosis | Mapping[str, str]) -> Faults:
         named = diagnosis.faults if isinstance(diagnosis, Diagnosis) else diagnosis
         faults = {}
-        for component, mode in as_pairs("a diagnosis", named):
+        for component, mode in by_name("a diagnosis", named, '{"valve": "stuck"}'):
             if component in self._description.hierarchy.kinds:
                 raise InputError(
                     f"{component} is a sub-system; give the modes of its components, "

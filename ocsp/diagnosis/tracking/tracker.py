@@ -106,7 +106,7 @@ class Tracker:
         Args:
             values: Its commands and readings by signal, or a Series. A DataFrame adds a step for
                 each row.
-            **named: More of them, which override those in `values`.
+            **named: More of them for each of these steps, which override those in `values`.
 
         Raises:
             InputError: If a name or label is unknown. Nothing is added then.
