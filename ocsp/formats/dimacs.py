@@ -38,6 +38,7 @@ _WEIGHT = re.compile(_NUMBER.decode() + r"|[0-9]{1,10000}", re.ASCII)
 _TRAILER = re.compile(rb"^[ \t]*%", re.MULTILINE)
 _COMMENT = re.compile(rb"c(?<!\Sc)[^\n]*")
 _ANY_COMMENT = re.compile(rb"(?<!\S)[cC][^\n]*")
+_ENTRIES_PER_VARIABLE = 10
 
 
 @dataclass
@@ -142,7 +143,7 @@ def _read(source: Source, header: _Header | None, body: bytes, hard: bool) -> Pr
         return INFINITY if top is not None and weight is not INFINITY and weight >= top else weight
 
     problem = Problem(source.path.stem)
-    problem.store.reserve([2] * count, numbered_bit)
+    add_numbered_bits(source, problem, count)
     offsets = np.concatenate(([0], np.cumsum(ends - starts - weighted)))
     costs = tuple(map(cost, weights))
     _add_clauses(
@@ -179,7 +180,14 @@ def _add_clauses(source: Source, problem: Problem, clauses: Clauses) -> None:
         problem.store.add(clauses.constraint(index))
 
 
-def numbered_bit(index: int) -> Variable:
+def add_numbered_bits(source: Source, problem: Problem, count: int) -> None:
+    """A header or one large index declares them all, and a solution has a value for each."""
+    if cause := source.imply(_ENTRIES_PER_VARIABLE * count, f"its {count} variables"):
+        source.fail(None, cause)
+    problem.store.reserve([2] * count, _numbered_bit)
+
+
+def _numbered_bit(index: int) -> Variable:
     """A 0/1 variable of a file that counts them from 1."""
     return Variable(index, f"x{index + 1}", range(2))
 

@@ -99,3 +99,15 @@ def test_a_unit_with_an_exponent(write):
     document = {"format": 1, "written_sizes": [], "variables": [], "offset": 0}
     with pytest.raises(ocsp.FormatError, match="not a map"):
         read_map(write("map.json", json.dumps(document | {"unit": "1e999999999"})))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.cnf", "p cnf 20000000 1\n1 0"),
+        ("a.wcnf", "h 20000000 0"),
+        ("a.opb", "+1 x20000000 = 1;"),
+    ],
+)
+def test_variables_that_are_never_named(write, name, text):
+    refusal(write(name, text), "with its 20000000 variables, the size that the file expands to")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.formats.dimacs import numbered_bit
+from ocsp.formats.dimacs import add_numbered_bits
 from ocsp.formats.opb.scanning import RELATIONS, Kind, Scan
 from ocsp.formats.source import Source, decode
 from ocsp.formats.tokens import ODD
@@ -132,7 +132,7 @@ class _Reader:
                 scan.fail(int(np.argmax(scan.tokens == word)), str(cause))
             if cause := self.source.excess("variables", stated, "the variable count"):
                 self.source.fail(1, cause)
-            store.reserve([2] * max(count, stated), numbered_bit)
+            add_numbered_bits(self.source, self.problem, max(count, stated))
         else:
             words = [scan.words[n] for n in np.flatnonzero(is_literal).tolist()]
             names, codes = palette(decode(word).lstrip("~") for word in words)
