@@ -35,7 +35,8 @@ _DECLARATION = re.compile(
 _SOLVE = re.compile(r"(?s)\s*+solve\b(.*?)\b(?:satisfy\s*+|(min|max)imize\b([^()]++))")
 _PREDICATE = re.compile(r"\s*+predicate\s++\w++\s*+\([^()]*+\)\s*+")
 
-_ARGUMENT = re.compile(r"(\[[^\]]*+\]\s*+|(?>\{[^}]*+\}|[^,])++)(?:,\s*+|\Z)|(?s:.)")
+# An argument and its comma. Whatever is none is matched too, but gives an empty group.
+_ARGUMENT = re.compile(r"(\[[^\]]*+\]\s*+|(?>\{[^{}]*+\}|[^,\[{])++)(?:,\s*+|\Z)|(?s:.+)")
 _INTEGER = re.compile(r"[-+]?(?:0x[0-9a-fA-F]{1,99}|0o[0-7]{1,99}|([0-9]{1,99}))")
 _FLOAT = re.compile(r"[-+]?[0-9]+(?:\.[0-9]|[eE][-+]?[0-9])")
 
@@ -43,7 +44,7 @@ _DEFINES = re.compile(r"\bdefines_var\s*\(([^()]*)\)")
 _NAMED = re.compile(r'\bmzn_constraint_name\s*\(\s*"(\d+)"')
 _OUTPUT = re.compile(r"\boutput_(?:var\b|array\s*\(([^()]*)\))")
 _WARM_START = re.compile(r"\bwarm_start\s*\(([^()]*)\)")
-_AXIS = re.compile(r"(-?\d+)\s*\.\.\s*(-?\d+)")
+_AXIS = re.compile(r"(-?\b\d{1,20})\s*\.\.\s*(-?\d{1,20})\b")
 
 
 def parse_text(source: Source) -> Model:
@@ -64,7 +65,7 @@ class _Scope(dict[str, Any]):
         if _FLOAT.match(word):
             return 0.0  # harmless in a parameter, and refused wherever it is used
         if word.startswith("{") and word.endswith("}"):
-            members = self.listed(word[1:-1])
+            members = self.listed(word[1:-1]) if word.count("{") == 1 else [None]
             if all(type(member) is int for member in members):
                 return int_set(zip(members, members))
             return 0.0 if float in map(type, members) else self._refuse(word)
@@ -72,22 +73,23 @@ class _Scope(dict[str, Any]):
             low, high = map(self.__getitem__, word.split(".."))
             return int_set([(low, high)]) if type(low) is type(high) is int else self._refuse(word)
         name, _, index = word.partition("@")
-        if not index.isdecimal() or not isinstance(array := self[name], list):
+        if not index.isdecimal() or len(index) > 20 or not isinstance(array := self[name], list):
             self._refuse(word)
         if not 1 <= int(index) <= len(array):
             raise InputError(f"{name} has no element {index}")
         return array[int(index) - 1]
 
     def _refuse(self, word: str) -> NoReturn:
+        if not word:
+            raise InputError("a bracket or a comma is out of place")
         if word.isidentifier():
             raise InputError(f"{word} is not declared")
         raise InputError(f"expected a name, a number or a set, not {shown(word)}")
 
     def listed(self, text: str) -> list[Any]:
         """The values between the brackets of an array or a set."""
-        words = _ARGUMENT.findall(text) if "{" in text else text.split(",")
-        if words and not words[-1].strip():
-            words.pop()
+        text = text.rstrip().removesuffix(",")
+        words = _ARGUMENT.findall(text) if "{" in text or not text else text.split(",")
         return list(map(self.__getitem__, words))
 
     def arguments(self, text: str) -> list[Any]:

@@ -15,7 +15,7 @@ from ocsp.formats.flatzinc.unbounded import bound_integers
 from ocsp.formats.source import Source
 from ocsp.model.constraints import Constraint
 from ocsp.model.errors import InputError
-from ocsp.model.expressions import Condition, Member, Variable, all_of, total
+from ocsp.model.expressions import Condition, Linear, Member, Variable, all_of, total
 from ocsp.model.problem import Problem
 from ocsp.model.store import fresh_name
 from ocsp.model.sums import bounds_of
@@ -177,7 +177,15 @@ def _domain(variable: Var) -> IntSet:
 
 
 def _as_integer(value: Any) -> Any:
-    """A Boolean variable counts as itself, and not as the relation that it is true."""
+    """The plainest term for the value of a definition."""
     if type(value) is Member and value.variable.domain is _TRUTH_VALUES and value.values is _TRUE:
         return value.variable if value.inside else 1 - value.variable
-    return int(value) if type(value) is bool else value
+    if type(value) is not Linear:
+        return int(value) if type(value) is bool else value
+    match value.terms:
+        case []:
+            return value.constant
+        case [Linear(terms=[term]) as inner]:  # or each link of a chain would walk all the others
+            (factor,), (own,) = value.factors, inner.factors
+            return Linear((factor * own,), (term,), factor * inner.constant + value.constant)
+    return value
