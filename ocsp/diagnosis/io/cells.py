@@ -82,7 +82,8 @@ def library_cell(netlist: Netlist, use: CellUse, spare: Callable[[], str]) -> Be
     literals = _functions(netlist.formulas, type, inputs, use.table)
     if literals is None or (literals.keys() == set(_OUTPUTS) and len(outputs) > 1):
         return None
-    if not outputs and (found := _SIMPLE.fullmatch(type)) and not found[2] and len(inputs) > 1:
+    simple = None if outputs else _SIMPLE.fullmatch(type.strip("$_"))
+    if simple and not simple[2] and len(inputs) > 1:
         return None  # its name gives no fan-in, so one of these may be the output
     signals = _signals(netlist, use, outputs)
     return Behaviour({signal: literals[pin] for pin, signal in signals.items()}, {}, not inputs)

@@ -110,6 +110,7 @@ def test_cells_without_logic_are_left_out(write, name, text):
     [
         ("NAND2BX1", "AN B", "Y", "cannot tell the function"),
         ("AND", "A B", "Q", "cannot tell the function"),
+        ("$xor", "A0 A1 B0 B1", "Y0 Y1", "word-level cell"),
         ("MYSTERY", "A", "", "cannot tell the function"),
         ("DFFSR", "CLK D R S", "Q", "a known type"),
         ("$_DFFSR_PP_", "C D R S", "Q", "a known type"),
