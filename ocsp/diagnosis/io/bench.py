@@ -10,11 +10,11 @@ from ocsp.formats.source import Source
 from ocsp.model.errors import shown
 
 _NAME = r"[^\s(),=]+"
-_LIST = rf"\(\s*((?:{_NAME}(?:\s*,\s*{_NAME})*)?)\s*\)"
-_PORT = re.compile(rf"(input|output)\s*\(\s*({_NAME})\s*\)", re.IGNORECASE)
-_CONSTANT = re.compile(rf"({_NAME})\s*=\s*(vdd|gnd)\s*(?:\(\s*\))?", re.IGNORECASE)
-_GATE = re.compile(rf"({_NAME})\s*=\s*({_NAME})\s*{_LIST}")
-_LUT = re.compile(rf"({_NAME})\s*=\s*lut\s*0x([\da-f]+)\s*{_LIST}", re.IGNORECASE)
+_LIST = rf"\(\s*+((?:{_NAME}(?:\s*+,\s*+{_NAME})*)?)\s*+\)"
+_PORT = re.compile(rf"(input|output)\s*+\(\s*+({_NAME})\s*+\)", re.IGNORECASE)
+_CONSTANT = re.compile(rf"({_NAME})\s*+=\s*+(vdd|gnd)\s*+(?:\(\s*+\))?", re.IGNORECASE)
+_GATE = re.compile(rf"({_NAME})\s*+=\s*+({_NAME})\s*+{_LIST}")
+_LUT = re.compile(rf"({_NAME})\s*+=\s*+lut\s*+0x([\da-f]+)\s*+{_LIST}", re.IGNORECASE)
 _LEVELS = {"gnd": FALSE, "vdd": TRUE}
 _FLIP_FLOPS = {"dff": None, "dff0": 0, "dff1": 1}
 

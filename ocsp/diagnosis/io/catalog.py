@@ -44,6 +44,7 @@ def read_catalog(source: Source, netlist: Netlist) -> None:
         if type == "port":
             (netlist.output if name in driven else netlist.input)(lines[name], name)
     for name, (kind, fan_in) in gates.items():
+        source.run.check()
         signals = pins.get(name, {})
         inputs = [signals[pin] for pin in sorted(signals) if pin != "o"]
         if "o" not in signals:

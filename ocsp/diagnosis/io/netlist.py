@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
+from ocsp.diagnosis.io.capacity import Capacity, operations_of
 from ocsp.diagnosis.io.flipflops import FlipFlop, forced, replaced
 from ocsp.diagnosis.model.circuit import Circuit
 from ocsp.diagnosis.model.functions import TRUE, Formulas, Function
@@ -51,7 +52,7 @@ class Netlist:
 
     def __init__(self, source: Source, probability: float | None, stuck_at: float | None) -> None:
         self.source = source
-        self.formulas = Formulas()
+        self.formulas, self.capacity = Formulas(), Capacity(source)
         self._probability, self._stuck_at = probability, stuck_at
         # A fault in the priors is the caller's, and must not be blamed on a line.
         gate("buf", 1, probability=probability, stuck_at=stuck_at)
@@ -88,6 +89,7 @@ class Netlist:
     def logic(self, line: int, name: str, literal: int, output: str, is_copy: bool = False) -> None:
         """A gate with any function: one of the library's if it is that, which is faster."""
         function, inputs = self.formulas.function(literal)
+        self.capacity.spend(line, operations_of(function))
         if function not in self._types:
             modes = gate_modes(self._probability, None, self._stuck_at)
             kind = kind_of(function)
@@ -121,11 +123,6 @@ class Netlist:
     def combined(self, kind: str, literals: Sequence[int]) -> int:
         return combined(self.formulas, kind, literals)
 
-    def require_room(self, size: int) -> None:
-        """Before a hierarchy is flattened into so many parts."""
-        if size > (most := self.source.limits.variables):
-            self.source.fail(None, f"flattened, this circuit has more than {most} parts")
-
     def refuse_storage(self, line: int, kind: str) -> None:
         if is_storage(kind):
             cause = "latches are not read, and a flip-flop needs a known type and named pins"
@@ -150,6 +147,7 @@ class Netlist:
         for signal in self._inputs:
             circuit.input(signal)
         for cell in cells:
+            source.run.check()
             try:
                 circuit.add(cell.name, cell.type, cell.inputs, cell.output)
             except InputError as error:
@@ -231,6 +229,7 @@ class Netlist:
             return name
 
         for register in self._registers:
+            self.source.run.check()
             line, output, flip_flop, self.unit = register
             held, own = output, formulas.signal(output)
             if forcing := [each for each in flip_flop.forcing if each[0] and each[1] != own]:
@@ -247,17 +246,23 @@ class Netlist:
         """A row of a log is a cycle. So every clock must be the same, behind buffers at most."""
         drivers = {cell.output: cell for cell in self._cells}
         stored, edges = {register.output for register in self._registers}, set()
+        origins: dict[str | None, tuple[str | None, int]] = {}  # with whether they are inverted
         for line, output, (_, clock, *_), _ in self._registers:
             if clock is None:
                 continue
-            signal, is_falling, passed = self.formulas.name_of(clock & ~1), clock & 1, set[str]()
-            while signal in drivers and len(drivers[signal].inputs) == 1 and signal not in passed:
-                passed.add(signal)
-                is_falling ^= drivers[signal].type._output([0], 1)
-                signal = drivers[signal].inputs[0]
-            if signal is None or signal in drivers or signal in stored:
+            signal, passed = self.formulas.name_of(clock & ~1), list[_Cell]()
+            while signal not in origins:
+                origins[signal] = (signal, 0)
+                if signal in drivers and len(drivers[signal].inputs) == 1:
+                    passed.append(drivers[signal])
+                    signal = drivers[signal].inputs[0]
+            origin, is_falling = origins[signal]
+            for cell in reversed(passed):
+                is_falling ^= cell.type._output([0], 1)
+                origins[cell.output] = (origin, is_falling)
+            if origin is None or origin in drivers or origin in stored:
                 self.fail_on_state(line, f"the clock of {output} is made by logic")
-            edges.add((signal, is_falling))
+            edges.add((origin, is_falling ^ (clock & 1)))
             if len(edges) > 1:
                 self.fail_on_state(line, f"{output} has another clock or edge than those before")
 

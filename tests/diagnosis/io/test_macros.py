@@ -66,7 +66,7 @@ DOUBLING = "".join(f"`define M{n + 1} `M{n} `M{n}\n" for n in range(40))
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (f"`define M0\n{DOUBLING}`M40", 42, "expand to more than 2,0"),
+        (f"`define M0 {'a' * 500}\n{DOUBLING}`M40", 42, "expand to more than 2,0"),
         (f"`define D(x) x x x x\n{'`D(' * 30}a{')' * 30}", 2, "expand to more than 2,0"),
         ("`define A `B\n`define B `A\n`A", 3, "uses itself"),
         ('\n`include "m.v"\n`include "m.v"', 2, "uses itself"),

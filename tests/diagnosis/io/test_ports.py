@@ -105,7 +105,7 @@ def test_declared_values_wherever_they_stand(write):
     [
         ("INVX1 u[3:0] (.A({a, b}), .Y(y));", "2 bits on its pin A are neither 1 nor 4"),
         ("INVX1 u[3:0] (.A(a), .Y(y[0]));", "doubly driven"),
-        ("INVX1 u[a:0] (.A(a), .Y(y));", "a constant range"),
+        ("INVX1 u[a:0] (.A(a), .Y(y));", "constant"),
         ("INVX1 u (.A(a), .Y(y));", "4 bits on its pin Y"),
         ("INVX1 u (.A(a), .A(b), .Y(y[0]));", "connected twice"),
         ("mystery u (.*);", r"\.\* does not tell"),

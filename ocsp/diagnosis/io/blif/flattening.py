@@ -22,7 +22,7 @@ def read_blif(source: Source, netlist: Netlist) -> None:
     if not models:
         return
     top = top_model(source, models)
-    netlist.require_room(_extent(top, models, 0, {})[0])
+    netlist.capacity.require_parts(_extent(top, models, 0, {})[0])
     for signal, line in ((top.inputs or {}) | top.clocks).items():
         netlist.input(top.searched_at or line, signal)
     for signal, line in (top.outputs or {}).items():

@@ -68,6 +68,7 @@ def read_models(source: Source, netlist: Netlist) -> dict[str, Model]:
             elif path not in seen:
                 seen.add(path)
                 files.append((load(path, source.limits, source.run), searched_at or line))
+                netlist.capacity.characters += len(files[-1][0].data)
     return models
 
 

@@ -9,8 +9,10 @@ from typing import Any, NoReturn
 import pyslang
 from pyslang import ast
 
+from ocsp.diagnosis.io.capacity import operations_of
 from ocsp.diagnosis.io.netlist import UNKNOWN, Netlist
 from ocsp.diagnosis.io.verilog.design import DEEPEST, TOO_DEEP, Design
+from ocsp.diagnosis.io.verilog.extent import WIDEST
 from ocsp.diagnosis.model.functions import FALSE, TRUE
 from ocsp.model.errors import shown
 
@@ -20,14 +22,15 @@ _EQUALITIES = {"Equality": "nor", "CaseEquality": "nor", "Inequality": "or", "Ca
 _REDUCTIONS = {"LogicalNot": "nor"} | {
     f"Bitwise{kind.title()}": kind for kind in ("and", "nand", "or", "nor", "xor", "xnor")
 }
-_WIDEST = 1 << 16  # what the standard asks of every tool
+_WIDE = 32  # bits from which a statement's cost is estimated in advance
+_MOST_STEPS = 4 * WIDEST  # of one expression, each on one bit
 
 
 class BitBlaster:
     def __init__(self, design: Design, netlist: Netlist, net: Callable[[Any], list[int]]) -> None:
         self._design, self._netlist, self._formulas = design, netlist, netlist.formulas
         self._net = net
-        self._depth = 0
+        self._depth = self._steps = 0
         self.scope: Any = None
         """The symbol in which constant expressions are evaluated."""
 
@@ -35,14 +38,33 @@ class BitBlaster:
         if self._depth > DEEPEST:
             self._design.fail(expression.sourceRange.start, TOO_DEEP)
         self.require_narrow(expression.type, expression.sourceRange.start)
+        self._steps *= bool(self._depth)
         self._depth += 1
         found = self._bits(expression)
         self._depth -= 1
         return found
 
     def require_narrow(self, type: Any, location: Any) -> None:
-        if type.bitstreamWidth > _WIDEST:
-            self._design.fail(location, f"a vector has more than {_WIDEST} bits")
+        if type.bitstreamWidth > WIDEST:
+            self._design.fail(location, f"a vector has more than {WIDEST} bits")
+
+    def require_room(self, location: Any, bits: Sequence[int]) -> None:
+        """Each bit is to be a gate, with its own copy of any logic that they share."""
+        if len(bits) >= _WIDE:
+            samples = (bits[0], bits[len(bits) // 2], bits[-1])
+            _, median, _ = sorted(operations_of(self._formulas.function(n)[0]) for n in samples)
+            line = self._design.line(location)
+            self._netlist.capacity.require_operations(line, median * len(bits))
+
+    def _spend(self, expression: Any, steps: int) -> None:
+        """Before they are taken."""
+        self._design.source.run.check()
+        self._steps += steps
+        if self._steps > _MOST_STEPS:
+            cause = f"one expression takes more than {_MOST_STEPS:,} operations on bits"
+            self._design.fail(expression.sourceRange.start, f"{cause}; synthesise it to gates")
+        if steps > _WIDE * _WIDE:  # less is in proportion to the number of parts
+            self._netlist.capacity.spend(self._design.line(expression.sourceRange.start), steps)
 
     def _bits(self, expression: Any) -> list[int]:
         match expression:
@@ -59,12 +81,15 @@ class BitBlaster:
             case ast.ReplicationExpression():
                 return self.bits(expression.concat) * self._integer(expression.count)
             case ast.ConditionalExpression():
+                self._spend(expression, 3 * expression.type.bitstreamWidth)
                 select = self._formulas.any(self.bits(expression.conditions[0].expr))
                 pairs = zip(self.bits(expression.left), self.bits(expression.right))
                 return [self._formulas.choice(select, *pair) for pair in pairs]
             case ast.UnaryExpression() if expression.op.name == "BitwiseNot":
+                self._spend(expression, expression.type.bitstreamWidth)
                 return [bit ^ 1 for bit in self.bits(expression.operand)]
             case ast.UnaryExpression() if kind := _REDUCTIONS.get(expression.op.name):
+                self._spend(expression, expression.operand.type.bitstreamWidth)
                 return [self._netlist.combined(kind, self.bits(expression.operand))]
             case ast.BinaryExpression():
                 return self._binary(expression)
@@ -79,6 +104,7 @@ class BitBlaster:
         if name in _LOGICAL:
             return [combined(_LOGICAL[name], [*map(self._formulas.any, self._chain(expression))])]
         if name in _EQUALITIES:
+            self._spend(expression, expression.left.type.bitstreamWidth)
             pairs = zip(self.bits(expression.left), self.bits(expression.right))
             return [combined(_EQUALITIES[name], [*map(self._formulas.parity, pairs)])]
         if "Shift" in name:
@@ -93,13 +119,18 @@ class BitBlaster:
             expression = expression.left
             if operator.name == "BinaryXnor":  # a chain of these is no XNOR of them all
                 break
+        self._spend(expression, sum(each.type.bitstreamWidth for each in operands))
         return [self.bits(operand) for operand in (expression, *reversed(operands))]
 
     def _shifted(self, expression: Any) -> list[int]:
         """A barrel shifter. Yosys writes a look-up table as a constant shifted by its inputs."""
         bits, name = self.bits(expression.left), expression.op.name
         keeps_sign = name == "ArithmeticShiftRight" and expression.type.isSigned
-        for place, select in enumerate(self.bits(expression.right)):
+        selects = self.bits(expression.right)
+        self._spend(expression, len(bits) * sum(select != FALSE for select in selects))
+        for place, select in enumerate(selects):
+            if select == FALSE:
+                continue
             count = min(1 << place, len(bits))
             fill = [bits[-1] if keeps_sign else FALSE] * count
             moved = bits[count:] + fill if name.endswith("Right") else fill + bits[:-count]

@@ -41,6 +41,7 @@ class ClockedBlock:
             self._refuse(block.body, "`iff` is not read")
         edges = [self._blaster.bits(event.expr)[0] ^ _EDGES[event.edge.name] for event in events]
         values = self._after(block.body.stmt, {})
+        self._blaster.require_room(block.location, [*values.values()])
         names = {edge: formulas.name_of(edge & ~1) for edge in edges if edge > 1}
         clocks = [edge for edge, name in names.items() if name not in self._read]
         if len(clocks) != 1 or None in names.values():
@@ -57,6 +58,7 @@ class ClockedBlock:
 
     def _after(self, statement: Any, values: dict[str, int]) -> dict[str, int]:
         """What is to be assigned once the statement has run, given what was before."""
+        self._design.source.run.check()
         match statement:
             case None | ast.EmptyStatement():
                 return values
@@ -113,7 +115,8 @@ class ClockedBlock:
 
     def _bits(self, expression: Any) -> list[int]:
         bits = self._blaster.bits(expression)
-        read = {signal for bit in bits for signal in self._formulas.function(bit)[1]}
+        # One cone holds those of all the bits, which may share most of their logic.
+        read = set(self._formulas.function(self._formulas.parity(bits))[1])
         if early := read & self._blocked:
             self._refuse(expression, f"{min(early)} is read after a blocking assignment; use <=")
         self._read |= read

@@ -7,7 +7,9 @@ import pyslang
 from pyslang import ast, syntax
 from pyslang.parsing import Token
 
+from ocsp.diagnosis.io.capacity import Capacity
 from ocsp.diagnosis.io.tops import top_among
+from ocsp.diagnosis.io.verilog.extent import WIDEST, Extent
 from ocsp.diagnosis.io.verilog.macros import preprocessed
 from ocsp.formats.source import Source
 
@@ -21,6 +23,9 @@ _MARKS = re.compile(
     r"\]\s*\[|[-&|^+*/%<>=?]+|;|(?P<opens>[\[({]|\bbegin\b)|(?P<closes>[\])}]|\bend\b)"
 )
 _MOST_OPERATORS = 4000
+_INSTANCE_ARRAY = re.compile(r"(?>\[[^\[\]]*+\]\s*+)++(\()?")
+_FAIR_SHARE = 1024  # elements of each array of instances, however many arrays there are
+_LARGEST_CONSTANT = 1 << 18  # bits; arithmetic on them takes quadratic time
 _NO_CODE = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|\\\S+|"[^"\n]*"', re.DOTALL)
 # ABC names library cells after primitives, which cannot have named pins.
 _CELL_AS_PRIMITIVE = re.compile(r"(?m)^([ \t]*)(?=(?:n?and|n?or|xn?or|not|buf)\s+\w+\s*\(\s*\.)")
@@ -29,16 +34,18 @@ _CELL_AS_PRIMITIVE = re.compile(r"(?m)^([ \t]*)(?=(?:n?and|n?or|xn?or|not|buf)\s
 class Design:
     """It keeps slang's objects alive, and knows the line of each."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, capacity: Capacity) -> None:
+        self.source, self._capacity = source, capacity
         text = preprocessed(source)
-        _require_shallow(source, text)
+        code = _NO_CODE.sub(lambda found: "\n" * found[0].count("\n"), text)
+        _require_shallow(source, code)
+        capacity.characters = max(capacity.characters, len(code))
         text = _CELL_AS_PRIMITIVE.sub(r"\1\\", text)
         self._fragments: list[Any] = []
-        error = self._elaborate("", text)
         # Verilog may use the keywords of SystemVerilog as names.
-        if error and self._elaborate(_OLD_KEYWORDS, text):
+        if (error := self._parse("", text)) and self._parse(_OLD_KEYWORDS, text):
             source.fail(*error)
+        self._elaborate(_longest_array(code, capacity.parts))
 
     def line(self, location: Any) -> int:
         return int(self._manager.getLineNumber(location))
@@ -82,22 +89,27 @@ class Design:
         attributes = self._compilation.getAttributes(definition)
         return any(each.name == "top" and each.value.isTrue() for each in attributes)
 
-    def _elaborate(self, keywords: str, text: str) -> tuple[int | None, str] | None:
+    def _parse(self, keywords: str, text: str) -> tuple[int | None, str] | None:
         """The line and text of the first error."""
+        self.source.run.check()
         self._manager, self._keywords = pyslang.SourceManager(), keywords
-        options = ast.CompilationOptions()
-        options.flags = ast.CompilationFlags(sum(ast.CompilationFlags[f].value for f in _FLAGS))
-        options.maxInstanceDepth = self.source.limits.nesting
         name = self.source.name.encode(errors="replace").decode()
         try:
             self._tree = syntax.SyntaxTree.fromText(keywords + text, self._manager, name, name)
         except RuntimeError:  # all that the parser says at its own limit on depth
             self.source.fail(None, TOO_DEEP)
+        return self._first_error(self._tree.diagnostics)
+
+    def _elaborate(self, longest_array: int) -> None:
+        options = ast.CompilationOptions()
+        options.flags = ast.CompilationFlags(sum(ast.CompilationFlags[f].value for f in _FLAGS))
+        options.maxInstanceDepth = self.source.limits.nesting
+        options.maxInstanceArray, options.maxConstantSize = longest_array, _LARGEST_CONSTANT
         self._compilation = ast.Compilation(pyslang.Bag([options]))
         self._compilation.addSyntaxTree(self._tree)
-        return self._first_error(self._tree.diagnostics) or self._first_error(
-            self._compilation.getAllDiagnostics()
-        )
+        Extent(self.source, self._capacity).require_room(self._compilation.getRoot().topInstances)
+        if error := self._first_error(self._compilation.getAllDiagnostics()):
+            self.source.fail(*error)
 
     def _first_error(self, diagnostics: Any) -> tuple[int | None, str] | None:
         for each in diagnostics:
@@ -107,8 +119,14 @@ class Design:
         return None
 
 
-def _require_shallow(source: Source, text: str) -> None:
-    code = _NO_CODE.sub(lambda found: "\n" * found[0].count("\n"), text)
+def _longest_array(code: str, parts: int) -> int:
+    """For each dimension of an array of instances, all of whose elements slang makes at once."""
+    dimensions = [found[0].count("[") for found in _INSTANCE_ARRAY.finditer(code) if found[1]]
+    share = max(parts // max(len(dimensions), 1), _FAIR_SHARE)
+    return min(int(share ** (1 / max(dimensions, default=1))), WIDEST)
+
+
+def _require_shallow(source: Source, code: str) -> None:
     depth = operators = 0
     for mark in _MARKS.finditer(code):
         source.run.check()

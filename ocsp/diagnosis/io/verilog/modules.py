@@ -37,7 +37,7 @@ class _Driver(NamedTuple):
 
 
 def read_verilog(source: Source, netlist: Netlist) -> None:
-    design = Design(source)
+    design = Design(source, netlist.capacity)
     top = design.top()
     nets = Nets(design, netlist, top)
     flattener = _Flattener(design, netlist, nets)
@@ -51,6 +51,7 @@ def read_verilog(source: Source, netlist: Netlist) -> None:
             (netlist.input if is_input else netlist.output)(design.line(part.location), signal)
     names: set[str] = set()
     for line, name, literal, output, is_assignment, flip_flop, unit, is_padding in drivers:
+        source.run.check()
         netlist.unit = unit
         if is_padding and output in driven:
             cause = f"{output} is beyond the width of an output port, and something else drives it"
@@ -125,6 +126,7 @@ class _Flattener:
     def _assigned(self, member: Any, left: list[int], right: list[int]) -> list[_Driver]:
         self._require_two_states(member)
         line, outputs = self._design.line(member.location), self._nets.targets(left, member)
+        self._blaster.require_room(member.location, right)
         return [_Driver(line, None, literal, out, True) for literal, out in zip(right, outputs)]
 
     def _require_two_states(self, member: Any) -> None:
@@ -155,6 +157,7 @@ class _Flattener:
         self, member: Any, path: str, settings: dict[tuple[str, str], int]
     ) -> Iterator[_Driver]:
         for indices, use in cell_uses(self._design, self._blaster, member, settings):
+            self._design.source.run.check()
             found = self._library_cell(use, path + indices) or refuse_cell(self._netlist, use)
             if (member.name, "Q") in settings:
                 self.initial |= dict.fromkeys(found.flip_flops, settings[member.name, "Q"] & 1)

@@ -10,20 +10,9 @@ from pyslang import ast, syntax
 from ocsp.diagnosis.io.cells import LUT, CellUse
 from ocsp.diagnosis.io.verilog.bits import BitBlaster
 from ocsp.diagnosis.io.verilog.design import Design
+from ocsp.diagnosis.io.verilog.extent import dimensions
 from ocsp.diagnosis.model.functions import TRUE
 from ocsp.model.errors import shown
-
-
-def dimensions(design: Design, member: Any) -> list[range]:
-    """The indices of an array of instances, from right to left, as a vector is shared out."""
-    spans = []
-    for each in member.syntax.decl.dimensions if member.syntax.decl else ():
-        context = ast.ASTContext(member.parentScope, ast.LookupLocation.max)
-        if not (dimension := context.evalDimension(each, True, False)).isRange:
-            design.fail(member.location, "an array of instances needs a constant range")
-        left, right = dimension.range.left, dimension.range.right
-        spans.append(range(right, left + 1) if left >= right else range(right, left - 1, -1))
-    return spans
 
 
 def cell_uses(
@@ -31,7 +20,9 @@ def cell_uses(
 ) -> Iterator[tuple[str, CellUse]]:
     """One use, or one for each element of an array, with its indices as they end its name."""
     line, type = design.line(member.location), member.definitionName
-    spans, connections = dimensions(design, member), _connections(design, blaster, member)
+    if (spans := dimensions(member)) is None:
+        design.fail(member.location, "an array of instances needs a constant range")
+    connections = _connections(design, blaster, member)
     count, table = prod(map(len, spans)), None
     if type == LUT:
         table = settings.get((member.name, "LUT"), _parameter(member, "LUT"))
