@@ -16,8 +16,11 @@ from ocsp.diagnosis import (
 def test_predictions_and_the_choice_of_probe(rng):
     brute = Brute(rng)
     diagnoser = Diagnoser(brute.system, brute.stated)
-    report = diagnoser.diagnose(retyped(rng, 6), minimal=retyped(rng, rng.random() < 0.5))
-    counted = {frozenset(d.faults.items()): d for d in [*report.diagnoses, *(report.group or ())]}
+    report = diagnoser.diagnose(
+        retyped(rng, 6), minimal=retyped(rng, rng.random() < 0.5), ties=True
+    )
+    weighed = [*report.diagnoses, *(report.group or ()), *report._runners_up]
+    counted = {frozenset(d.faults.items()): d for d in weighed}
     possible = []
     for faults, diagnosis in counted.items():
         states = brute.fitting(faults, brute.observations[-1])
