@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from contextlib import closing, suppress
 
 import psutil
@@ -14,7 +15,7 @@ from distributed import Client
 from support import ROOT, eventually
 
 from ocsp.astar.exploring import ClauseExplorer
-from ocsp.cluster import coordinator, distributing
+from ocsp.cluster import coordinator, dispatching, distributing, remote
 from ocsp.tables.branch_and_bound import TableExplorer
 
 
@@ -60,6 +61,27 @@ class Cluster:
         )
         self._processes.append(process)
         return process
+
+
+class Clock:
+    """It stands still, until a test moves it or has it take a `step` at each reading."""
+
+    sleep = staticmethod(time.sleep)
+
+    def __init__(self):
+        self.now = self.step = 0.0
+
+    def monotonic(self):
+        self.now += self.step
+        return self.now
+
+
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    """The clock by which schedulers are judged. A slow machine loses no scheduler and no answer."""
+    monkeypatch.setattr(remote, "time", clock := Clock())
+    monkeypatch.setattr(dispatching, "_GRACE", 60)
+    return clock
 
 
 @pytest.fixture(scope="package")

@@ -86,8 +86,8 @@ def test_the_library_starts_no_process_unasked(monkeypatch):
 
 def test_the_time_limit_covers_a_file_that_never_comes(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe.wcsp")
-    ((_, result),) = cluster.solve_each([pipe], time_limit=0.05)
-    pipe.write_bytes(b"")
+    with open(pipe, "r+b", buffering=0):  # closing it frees the reader, if that has begun
+        ((_, result),) = cluster.solve_each([pipe], time_limit=0.05)
     assert (result.status, result.stopped) == ("unknown", "time limit")
 
 

@@ -120,6 +120,7 @@ def test_a_signal_while_a_batch_starts_accounts_for_every_case(start, endless):
 def test_ctrl_c_in_a_script_gives_the_running_case_and_then_raises(start, endless):
     script = (
         "import ocsp.cluster\n"
+        "ocsp.cluster.dispatching._GRACE = 60\n"
         "cases = ['endless.wcsp', ocsp.Problem()]\n"
         "for index, result in ocsp.cluster.solve_each(cases, workers=2):\n"
         "    print(index, result.stopped, flush=True)\n"

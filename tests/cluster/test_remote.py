@@ -13,7 +13,7 @@ from support import EXAMPLES, calling
 
 import ocsp
 from ocsp import cluster
-from ocsp.cluster import placement, remote
+from ocsp.cluster import remote
 from ocsp.cluster.pool import Pool
 from ocsp.experiments.instances import max_csp
 
@@ -56,33 +56,50 @@ def test_a_client_is_left_open_and_a_closed_one_is_refused(dask):
         cluster.solve(POLYCELL, client=client)
 
 
-def test_an_address_that_leads_nowhere_is_refused(mute, monkeypatch):
+def test_an_address_that_leads_nowhere_is_refused(mute, clock, monkeypatch):
     monkeypatch.setattr(remote, "PATIENCE", 0.2)
-    for address in (mute[1], "nonsense://127.0.0.1:1"):
+    clock.step = 0.01
+    for address in (mute[1], mute[1].replace("tcp", "nonsense")):
         with pytest.raises(ocsp.InputError, match="cannot reach the scheduler") as refusal:
             cluster.solve(POLYCELL, client=address)
         assert "0x" not in str(refusal.value)
 
 
-def test_a_scheduler_without_workers_is_reported(disposable, monkeypatch):
-    monkeypatch.setattr(placement, "PATIENCE", 2)
+def test_a_scheduler_without_workers_is_reported(disposable, clock, monkeypatch):
+    def nthreads(client, ask=Client.nthreads):
+        """Time passes only when the scheduler answers, so it never seems to be silent."""
+        threads = ask(client)
+        clock.now += 0 if threads else 0.6 * remote.PATIENCE
+        return threads
+
+    monkeypatch.setattr(Client, "nthreads", nthreads)
     outcomes = cluster.solve_each([POLYCELL] * 3, client=disposable.address)
     first = next(outcomes)
     disposable.kill(sparing=disposable.scheduler)
     with pytest.warns(RuntimeWarning, match="has no workers left"):
         assert [result.cost for _, result in (first, *outcomes)] == [1, 1, 1]
 
-    monkeypatch.setattr(remote, "_FIRST_WORKER", 0)
     with pytest.warns(RuntimeWarning, match="has no workers"):
         assert cluster.solve(POLYCELL, client=disposable.address).cost == 1
     with pytest.warns(RuntimeWarning, match="has no workers"):
         assert next(cluster.solve_each([POLYCELL], client=disposable.address))[1].cost == 1
 
 
-def test_the_time_limit_holds_while_connecting(cli, mute):
-    done = cli("solve", POLYCELL, "--scheduler", mute[1], "--time-limit", 2, "--json")
-    assert json.loads(done.stdout)["cost"] == 1
-    assert "has not answered in time; carrying on locally" in done.stderr
+HURRIED = """
+import itertools, time, types
+from ocsp import cli
+from ocsp.cluster import remote
+
+remote.time = types.SimpleNamespace(monotonic=itertools.count(0, 0.25).__next__, sleep=time.sleep)
+cli.main()
+"""
+
+
+def test_connecting_gets_half_of_the_time_limit(start, mute):
+    flags = ["--scheduler", mute[1], "--time-limit", 2 * remote.PATIENCE - 1, "--json"]
+    output, errors = start("-c", HURRIED, "solve", POLYCELL, *flags).communicate(timeout=60)
+    assert json.loads(output)["cost"] == 1
+    assert "has not answered in time; carrying on locally" in errors
 
 
 def test_a_signal_while_connecting_gives_a_result(start, mute):
@@ -93,22 +110,23 @@ def test_a_signal_while_connecting_gives_a_result(start, mute):
     assert (json.loads(output)["stopped"], errors) == ("interrupt", "")
 
 
-def test_a_batch_outlives_a_frozen_scheduler(dask, monkeypatch):
-    monkeypatch.setattr(placement, "PATIENCE", 1.5)
+def test_a_batch_outlives_a_frozen_scheduler(dask, clock):
     outcomes = cluster.solve_each([calling(lambda: False)] * 9, client=dask.address)
     first = next(outcomes)
+    clock.step = 1
     with frozen(dask.scheduler), pytest.warns(RuntimeWarning, match="no longer answers"):
         found = [first, *outcomes]
     assert sorted((index, result.cost) for index, result in found) == [(n, 1) for n in range(9)]
 
 
 @pytest.mark.usefixtures("impatient")
-def test_a_search_outlives_a_killed_scheduler(disposable, monkeypatch):
+def test_a_search_outlives_a_killed_scheduler(disposable, clock, monkeypatch):
     problem, tasks, submit = max_csp(22, 5, 130, 14), count(), Pool.submit
 
     def sabotage(pool, *arguments):
         if next(tasks) == 3:
             disposable.scheduler.kill()
+            clock.step = 0.25
         submit(pool, *arguments)
 
     monkeypatch.setattr(Pool, "submit", sabotage)
