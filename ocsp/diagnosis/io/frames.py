@@ -2,9 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import ItemsView, Iterable, Mapping
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint
 from ocsp.diagnosis.model.arguments import as_items, as_pairs
@@ -23,6 +25,11 @@ def given_rows(given: Any, system: System, strict: bool) -> list[dict[str, Label
     """
     if isinstance(given, str | bytes | os.PathLike):
         raise InputError(f"{shown(given)} is no observation; read_observations reads a file")
+    given = dict(given) if isinstance(given, ItemsView) else given
+    if is_series(given) and len(given) and all(isinstance(item, Mapping) for item in given):
+        given = list(given)
+    if isinstance(given, Mapping):
+        _require_one_observation(given)
     is_single = isinstance(given, Mapping) or is_labelled(given)
     tables = _Tables(system)
     rows: list[dict[str, Label] | InputError] = []
@@ -30,17 +37,29 @@ def given_rows(given: Any, system: System, strict: bool) -> list[dict[str, Label
         if is_frame(item):
             rows += tables.frame(item)
         elif is_series(item):
-            rows.append(tables.row(tuple(item.index), item.array, item.name))
+            rows.append(tables.series(item))
+        elif isinstance(item, tuple) and hasattr(item, "_fields"):  # as from `itertuples`
+            rows.append(tables.row(item._fields, item, None))
         else:
             try:
                 rows.append(dict(as_pairs("an observation", item)))
             except InputError as error:
-                rows.append(error)
+                advice = "write {signal: value, ...}, a list of those, or a DataFrame"
+                rows.append(InputError(f"{error}; {advice}"))
     if cause := tables.complaint(strict):
         if strict:
             raise InputError(cause)
         warnings.warn(cause, FormatWarning, stacklevel=4)
     return rows
+
+
+def _require_one_observation(given: Mapping[Any, Any]) -> None:
+    values = given.values()
+    if values and all(isinstance(value, Mapping) for value in values):
+        raise InputError("this is a mapping of mappings; if those are observations, give .values()")
+    if values and all(isinstance(v, list | np.ndarray) or is_series(v) for v in values):
+        advice = "give a list with a mapping for each observation, or pandas.DataFrame(columns)"
+        raise InputError(f"this is a mapping of columns; {advice}")
 
 
 class _Tables:
@@ -53,14 +72,30 @@ class _Tables:
     def frame(self, frame: Any) -> list[dict[str, Label] | InputError]:
         """A level of the index counts as a column if it is named after a signal."""
         # Column by column, since a row would have one type for all its cells.
-        columns = [(heading, column.array) for heading, column in frame.items()]
+        levels = map(frame.columns.get_level_values, range(frame.columns.nlevels))
+        names = max(levels, key=self._named) if frame.columns.nlevels > 1 else frame.columns
+        columns = [(heading, column.array) for heading, (_, column) in zip(names, frame.items())]
         for level, name in enumerate(frame.index.names):
             if name is not None and find_name(self._signals, spelling(name)):
                 columns.append((name, frame.index.get_level_values(level).array))
         headings = tuple(heading for heading, _ in columns)
-        self._matched(headings)  # even if there are no rows
+        try:
+            self._matched(headings)  # even if there are no rows
+        except InputError as error:
+            if self._named(frame.index):
+                raise InputError(f"{error}; they are in the index, so give frame.T") from None
+            raise
         rows = zip(*(cells for _, cells in columns))
         return [self.row(headings, cells, name) for name, cells in zip(frame.index, rows)]
+
+    def series(self, series: Any) -> dict[str, Label] | InputError:
+        try:
+            return self.row(tuple(series.index), series.array, series.name)
+        except InputError as error:
+            if self._named([series.name]):
+                advice = "a Series is one observation, so give a column as series.to_frame()"
+                raise InputError(f"{error}; {advice}") from None
+            raise
 
     def row(
         self, headings: tuple[object, ...], cells: Iterable[Label], name: object
@@ -76,6 +111,9 @@ class _Tables:
         ignored = [heading for columns in tables for heading in columns.ignored]
         unnamed = {at for columns in tables for at, text in enumerate(columns.headings) if not text}
         return complaint(ignored, sorted(unnamed), self._signals, strict) if tables else None
+
+    def _named(self, headings: Iterable[object]) -> int:
+        return len(set(Columns(headings, self._signals).names) - {None})
 
     def _matched(self, headings: tuple[object, ...]) -> Columns:
         if headings not in self._columns:

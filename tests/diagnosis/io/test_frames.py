@@ -11,6 +11,7 @@ from systems import POLYCELL
 
 import ocsp
 from ocsp.diagnosis import Diagnoser, System, read_observations, read_system
+from ocsp.diagnosis.io.frames import given_rows
 
 ROWS = [{"c": 1, "d": 1, "f": 0}, {"c": 0, "f": 1}]
 FRAME = pd.DataFrame(ROWS)
@@ -97,3 +98,36 @@ def test_neither_pandas_nor_openpyxl_is_imported_unasked():
         Diagnoser(system, [*rows, {{"c": float("nan")}}]).diagnose()
         print("pandas" in sys.modules, "openpyxl" in sys.modules)"""
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False", b"False"]
+
+
+ROW = {"c": 1, "f": 0}
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        ROW.items(),
+        iter([ROW]),
+        pd.Series([ROW]),
+        pd.DataFrame([ROW]).itertuples(index=False),
+        pd.DataFrame([[1, 0]], columns=pd.MultiIndex.from_tuples([("in", "c"), ("out", "f")])),
+    ],
+)
+def test_other_containers_of_observations(given):
+    assert given_rows(given, read_system(POLYCELL), strict=True) == [ROW]
+
+
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        ({"c": [1, 0], "f": [0, 0]}, "mapping of columns"),
+        ({"monday": ROW}, r"give .values\(\)"),
+        (set(ROW), "write {signal: value"),
+        (pd.Index(ROW), "write {signal: value"),
+        (pd.DataFrame([ROW]).T, "give frame.T"),
+        (pd.Series([1, 0], name="c"), "to_frame"),
+    ],
+)
+def test_containers_that_are_refused_say_what_to_write(given, advice):
+    with pytest.raises(ocsp.InputError, match=advice):
+        Diagnoser(read_system(POLYCELL), given)
