@@ -92,7 +92,9 @@ class HeaderFinder:
                 continue
             has_labels = name is not None and not isinstance(self._signals[name], Range)
             if is_unit(cell):
-                has_unit |= len(cell) > 1 or not has_labels  # under a switch, T is no tesla
+                # Under a switch T is no tesla, and among remarks "in" is no inch.
+                is_plain = cell == "s" or (len(cell) > 1 and cell != "in")
+                has_unit |= is_plain or (name is not None and not has_labels)
             elif _NUMERIC.match(cell) or (has_labels and fits is False):
                 return False
         return has_unit

@@ -132,7 +132,10 @@ class LineReader:
             for row in first_rows(source, [text], self._delimiter, 1)
         )
         rows = without_comments(split, self._delimiter, finder)
-        return finder.table(list(dropwhile(lambda row: not finder.named(row), rows))) or rows
+        table = list(dropwhile(lambda row: not finder.named(row), rows))
+        # Where signals are numbered, the first readings may name more of them than the header.
+        is_even = len(table) == 2 and len(table[0].cells) == len(table[1].cells)
+        return table if is_even and finder.has_readings(*table) else finder.table(table) or rows
 
     def _is_settled(self, table: list[SheetRow], last: _Line) -> bool:
         if not table or not self._finder.named(header := table[0]):

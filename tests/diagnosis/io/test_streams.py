@@ -109,3 +109,9 @@ def test_a_key_that_is_given_twice_loses_no_reading():
 def test_a_line_without_end_is_refused():
     with pytest.raises(ocsp.InputError, match="limit of 10,000,000 characters"):
         rows(b"a" * 10**7)
+
+
+def test_readings_that_name_signals_are_steps():
+    numbered = System(inputs=["1", "3"])
+    assert rows(b"1,\n1,3\n0,3", system=numbered) == [{"1": 1}, {"1": 0}]
+    assert rows(b"1\n1\n0", system=numbered) == [{"1": 1}, {"1": 0}]
