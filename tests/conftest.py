@@ -1,12 +1,12 @@
 import gc
 import os
 import signal
-import subprocess
-import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from launcher import Launcher
 
 settings.register_profile(
     "seeded",
@@ -47,13 +47,18 @@ def write(tmp_path):
     return write
 
 
+@pytest.fixture(scope="session")
+def launcher():
+    with closing(Launcher()) as launcher:
+        yield launcher
+
+
 @pytest.fixture
-def cli(tmp_path):
+def cli(launcher, tmp_path):
     """Run the command in a process of its own, away from the checkout. A status of None is any."""
 
     def run(*arguments, stdin=b"", status=0):
-        command = [sys.executable, "-m", "ocsp", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, timeout=120)
+        done = launcher.run([*map(str, arguments)], stdin, tmp_path)
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
         assert status in (done.returncode, None), done.stderr
         assert "Traceback" not in done.stderr
