@@ -12,8 +12,8 @@ ORDERS = ("probability", "cost", "cardinality")
 
 # The work that each diagnosis in a list earns for counting: a fixed amount, within which small
 # systems are counted exactly, and a multiple of the work that finding it took.
-_FREE_WORK = 6_000_000
-_WORK_RATIO = 0.25
+_FREE_WORK = 7_000_000
+_WORK_RATIO = 0.4
 _PATIENCE = 20  # times as much, where no quick estimate could stand in for the count
 
 

@@ -7,7 +7,6 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ocsp.astar.minimization import Minimization
 from ocsp.astar.subspace import Reformulation, root
 from ocsp.diagnosis.search.evidence import CandidateGenerator, Explanation
 from ocsp.encodings.objective import Weights
@@ -15,6 +14,8 @@ from ocsp.model.tables import Ints
 from ocsp.sat.oracle import Model, Oracle
 
 Flags: TypeAlias = NDArray[np.bool_]
+
+_TRIM_BUDGET = 200  # CDCL conflicts
 
 
 def narrow(
@@ -26,12 +27,12 @@ def narrow(
     """
     oracle = generator.oracle
     subspace = root(objective.constant, objective.weights)
-    reformulation, minimization = Reformulation(oracle.cnf), Minimization(oracle)
+    reformulation = Reformulation(oracle.cnf)
     subspace.descend(max(subspace.waiting.values(), default=0) // 2 + 1)
     while subspace.bound <= most:
         if not oracle.check(subspace.active):
             oracle.run.stats["conflicts"] += 1
-            conflict = minimization(subspace, oracle.conflict())
+            conflict = _trimmed(oracle, oracle.conflict())
             if not conflict:
                 break
             reformulation.charge(subspace, conflict)
@@ -44,6 +45,18 @@ def narrow(
             oracle.cnf.exclusions.extend([(assumption,) for assumption in subspace.active])
             return found, model
     return None
+
+
+def _trimmed(oracle: Oracle, conflict: list[int]) -> list[int]:
+    """Refute the conflict again, in the reverse order, for as long as that makes it smaller.
+
+    Minimizing it would cost a model of the whole system for each member that is needed.
+    """
+    while len(conflict) > 2 and oracle.check(conflict[::-1], _TRIM_BUDGET) is False:
+        if len(smaller := oracle.conflict()) == len(conflict):
+            break
+        conflict = smaller
+    return conflict
 
 
 def attainable(
