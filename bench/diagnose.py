@@ -1,39 +1,58 @@
-"""Diagnosis beside tuned RC2 on the plain encoding: `python bench/diagnose.py dxc mobs`.
+"""Diagnosis beside tuned RC2 on the plain encoding: `python bench/diagnose.py whole partial mobs`.
 
 Each side runs in a process of its own, and is timed from opening the files to the last answer.
-On dxc, RC2 and "ocsp" find one diagnosis with the fewest faults. "ties" also counts all of them.
+
+| Task | What is found |
+|---|---|
+| whole | For each dxc observation, one diagnosis with the fewest faults |
+| partial | The same, with a random tenth of each observation's readings left out |
+| mobs | All minimal diagnoses of many observations together |
+
+On dxc, "top1" is `diagnose(1)`, which also counts ties within a budget. With `--also`, "first" is
+`next(diagnoses())` and "ties" is `diagnose(1, ties=True)`. The budget was tuned on half of the
+circuits, and the other half is reported apart.
 """
 
+import argparse
 import csv
 import json
 import os
+import random
 import re
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
 
-Timed = Callable[[Path, bool], list[int]]
-"""Given a CSV file: the fewest faults of each row, or the number of minimal diagnoses of all."""
+TUNED = {"74182", "74181", "c499", "c880", "c1908", "c3540", "c5315"}
+
+Timed = Callable[[Path, Path, bool], tuple[list[int], int]]
+"""Given a netlist and a CSV file: the fewest faults of each row, or the number of minimal diagnoses
+of all. Then the number of rows whose ties were counted exactly."""
 
 
-def ours(with_ties: bool = False) -> Timed:
-    from ocsp.diagnosis import Diagnoser, Diagnosis, read_observations, read_system
+def ours(ties: bool | None = None) -> Timed:
+    """Without `ties` it makes no report."""
+    from ocsp.diagnosis import Diagnoser, read_observations, read_system
 
-    def best(diagnoser: Diagnoser) -> Diagnosis:
-        return diagnoser.diagnose(1).diagnoses[0] if with_ties else next(diagnoser.diagnoses())
-
-    def run(path: Path, each: bool) -> list[int]:
-        system = read_system(path.with_suffix(".bench"))
-        rows = read_observations(path, system)
-        if each:
-            return [len(best(Diagnoser(system, [row])).faults) for row in rows]
-        return [len(Diagnoser(system, rows).diagnose(None).diagnoses)]
+    def run(netlist: Path, log: Path, each: bool) -> tuple[list[int], int]:
+        system = read_system(netlist)
+        rows = read_observations(log, system)
+        if not each:
+            return [len(Diagnoser(system, rows).diagnose(None).diagnoses)], 0
+        diagnosers = (Diagnoser(system, [row]) for row in rows)
+        if ties is None:
+            return [len(next(diagnoser.diagnoses()).faults) for diagnoser in diagnosers], 0
+        reports = [diagnoser.diagnose(1, ties=ties) for diagnoser in diagnosers]
+        exact = sum(not report.estimated for report in reports)
+        return [len(report.diagnoses[0].faults) for report in reports], exact
 
     return run
 
@@ -63,13 +82,14 @@ def rc2() -> Timed:
                 for clause in gate_clauses(kind.lower(), pool.id((copy, out)), literals):
                     formula.hard.append([*clause, fault])
             for name, value in row.items():
-                formula.hard.append([pool.id((copy, name)) * (1 if value == "1" else -1)])
+                if value:
+                    formula.hard.append([pool.id((copy, name)) * (1 if value == "1" else -1)])
         formula.nv = pool.top
         return RC2(formula, adapt=True, exhaust=True, minz=True)
 
-    def run(path: Path, each: bool) -> list[int]:
-        gates = re.findall(r"(\S+)\s*=\s*(\w+)\((.*)\)", path.with_suffix(".bench").read_text())
-        with path.open() as lines:
+    def run(netlist: Path, log: Path, each: bool) -> tuple[list[int], int]:
+        gates = re.findall(r"(\S+)\s*=\s*(\w+)\((.*)\)", netlist.read_text())
+        with log.open() as lines:
             rows = list(csv.DictReader(lines))
         answers = []
         for case in [[row] for row in rows] if each else [rows]:
@@ -79,42 +99,87 @@ def rc2() -> Timed:
                     found += 1
                     search.add_clause([-n for n in model[: len(gates)] if n > 0])
                 answers.append(search.cost if each else found)
-        return answers
+        return answers, 0
 
     return run
 
 
-SIDES = {"ocsp": ours, "ties": partial(ours, True), "rc2": rc2}
+SIDES: dict[str, Callable[[], Timed]] = {
+    "ocsp": ours,
+    "first": ours,
+    "top1": partial(ours, False),
+    "ties": partial(ours, True),
+    "rc2": rc2,
+}
 
 
-def measure(side: str, path: str) -> None:
+def measure(side: str, netlist: str, log: str) -> None:
     warnings.simplefilter("ignore")
     run = SIDES[side]()
-    start = time.perf_counter()
-    answers = run(Path(path), Path(path).parent.name == "dxc")
+    wall, cpu = time.perf_counter(), time.process_time()
+    answers, exact = run(Path(netlist), Path(log), Path(netlist).parent.name == "dxc")
+    seconds = {"wall": time.perf_counter() - wall, "cpu": time.process_time() - cpu}
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(json.dumps([answers, time.perf_counter() - start, megabytes]))
+    print(json.dumps({"answers": answers, "exact": exact, "megabytes": megabytes} | seconds))
 
 
-def compare(family: str) -> bool:
-    data = Path(os.environ["OCSP_DATA"])
+def with_gaps(log: Path, folder: Path) -> Path:
+    """A copy in which a tenth of each row is empty, the same in every run."""
+    rng, copy = random.Random(0), folder / log.name
+    with log.open() as source, copy.open("w", newline="") as target:
+        rows, writer = csv.reader(source), csv.writer(target)
+        writer.writerow(next(rows))
+        for row in rows:
+            gaps = rng.sample(range(len(row)), round(len(row) / 10))
+            writer.writerow("" if place in gaps else cell for place, cell in enumerate(row))
+    return copy
+
+
+def compare(task: str, sides: Sequence[str], clock: str, only: str | None, folder: Path) -> bool:
+    """Whether all answers are right: the published ones or, with gaps, those of RC2."""
+    data, family = Path(os.environ["OCSP_DATA"]), "mobs" if task == "mobs" else "dxc"
     with (data / "diagnoses.tsv").open() as lines:
-        rows = [r for r in csv.DictReader(lines, delimiter="\t") if r["file"].startswith(family)]
-    names = [side for side in SIDES if side != "ties" or family == "dxc"]
-    totals, peaks, right = dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0), True
-    for row in rows:
-        print(f"{row['file']:<26}", end="")
-        for side in names:
-            command = [sys.executable, __file__, "--measure", side, data / row["file"]]
-            answers, seconds, megabytes = json.loads(subprocess.check_output(command))
-            totals[side] += seconds
-            peaks[side] = max(peaks[side], megabytes)
-            agrees = answers == list(map(int, row["answer"].split()))
-            right &= agrees
-            print(f"  {side} {seconds:7.3f}{'' if agrees else ' WRONG'}", end="", flush=True)
-        print()
-    sides = (f"{side} {totals[side]:.2f} s, {peaks[side]:.0f} MB" for side in names)
-    print(f"{family}:", *sides, f"ratio {totals['ocsp'] / totals['rc2']:.3f}", sep="  ")
+        cases = [r for r in csv.DictReader(lines, delimiter="\t") if r["file"].startswith(family)]
+    totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    right = True
+    for case in cases:
+        log = data / case["file"]
+        part = "all" if task == "mobs" else "tuned" if log.stem in TUNED else "held-out"
+        if only and part not in (only, "all"):
+            continue
+        files = [log.with_suffix(".bench"), with_gaps(log, folder) if task == "partial" else log]
+        command = [sys.executable, __file__, "--measure"]
+        results = {s: json.loads(subprocess.check_output([*command, s, *files])) for s in sides}
+        published = list(map(int, case["answer"].split()))
+        expected = results["rc2"]["answers"] if task == "partial" else published
+        print(f"{task:<8}{case['file']:<26}", end="")
+        for side, result in results.items():
+            right &= (agrees := result["answers"] == expected)
+            print(f"  {side} {result[clock]:7.3f}{'' if agrees else ' WRONG'}", end="")
+            for total in (totals[name, side] for name in dict.fromkeys([part, only or "all"])):
+                total.update(seconds=result[clock], exact=result["exact"], rows=len(expected))
+                total["megabytes"] = max(total["megabytes"], result["megabytes"])
+        print(flush=True)
+    for (part, side), total in sorted(totals.items()):
+        ratio = total["seconds"] / totals[part, "rc2"]["seconds"]
+        exact = f", {total['exact']} of {total['rows']} counted exactly" * bool(total["exact"])
+        figures = f"{total['seconds']:.2f} s, {total['megabytes']:.0f} MB, ratio {ratio:.2f}"
+        print(f"{task}, {part}: {side} {figures}{exact}")
+    return right
+
+
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("tasks", nargs="+", choices=["whole", "partial", "mobs"])
+    parser.add_argument("--only", choices=["tuned", "held-out"], help="half of the dxc circuits")
+    parser.add_argument("--also", nargs="+", choices=["first", "ties"], default=[], help="on dxc")
+    parser.add_argument("--cpu", action="store_true", help="count processor time, not wall time")
+    options, right = parser.parse_args(), True
+    with tempfile.TemporaryDirectory() as folder:
+        for task in options.tasks:
+            sides = ["ocsp", "rc2"] if task == "mobs" else ["top1", *options.also, "rc2"]
+            clock = "cpu" if options.cpu else "wall"
+            right &= compare(task, sides, clock, options.only, Path(folder))
     return right
 
 
@@ -122,4 +187,4 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--measure"]:
         measure(*sys.argv[2:])
     else:
-        sys.exit(0 if all(list(map(compare, sys.argv[1:] or ["dxc", "mobs"]))) else 1)
+        sys.exit(0 if main() else 1)
