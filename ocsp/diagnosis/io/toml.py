@@ -8,9 +8,9 @@ from ocsp.formats.source import Source
 
 # Each alternative matches even if it is never closed, so the text is passed over only once.
 _STRING_OR_COMMENT = re.compile(
-    r'"""(?:[^"\\]++|\\(?s:.)?|"(?!""))*+"{0,5}|'
-    r"'''(?:[^']++|'(?!''))*+'{0,5}|"
-    r'"(?:[^"\\\n]++|\\.?)*+"?|'
+    r'"""(?>[^"\\]++|\\(?s:.)?|"(?!""))*+"{0,5}|'
+    r"'''(?>[^']++|'(?!''))*+'{0,5}|"
+    r'"(?>[^"\\\n]++|\\.?)*+"?|'
     r"'[^'\n]*+'?|#[^\n]*+"
 )
 _MOST_PARTS = 32  # of a dotted key, on which tomllib takes quadratic time and memory
