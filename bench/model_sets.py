@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
@@ -126,7 +127,7 @@ class ClassicCase(Case):
 def challenge_cases(folder: Path, repository: Path, cache: Path) -> list[Case]:
     """From challenge.tsv, whose names are FAMILY@INSTANCE and whose paths are in `repository`."""
     cases: list[Case] = []
-    for row in _rows(folder / "challenge.tsv"):
+    for row in _rows(folder / "challenge.tsv", "model", "data"):
         files = (_existing(repository / row[column]) for column in ("model", "data"))
         cases.append(ChallengeCase(*row["name"].split("@"), *_claim(row), *files, cache))
     return cases
@@ -137,17 +138,28 @@ def classic_cases(folder: Path) -> list[Case]:
     cases: list[Case] = []
     for row in _rows(folder / "optima.tsv"):
         path = _existing(folder / row["name"])
-        cases.append(ClassicCase(classics.family_of(path), path.name, *_claim(row), path))
+        if (family := classics.family_of(path)) not in classics.READERS:
+            raise SystemExit(f"{path}: the families are {', '.join(classics.READERS)}")
+        cases.append(ClassicCase(family, path.name, *_claim(row), path))
     return cases
 
 
-def _rows(table: Path) -> list[dict[str, str]]:
+def _rows(table: Path, *further_columns: str) -> list[dict[str, str]]:
     lines = _existing(table).read_text(encoding="utf-8-sig").splitlines()
-    return list(csv.DictReader(lines, delimiter="\t"))
+    cells = ([cell.strip() for cell in row] for row in csv.reader(lines, delimiter="\t"))
+    head, *rows = [row for row in cells if any(row)] or [[]]
+    head = list(map(str.lower, head))
+    for column in ("name", "best", "proven", *further_columns):
+        if column not in head:
+            raise SystemExit(f"{table} has no column {column}; columns are separated by tabs")
+    return [dict(zip(head, row)) for row in rows]
 
 
 def _claim(row: dict[str, str]) -> tuple[Decimal, bool]:
-    return Decimal(row["best"]), row["proven"] == "yes"
+    best, proven = row.get("best", ""), row.get("proven", "").lower()
+    if not re.fullmatch(r"-?\d+(\.\d+)?", best) or proven not in ("yes", "no"):
+        raise SystemExit(f"{row['name']}: best must be a plain number, and proven yes or no")
+    return Decimal(best), proven == "yes"
 
 
 def _existing(path: Path) -> Path:
