@@ -28,6 +28,8 @@ class HeaderFinder:
         self._names = set(map(folded, [*signals, *by_cell(signals)]))
         self._domains = set(signals.values())
         self._columns = lru_cache(8)(lambda headings: Columns(headings, signals))
+        self._header: SheetRow | None = None
+        self._headings: list[str] = []
 
     def named(self, row: SheetRow) -> int:
         """How many signals a row names."""
@@ -70,7 +72,9 @@ class HeaderFinder:
 
     def repeats(self, header: SheetRow, row: SheetRow) -> bool:
         """Whether a row is the header again, and could not be readings."""
-        return row.filled == header.filled and not all(
+        if header is not self._header:  # it may be far wider than the rows
+            self._header, self._headings = header, header.filled
+        return row.filled == self._headings and not all(
             self._has_labels([cell]) for cell in row.cells if folded(cell) in self._names
         )
 

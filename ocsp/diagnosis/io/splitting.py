@@ -15,7 +15,7 @@ from ocsp.runtime.run import Run
 
 MOST_BYTES = 250_000_000
 _MOST_LINES = 5_000_000
-_MOST_COLUMNS = 1_000_000
+_MOST_COLUMNS = 250_000
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 

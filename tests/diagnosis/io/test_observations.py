@@ -60,7 +60,7 @@ def test_csv_as_people_save_it(write, saved):
         ("", None, "empty"),
         ("c,d\nT,F\n1,1\n", 2, "'T' is not a value of c"),
         ('c,d\n1,1\n0,"1\n1,0\n', 3, "never closed"),
-        pytest.param("c\n" + "," * 10**6, 2, "more than 1,000,000 cells", id="wide"),
+        pytest.param("c\n" + "," * 250_000, 2, "more than 250,000 cells", id="wide"),
         pytest.param("c\n1" + "\n" * 5_000_001, None, "more than 5,000,000 lines", id="long"),
     ],
 )

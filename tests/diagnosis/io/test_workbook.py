@@ -169,7 +169,7 @@ def test_cells_in_the_far_corner_cost_no_more_than_others(book):
         (lambda: sheet('<row r="2000000000"/>'), "row 2,000,000,000"),
         (lambda: sheet([None] * 16_385), "beyond column 16,384"),
         (lambda: sheet(['<c r="AAAAAAA1"/>']), "beyond column 16,384"),
-        (lambda: "<x/>" * 3_000_000, "200 times its size"),
+        (lambda: "<x/>" * 600_000, "200 times its size"),
         (lambda: "<x>" * 101 + "</x>" * 101, "damaged"),
         (lambda: sheet(["a"], [1], merged="A1:A2 A1:A9"), "overlap"),
         (lambda: sheet(['<c t="s"><v>7</v></c>']), "damaged"),

@@ -14,7 +14,7 @@ Attributes: TypeAlias = dict[str, str]
 
 # Sheets of readings shrink to about a twentieth, and only a run of equal bytes to a thousandth.
 _MOST_EXPANSION = 200
-_ALWAYS_UNPACKED = 10_000_000  # bytes
+_ALWAYS_UNPACKED = 2_000_000  # bytes
 _MOST_DEPTH = 100
 _CHUNK = 1 << 17
 
