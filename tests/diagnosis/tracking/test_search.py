@@ -33,6 +33,21 @@ def test_present_states_are_ranked_as_by_viterbi(seed):
         assert each.prior == pytest.approx(best[history_of(each, len(log))[-1]][0], rel=1e-9, abs=0)
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.usefixtures("route")
+def test_a_list_of_one_is_weighed_against_the_next_best(seed):
+    machine = Machine(seed, may_misread=False)
+    log = machine.log(3)
+    chances = sorted(entry[0] for entry in machine.best(log, keeps_history=False).values())[::-1]
+    report = Tracker(machine.system, log).diagnose(1, minimal=False)
+    weighed = chances[: report.count + report.runners_up]
+    assert min(len(weighed), 2) == min(len(chances), 2)
+    assert [d.probability for d in report.diagnoses] == pytest.approx(
+        [chance / sum(weighed) for chance in chances[:1]]
+    )
+    assert report.exhaustive == (len(chances) < 2)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.usefixtures("route")
 def test_minimal_diagnoses_leave_out_what_only_adds_to_a_better_one(seed):
