@@ -7,14 +7,18 @@ for its truth, which is not known before solving, so those are restated here.
 import math
 import operator
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
+from types import GeneratorType
 from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from ocsp.model.errors import Unsupported
+from ocsp.model.containers import require_order
+from ocsp.model.errors import InputError, Unsupported, warn
+from ocsp.model.frames import is_frame, is_labelled
 
 _COMPARISONS = {np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal}
 _AGGREGATES: dict[np.ufunc, Callable[..., Any]] = {
@@ -26,6 +30,7 @@ _AGGREGATES: dict[np.ufunc, Callable[..., Any]] = {
     np.logical_and: all,
 }
 _SYNONYMS: dict[np.ufunc, np.ufunc] = {np.logical_xor: np.bitwise_xor}
+_PLAIN = {list, tuple, GeneratorType}  # the usual collections, which need no closer look
 
 
 class _Dispatching:
@@ -58,13 +63,52 @@ class Array(_Dispatching, np.ndarray[Any, np.dtype[np.object_]]):
     """Slices, sums and products work as usual, and comparisons give arrays of relations."""
 
 
-def flatten(items: Iterable[Any]) -> Iterator[Any]:
-    """The items of nested collections, such as generators or arrays of any shape."""
+def flatten(items: Iterable[Any], ordered: str | None = None) -> Iterator[Any]:
+    """The items of nested collections: a mapping's values, and an array's or table's row by row.
+
+    If their order matters, `ordered` says what they are, and a set is refused.
+    """
     for item in items:
-        if isinstance(item, Symbolic) or not is_collection(item):
+        if isinstance(item, Symbolic):
             yield item
+        elif type(item) in _PLAIN:
+            yield from flatten(item, ordered)
+        elif is_collection(item):
+            yield from flatten(_contents(item, ordered), ordered)
         else:
-            yield from flatten(np.asarray(item).flat if hasattr(item, "ndim") else item)
+            yield item
+
+
+def _contents(given: Any, ordered: str | None) -> Iterable[Any]:
+    if isinstance(given, Mapping):
+        return _values(given)
+    if isinstance(given, ItemsView):
+        raise InputError("the items of a mapping include its keys; give the mapping itself")
+    if ordered:
+        require_order(ordered, given)
+    elif is_labelled(given) and given.size and np.asarray(given).dtype == bool:
+        # Such methods go by hash and never ask an expression, so only their result can be caught.
+        warn(
+            f"this {type(given).__name__} holds just True and False, and says nothing of any "
+            "variable. If it comes from pandas' isin, write .map(lambda x: x.isin(labels)); "
+            "if it is data, write .to_numpy()"
+        )
+    if is_frame(given):  # column by column, since a common type for all of them might round
+        return chain.from_iterable(zip(*(column.to_numpy() for _, column in given.items())))
+    contents: Iterable[Any] = np.asarray(given).flat if hasattr(given, "ndim") else given
+    return contents
+
+
+def _values(mapping: Mapping[Any, Any]) -> Iterable[Any]:
+    """Or its keys, if those are the expressions."""
+    if not any(isinstance(key, Symbolic) for key in mapping):
+        return mapping.values()
+    if any(value is not None for value in mapping.values()):
+        warn(
+            "a mapping whose keys are expressions stands for those, and its values are ignored; "
+            "write .keys() or .values(), or combine them as in (n * x for x, n in mapping.items())"
+        )
+    return mapping.keys()
 
 
 def is_collection(value: object) -> bool:

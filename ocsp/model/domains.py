@@ -1,15 +1,16 @@
 """Domains and cost tables as users give them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, KeysView, Mapping, Sequence, ValuesView
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ocsp.model.arrays import is_collection
+from ocsp.model.containers import as_labels, is_keyed, is_set, require_order, reusable
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label, Variable
-from ocsp.model.frames import cells_of, is_labelled
+from ocsp.model.frames import cells_of, is_frame, is_index, is_labelled
 from ocsp.model.numbers import as_integer, as_label, require_count
 from ocsp.model.relations import as_rows, shape_of
 from ocsp.model.tables import (
@@ -29,13 +30,13 @@ LARGEST_DOMAIN = 2**62
 def as_domain(name: str, domain: Iterable[Label]) -> Sequence[Label]:
     """Distinct labels in a fixed order. A range stays one, as it may be vast."""
     given = domain.tolist() if isinstance(domain, np.ndarray) else domain
+    if not isinstance(given, tuple | list | range):
+        given = as_labels(f"the domain of {name}", given)
     try:
         labels = given if isinstance(given, range) else tuple(map(as_label, given))
         distinct = isinstance(labels, range) or len(set(labels)) == len(labels)
     except TypeError:
         raise InputError(f"the domain of {name} must be a collection of hashable labels") from None
-    if isinstance(domain, set | frozenset):
-        labels = tuple(sorted(labels, key=_in_order))  # hash order would make runs differ
     if isinstance(labels, range) and labels[LARGEST_DOMAIN:]:
         raise InputError(f"the domain of {name} has more than 2**62 values")
     if not labels:
@@ -45,11 +46,6 @@ def as_domain(name: str, domain: Iterable[Label]) -> Sequence[Label]:
     return labels
 
 
-def _in_order(label: Label) -> str:
-    whole = as_integer(label)
-    return repr(label if whole is None else whole)
-
-
 def as_range(name: str, low: object, high: object) -> range:
     first, last = as_integer(low), as_integer(high)
     if first is None or last is None:
@@ -57,9 +53,39 @@ def as_range(name: str, low: object, high: object) -> range:
     return range(first, last + 1)
 
 
-def as_shape(name: str, shape: Any) -> tuple[int, ...]:
-    lengths = shape if is_collection(shape) else [shape]
-    return tuple(require_count(f"a length of {name}", length, least=0) for length in lengths)
+def as_axes(name: str, shape: Any) -> list[Sequence[Label]]:
+    """The labels along each axis of an array. See `Problem.array`."""
+    if is_keyed(shape) or is_frame(shape) or is_set(shape):
+        raise InputError(
+            f"the shape of {name} cannot be a {type(shape).__name__}; "
+            "write len(items), or table.index, or table.shape"
+        )
+    if not is_collection(shape) or is_index(shape) or isinstance(shape, range | KeysView):
+        return [_axis(name, shape)]
+    entries = list(shape)
+    if not isinstance(shape, tuple):
+        if all(isinstance(entry, str) for entry in entries):
+            return [_axis(name, entries)]
+        if entries[1:] and list(map(as_integer, entries)) == list(range(len(entries))):
+            raise InputError(
+                f"as a shape, {shown(entries)} leaves {name} empty; write len(items) for one "
+                "variable for each item, or a tuple for a shape"
+            )
+    return [_axis(name, entry) for entry in entries]
+
+
+def _axis(name: str, given: Any) -> Sequence[Label]:
+    if not is_collection(given):
+        return range(require_count(f"a length of {name}", given, least=0))
+    require_order(f"an axis of {name}", given)
+    labels = list(map(as_label, as_labels(f"an axis of {name}", given)))
+    for place, label in enumerate(labels):
+        if as_integer(label) not in (None, place):
+            raise InputError(
+                f"{name}[{label}] would not be the variable for the label {label}, since an array "
+                "counts from 0; write len(labels) as the length, or keep the variables in a dict"
+            )
+    return labels
 
 
 def as_table(
@@ -71,7 +97,7 @@ def as_table(
     validate: Callable[[Cost], Cost],
 ) -> Table:
     """See `Problem.costs`. A mapping on one variable `has_plain_keys` in place of tuples."""
-    shape = shape_of(scope)
+    shape, given = shape_of(scope), as_row(given)
     if is_labelled(given):
         given = cells_of(given, [v.name for v in scope], skips_gaps=default is not None)
         has_plain_keys = False
@@ -108,13 +134,19 @@ def _cells(nested: Any, scope: Sequence[Variable], costs_are_tuples: bool) -> li
     is_exact = isinstance(nested, np.ndarray) and (nested.dtype.kind != "f" or nested.itemsize == 8)
     cells = [nested.tolist() if is_exact else nested]
     for variable in scope:
-        size = len(variable.domain)
+        size, cells = len(variable.domain), list(map(as_row, cells))
         if any(not is_row(row) or len(row) != size for row in cells):
             raise InputError(f"the table needs {size} entries along the axis of {variable.name}")
         cells = [cell for row in cells for cell in cells_along(row, variable)]
     if not costs_are_tuples and any(isinstance(c, list) or getattr(c, "ndim", 0) for c in cells):
         raise InputError(f"the table has more axes than the {len(scope)} variables of its scope")
     return cells
+
+
+def as_row(row: Any) -> Any:
+    """A generator or a mapping's values as a list. Anything else but a set stays as it is."""
+    require_order("a table's entries", row)
+    return list(row) if isinstance(row, ValuesView) else reusable(row)
 
 
 def is_row(row: object) -> bool:

@@ -1,6 +1,8 @@
 """What the library raises and warns of."""
 
 import re
+import sys
+import warnings
 from collections.abc import Iterable
 
 _LONGEST_SHOWN = 80  # characters
@@ -46,6 +48,14 @@ class LimitReached(Exception):
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
         self.reason = reason
+
+
+def warn(message: str) -> None:
+    """Warn of a likely mistake in a model, at the line of the user's own code that made it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ocsp."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
 
 
 def shown(value: object) -> str:

@@ -13,6 +13,7 @@ them. The walks over the whole graph are in `evaluate`, `scope_of`, `violation` 
 from __future__ import annotations
 
 import math
+import sys
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from typing import Any, ClassVar, NoReturn, TypeAlias
 import numpy as np
 
 from ocsp.model.arrays import Symbolic, flatten, is_collection
+from ocsp.model.containers import as_labels
 from ocsp.model.errors import InputError, Unsupported, shown
 from ocsp.model.graph import Node, walk
 from ocsp.model.intervals import product_limits, quotient_limits, remainder_limits
@@ -212,6 +214,15 @@ class Expression(Node, Symbolic):
         return Iff(as_relation(self), as_relation(other))
 
     def __bool__(self) -> NoReturn:
+        # In == and !=, pandas takes a TypeError to mean "not equal", and the rule would be lost.
+        caller = sys._getframe().f_back
+        if caller and caller.f_globals.get("__name__", "").startswith("pandas."):
+            raise InputError(
+                "pandas asks for the truth of an ocsp expression, which has none before it is "
+                "solved: write column.map(lambda x: x != label) for column != label, "
+                "(x <= y for x, y in zip(column, other)) for column <= other, "
+                "and ocsp.any_of, all_of, maximum and minimum for any, all, max and min"
+            )
         raise Unsupported(
             "an ocsp expression has no truth value before it is solved: write & | ~ for and, or, "
             "not; a.implies(b) for if; (a < b) & (b < c) for a < b < c; x.isin(labels) for in; "
@@ -312,6 +323,9 @@ class Variable(Expression):
         """Holds if the variable takes one of the labels."""
         if not isinstance(labels, str) and not is_collection(labels):
             raise InputError(f"isin takes a collection of labels, not {shown(labels)}")
+        if type(labels) is not list:
+            known = () if isinstance(self.domain, range) else self.domain
+            labels = as_labels("the labels of isin", labels, known)
         return Member(self, frozenset(map(self.value_of, labels)))
 
     def _equals(self, other: Any) -> Relation:

@@ -1,12 +1,11 @@
 """pandas objects, which are matched by label. pandas is optional, and never imported here."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import product
 from typing import Any
 
 from ocsp.model.errors import InputError, shown
-from ocsp.model.expressions import Label
 
 
 def is_series(value: object) -> bool:
@@ -17,11 +16,15 @@ def is_frame(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def is_index(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "Index", ()))
+
+
 def is_labelled(value: object) -> bool:
     return is_series(value) or is_frame(value)
 
 
-def cells_of(table: Any, names: Sequence[str], skips_gaps: bool) -> dict[tuple[Label, ...], Any]:
+def cells_of(table: Any, names: Sequence[str], skips_gaps: bool) -> dict[tuple[Any, ...], Any]:
     """The cells of a Series or DataFrame, by their labels for the variables of these names.
 
     The levels of its index, and then of its columns, stand for the variables in order, unless
@@ -35,7 +38,7 @@ def cells_of(table: Any, names: Sequence[str], skips_gaps: bool) -> dict[tuple[L
         raise InputError(
             f"the {kind} has {len(levels)} levels of labels for {len(names)} variables"
         )
-    order = list(map(levels.index, names)) if set(levels) == set(names) else range(len(names))
+    order = _places(levels, names)
     keys = [list(axis) if axis.nlevels > 1 else [(key,) for key in axis] for axis in table.axes]
     # Column by column, since a common type for all of them might round.
     columns = [column for _, column in table.items()] if is_frame(table) else [table]
@@ -55,7 +58,20 @@ def cells_of(table: Any, names: Sequence[str], skips_gaps: bool) -> dict[tuple[L
     return cells
 
 
-def rows_of(frame: Any, names: Sequence[str]) -> list[tuple[Label, ...]]:
+def rows_of(frame: Any, names: Sequence[Hashable]) -> list[tuple[Any, ...]]:
     """The rows of a DataFrame: its columns of these names if it has them all, or else all."""
-    chosen = frame[list(names)] if set(names) <= set(frame.columns) else frame
+    chosen = frame.iloc[:, _places(list(frame.columns), names)]
     return list(chosen.itertuples(index=False, name=None))
+
+
+def _places(headings: Sequence[Hashable], names: Sequence[Hashable]) -> list[int]:
+    """Where each name is among the headings or, unless all are there, every place in order."""
+    if len(set(names)) == len(names) and all(headings.count(name) == 1 for name in names):
+        return list(map(headings.index, names))
+    for heading, name in zip(headings, names):
+        if heading != name and heading in names:
+            raise InputError(
+                f"the table has {shown(heading)} in the place of {shown(name)}; "
+                f"head it with {shown(list(names))}, in any order"
+            )
+    return list(range(len(headings)))

@@ -1,14 +1,16 @@
 """Relations given by their tuples or by a Python function."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.containers import as_records
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Known, Label, Relation, Values, Variable
-from ocsp.model.frames import is_frame, rows_of
+from ocsp.model.frames import is_frame
 from ocsp.model.tables import Ints, Table, listed_table, mapped
 
 
@@ -65,9 +67,16 @@ def allowed(scope: Iterable[Variable], tuples: Iterable[Sequence[Label]]) -> Rel
         InputError: A variable repeats, or a tuple does not fit the scope.
     """
     variables = as_scope(scope)
-    rows = as_rows(variables, tuples)
+    rows = as_rows(variables, _by_keys(scope, tuples))
     codes = np.ones(len(rows), dtype=np.int32)
     return Tuples(variables, listed_table(shape_of(variables), rows, codes, (False, True)))
+
+
+def _by_keys(scope: object, tuples: Any) -> Any:
+    """If the scope is a mapping, its keys may name the columns of a DataFrame."""
+    if isinstance(scope, Mapping) and is_frame(tuples) and all(key in tuples for key in scope):
+        return tuples[list(scope)]
+    return tuples
 
 
 def forbidden(scope: Iterable[Variable], tuples: Iterable[Sequence[Label]]) -> Relation:
@@ -100,7 +109,7 @@ def predicate(scope: Iterable[Variable], function: Callable[..., object]) -> Rel
 
 def as_scope(scope: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
     """Check that a scope consists of distinct variables."""
-    variables = tuple(flatten([scope]))
+    variables = tuple(flatten([scope], "the variables"))
     seen: set[Variable] = set()
     for variable in variables:
         if not isinstance(variable, Variable):
@@ -111,18 +120,26 @@ def as_scope(scope: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
     return variables
 
 
+def names_or_variables(given: object) -> list[Any]:
+    """The items of collections. A mapping that holds no variables names them by its keys."""
+    if isinstance(given, Mapping):
+        holds_variables = any(isinstance(each, Variable) for each in flatten(given.values()))
+        return list(flatten([given]) if holds_variables else given)
+    if isinstance(given, tuple | list):
+        return [each for part in given for each in names_or_variables(part)]
+    return list(flatten([given]))
+
+
 def shape_of(scope: Iterable[Variable]) -> tuple[int, ...]:
     return tuple(len(variable.domain) for variable in scope)
 
 
 def as_rows(scope: tuple[Variable, ...], tuples: Iterable[Sequence[Label]]) -> Ints:
     """Turn tuples of labels into rows of values."""
-    if is_frame(tuples):
-        tuples = rows_of(tuples, [variable.name for variable in scope])
     if not is_collection(tuples):
         raise InputError(f"expected a collection of tuples, not {shown(tuples)}")
     rows = []
-    for labels in tuples:
+    for labels in as_records("the tuples", tuples, [variable.name for variable in scope]):
         if isinstance(labels, str) or not hasattr(labels, "__len__") or len(labels) != len(scope):
             cause = f"{shown(labels)} is not a tuple with a value for each of {shown(list(scope))}"
             raise InputError(cause)
