@@ -1,13 +1,15 @@
 """Valued CSPs (Definition 2) and optimal CSPs (Definition 3), and the methods that build them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
 
 from ocsp.model.arrays import Array
 from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single, is_hard, negated
-from ocsp.model.domains import as_domain, as_range, as_shape, as_table
+from ocsp.model.containers import is_keyed
+from ocsp.model.domains import as_axes, as_domain, as_range, as_table
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import (
     Condition,
@@ -20,7 +22,6 @@ from ocsp.model.expressions import (
     all_of,
     total,
 )
-from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_infinity
 from ocsp.model.relations import as_scope
 from ocsp.model.selection import lookup
@@ -132,18 +133,22 @@ class Problem:
         return self.variable(name, as_range(name, low, high))
 
     def array(
-        self, name: str, shape: int | Sequence[int], domain: Iterable[Label] = (False, True)
+        self, name: str, shape: int | Iterable[Any], domain: Iterable[Label] = (False, True)
     ) -> Array:
         """Add a NumPy array of variables.
 
         Args:
             name: They are called name[0], name[1,2] and so on.
-            shape: A length, or one for each axis.
+            shape: A length, or one for each axis. Labels, such as a pandas Index, may stand for
+                a length. They name the variables, which are still indexed by position.
             domain: The labels of each.
         """
         labels = as_domain(name, domain)
-        variables = np.empty(as_shape(name, shape), dtype=object)
-        names = [f"{name}[{','.join(map(str, place))}]" for place in np.ndindex(variables.shape)]
+        axes = as_axes(name, shape)
+        variables = np.empty(tuple(map(len, axes)), dtype=object)
+        names = [f"{name}[{','.join(map(str, place))}]" for place in product(*axes)]
+        if len(set(names)) < len(names):
+            raise InputError(f"an axis of {name} repeats a label; write len(labels) as its length")
         self._require_new(names)
         for index, own_name in enumerate(names):
             variables.flat[index] = self.store.add_variable(own_name, labels)
@@ -240,7 +245,7 @@ class Problem:
         """
         stated = preference(self.store.statements, variable, ranking, given)
         self._declare(stated)
-        return lookup(stated.children, stated.ranks)
+        return lookup(stated.children, stated.ranks, by="position")
 
     def chance(self, scope: Scope, table: Any, given: Scope = ()) -> None:
         """State the probabilities of variables that are not ours to choose. See `decide`.
@@ -327,7 +332,7 @@ class OCSP(Problem):
             name: A name that no other variable has.
             costs: The cost of each of its labels: a mapping or a pandas Series.
         """
-        if not isinstance(costs, Mapping) and not is_series(costs):
+        if not is_keyed(costs):
             raise InputError(f"a decision takes a mapping from labels to costs, not {shown(costs)}")
         levels = [self._entry(cost) for _, cost in costs.items()]
         function_name = self._new_name(f"u({name})")

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ocsp.model.arrays import flatten
-from ocsp.model.domains import cells_along, is_row, numeric_table
-from ocsp.model.errors import InputError, shown
+from ocsp.model.domains import as_row, cells_along, is_row, numeric_table
+from ocsp.model.errors import InputError, shown, warn
 from ocsp.model.expressions import (
     Condition,
     Expression,
@@ -156,21 +156,26 @@ def lookup(
     table: Mapping[Any, Numeric] | Callable[..., Numeric] | Iterable[Any],
     *,
     default: Numeric | None = None,
+    by: Literal["label", "position"] | None = None,
 ) -> Expression:
     """The entry of a table that the variables select. If all are conditions, it is a relation.
 
     Args:
         scope: One index or several: variables, or integer expressions.
-        table: Numbers or expressions, in any form that `Problem.costs` takes. An axis with an
-            entry for each label of its variable follows the domain's order. Any other axis is
-            indexed as a Python list, from 0.
+        table: Numbers or expressions, in any form that `Problem.costs` takes.
         default: The entry for the tuples that a mapping or pandas object lacks.
+        by: How a variable with integer labels reads a list. By "label", it is `table[x]`, counted
+            from 0. By "position", the entries follow the order of the domain. Unless this is
+            given, a list with an entry for each label goes by position and any other by label,
+            with a warning if both are possible and they differ.
 
     Raises:
         InputError: The table has no entry for some value of an index, or one that is no term.
     """
-    is_one = isinstance(scope, Expression)
-    indices = list(map(_index, flatten([scope])))
+    if by not in (None, "label", "position"):
+        raise InputError(f'by must be "label" or "position", not {shown(by)}')
+    is_one, table = isinstance(scope, Expression), as_row(table)
+    indices = list(map(_index, flatten([scope], "the indices")))
     if is_labelled(table):
         names = [index.name for index in indices]
         table, is_one = cells_of(table, names, skips_gaps=default is not None), False
@@ -182,9 +187,13 @@ def lookup(
     if callable(table):
         return _from_entries(indices, [table(*labels) for labels in _tuples(indices)])
     variables = _distinct_variables(indices) if _are_plain(indices) else ()
-    if (numbers := numeric_table(table, shape_of(variables))) is not None:
+    if by == "label":
+        by_position = all(not v.integers or _counts_up(v.integers) for v in variables)
+    else:
+        by_position = by == "position" or not any(map(_is_shuffled, variables))
+    if by_position and (numbers := numeric_table(table, shape_of(variables))) is not None:
         return _tabulated(variables, numbers)
-    return _from_entries(indices, _entries(table, indices))
+    return _from_entries(indices, _entries(table, indices, by))
 
 
 def _index(given: object) -> _Index:
@@ -258,23 +267,58 @@ def _tuples(indices: Sequence[_Index]) -> Iterator[tuple[Label, ...]]:
     return product(*axes)
 
 
-def _entries(nested: Any, indices: Sequence[_Index]) -> list[Any]:
+def _entries(nested: Any, indices: Sequence[_Index], by: str | None) -> list[Any]:
     rows = [nested]
     for index in indices:
-        rows = [entry for row in rows for entry in _along(row, index)]
+        rows = list(map(as_row, rows))
+        if by is None and _is_shuffled(index.given) and any(_is_unclear(r, index) for r in rows):
+            warn(
+                f"the labels of {index.name} are {shown(list(index.keys))}, and lookup reads this "
+                f'list in that order; write by="label" for table[{index.name}], or by="position" '
+                "to keep this reading"
+            )
+        rows = [entry for row in rows for entry in _along(row, index, by)]
     if any(issubclass(kind, list | tuple | np.ndarray) for kind in set(map(type, rows))):
         raise InputError(f"the table has more axes than its {len(indices)} indices")
     return rows
 
 
-def _along(row: Any, index: _Index) -> Iterable[Any]:
+def _counts_up(labels: Sequence[int]) -> bool:
+    places = range(len(labels))
+    return labels == places if isinstance(labels, range) else list(labels) == list(places)
+
+
+def _is_shuffled(index: Expression) -> bool:
+    """Whether its labels are 0 to n - 1 out of order. Only then can a list be read in two ways."""
+    if not isinstance(index, Variable) or not (labels := index.integers):
+        return False
+    return index.limits(()) == (0, len(labels) - 1) and not _counts_up(labels)
+
+
+def _is_unclear(row: Any, index: _Index) -> bool:
+    if not is_row(row) or is_labelled(row) or len(row) != len(index.keys):
+        return False
+    return not all(map(_are_same, row, _along(row, index, "label")))
+
+
+def _are_same(one: Any, other: Any) -> bool:
+    """Of entries, or of the rows of further axes."""
+    if one is other or isinstance(one, Expression) or isinstance(other, Expression):
+        return one is other
+    if is_row(one) and is_row(other) and not isinstance(one, str):
+        return len(one) == len(other) and all(map(_are_same, one, other))
+    return not is_row(one) and not is_row(other) and bool(one == other)
+
+
+def _along(row: Any, index: _Index, by: str | None) -> Iterable[Any]:
     if not is_row(row):
         raise InputError(f"the table has no axis for {index.name}")
     keys = index.keys
     if isinstance(variable := index.given, Variable):
-        if len(row) == len(keys) or is_labelled(row):
+        by_label = by == "label" and variable.is_integer
+        if (len(row) == len(keys) and not by_label) or is_labelled(row):
             return cells_along(row, variable)
-        if not (keys := variable.integers):
+        if by == "position" or not (keys := variable.integers):
             raise InputError(f"the table needs {len(variable.domain)} entries along {index.name}")
     ends = (keys[0], keys[-1]) if isinstance(keys, range) else keys
     if min(ends) < 0 or max(ends) >= len(row):

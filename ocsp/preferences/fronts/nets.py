@@ -46,7 +46,9 @@ class Net:
         """By their places in `variables`, where they come before their children."""
 
     def ranks(self) -> list[Linear]:
-        return [total(lookup(each.children, each.ranks)) for each in self.preferences]
+        return [
+            total(lookup(each.children, each.ranks, by="position")) for each in self.preferences
+        ]
 
     def outcome(self, values: Sequence[int]) -> Outcome:
         return tuple(values[variable.index] for variable in self.variables)
