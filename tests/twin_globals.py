@@ -15,7 +15,10 @@ def small_term(rng, variables, least=-1):
 
 
 def random_tasks(rng, variables):
-    """Tasks, and for each the function that gives the times at which it runs."""
+    """Tasks, and for each the function that gives the times at which it runs.
+
+    A last function gives the violation of the rule that no duration is negative.
+    """
 
     def task():
         x = rng.choice(variables)
@@ -30,30 +33,35 @@ def random_tasks(rng, variables):
             is_present = limit is None or row[y.index] > limit
             return set(range(f(row), f(row) + g(row) * is_present))
 
-        return ocsp.Task(start, duration, present), times
+        def shortfall(row):
+            lack = max(-g(row), 0)
+            return lack if limit is None else min(lack, max(row[y.index] - limit, 0))
+
+        return ocsp.Task(start, duration, present), times, shortfall
 
     drawn = [task() for _ in range(rng.randint(0, 5))]
-    return [task for task, _ in drawn], [times for _, times in drawn]
+    tasks, times, shortfalls = ([each[k] for each in drawn] for k in range(3))
+    return tasks, times, lambda row: sum(f(row) for f in shortfalls)
 
 
 def no_overlap(rng, variables):
-    tasks, times = random_tasks(rng, variables)
+    tasks, times, shortfall = random_tasks(rng, variables)
 
     def shared(row):
-        return sum(len(f(row) & g(row)) for f, g in combinations(times, 2))
+        return sum(len(f(row) & g(row)) for f, g in combinations(times, 2)) + shortfall(row)
 
     return _graded(ocsp.no_overlap(tasks), shared)
 
 
 def cumulative(rng, variables):
-    tasks, times = random_tasks(rng, variables)
+    tasks, times, shortfall = random_tasks(rng, variables)
     demands = [small_term(rng, variables, least=0) for _ in tasks]
     capacity, room = small_term(rng, variables)
 
     def lacking(row):
         running = [(f(row), demand(row)) for f, (_, demand) in zip(times, demands)]
         loads = [sum(n for own, n in running if t in own) for each, _ in running for t in each]
-        return max(max(loads, default=0) - room(row) - 1, 0)
+        return max(max(loads, default=0) - room(row) - 1, 0) + shortfall(row)
 
     return _graded(ocsp.cumulative(tasks, [demand for demand, _ in demands], capacity + 1), lacking)
 

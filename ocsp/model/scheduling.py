@@ -12,6 +12,7 @@ from operator import invert
 from typing import Any
 
 from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.containers import as_mapping, goes_by_label, is_keyed
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     AllOf,
@@ -33,6 +34,7 @@ from ocsp.model.expressions import (
     over,
     total,
 )
+from ocsp.model.frames import is_series
 from ocsp.model.printing import Bare, Words, joined
 from ocsp.model.sums import Interval, bounds_of
 
@@ -44,7 +46,9 @@ class Task:
 
     Args:
         start: An integer expression or number.
-        duration: Likewise. It runs until just before its `end`, the sum of both.
+        duration: Likewise. It runs until just before its `end`, the sum of both. If it may be
+            negative, `no_overlap` and `cumulative` require that it is not while the task is
+            present, and the task's own `duration` and `end` count a negative value as 0.
         present: A condition. Unless that holds the task does not run, wherever its start is.
 
     Raises:
@@ -53,15 +57,22 @@ class Task:
 
     def __init__(self, start: Term, duration: Term, present: Condition = True) -> None:
         self.start = as_whole(start, "a task's start")
-        self.duration = as_whole(duration, "a task's duration")
+        self.duration = self._stated = as_whole(duration, "a task's duration")
         self.present = as_relation(present)
-        self.end = self.start + self.duration
+        self._required: list[Relation] = []
         if not self.duration.terms and self.duration.constant < 0:
             raise InputError(f"a task's duration must not be negative, as {shown(duration)} is")
+        if self.duration.terms and self.duration.bounds[0] < 0:
+            is_valid = self._stated >= 0
+            self._required.append(
+                is_valid if _is_certain(self.present) else self.present.implies(is_valid)
+            )
+            self.duration = total(maximum(0, self._stated))
+        self.end = self.start + self.duration
 
     def __repr__(self) -> str:
         present = "" if _is_certain(self.present) else f", present={self.present!r}"
-        return f"Task({self.start!r}, {self.duration!r}{present})"
+        return f"Task({self.start!r}, {self._stated!r}{present})"
 
 
 @dataclass(eq=False, repr=False)
@@ -255,7 +266,7 @@ def no_overlap(tasks: Iterable[Task]) -> Relation:
         InputError: One of them is no `Task`.
     """
     listed = _as_tasks(tasks)
-    return NoOverlap(*_columns(listed, [1] * len(listed)), total(1))
+    return _with_durations(NoOverlap(*_columns(listed, [1] * len(listed)), total(1)), listed)
 
 
 def cumulative(
@@ -268,15 +279,18 @@ def cumulative(
     Args:
         tasks: Each is a `Task`.
         demands: A number or expression for each task, or one for all. None may be negative.
+            If the tasks are a mapping or a Series, one of those here is matched by key.
         capacity: A number or expression.
 
     Raises:
         InputError: An argument is not of that form.
     """
-    listed = _as_tasks(tasks)
-    if isinstance(demands, Mapping):
-        raise InputError("demands are a sequence in the order of the tasks, not a mapping")
-    given = list(flatten([demands])) if is_collection(demands) else [demands] * len(listed)
+    if is_collection(demands):
+        listed = _as_tasks(tasks, "the tasks")
+        given = list(flatten([_aligned(demands, tasks)], "the demands"))
+    else:
+        listed = _as_tasks(tasks)
+        given = [demands] * len(listed)
     if len(given) != len(listed):
         raise InputError(f"{len(given)} demands given for {len(listed)} tasks")
     (limit, *whole), denominator = numerators([capacity, *given])
@@ -288,11 +302,33 @@ def cumulative(
             raise InputError(f"a demand must not be negative, as {shown(own)} may be")
         used += [(task, demand)] * (high > 0)
     columns = _columns([task for task, _ in used], [demand for _, demand in used])
-    return Cumulative(*columns, total(limit), denominator)
+    return _with_durations(Cumulative(*columns, total(limit), denominator), listed)
 
 
-def _as_tasks(tasks: object) -> list[Task]:
-    listed = list(flatten([tasks.values() if isinstance(tasks, Mapping) else tasks]))
+def _with_durations(resource: Relation, tasks: Sequence[Task]) -> Relation:
+    """A task must not escape its resource by ending before it starts."""
+    return all_of(resource, (task._required for task in tasks))
+
+
+def _aligned(demands: Any, tasks: Any) -> Any:
+    """The demands in the order of the tasks, if both have keys."""
+    if not is_keyed(tasks):
+        if isinstance(demands, Mapping):
+            raise InputError("demands are a mapping only if the tasks are one, with the same keys")
+        return demands
+    keys = list(tasks.keys())
+    if not is_keyed(demands) or keys == list(demands.keys()):
+        return demands
+    if is_series(demands) and not goes_by_label("the demands", demands, keys):
+        return demands
+    by_key = as_mapping("the demands", demands)
+    if missing := [key for key in keys if key not in by_key]:
+        raise InputError(f"there is no demand for the task {shown(missing[0])}")
+    return [by_key[key] for key in keys]
+
+
+def _as_tasks(tasks: object, ordered: str | None = None) -> list[Task]:
+    listed = list(flatten([tasks], ordered))
     for task in listed:
         if not isinstance(task, Task):
             raise InputError(f"expected an ocsp.Task(start, duration), not {shown(task)}")
@@ -304,7 +340,7 @@ def _columns(
 ) -> tuple[tuple[Linear, ...], tuple[Linear, ...], tuple[Linear, ...]]:
     """The fields of a `Usage`."""
     uses = (d if _is_certain(t.present) else t.present * d for t, d in zip(tasks, demands))
-    return tuple(t.start for t in tasks), tuple(t.duration for t in tasks), tuple(map(total, uses))
+    return tuple(t.start for t in tasks), tuple(t._stated for t in tasks), tuple(map(total, uses))
 
 
 def _is_certain(relation: Relation) -> bool:

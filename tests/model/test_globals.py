@@ -133,3 +133,16 @@ def test_mistakes():
     ]:
         with pytest.raises(ocsp.InputError, match=message):
             mistake()
+
+
+@pytest.mark.parametrize("resource", [ocsp.no_overlap, lambda tasks: ocsp.cumulative(tasks, 0, 1)])
+def test_no_task_ends_before_it_starts(resource):
+    problem = ocsp.Problem()
+    (start, end), present = problem.array("time", 2, range(3)), problem.boolean("present")
+    task = ocsp.Task(start, end - start, present)
+    problem.hard(resource([task]))
+    solutions = list(ocsp.solutions(problem))
+    assert {s.values for s in solutions} == {
+        (a, b, on) for a in range(3) for b in range(3) for on in (0, 1) if a <= b or not on
+    }
+    assert all(s[task.end] == max(s[start], s[end]) for s in solutions)
