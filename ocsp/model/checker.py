@@ -4,15 +4,16 @@ It uses each node's own definition, `compute` or `charge`, which no encoding, ta
 engine does. So a fault in any of those, or in a decomposition, cannot also hide itself here.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, Final
 
 from ocsp.model.arrays import is_collection
 from ocsp.model.constraints import Single
+from ocsp.model.containers import as_mapping, require_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label, Values, Variable, evaluate
-from ocsp.model.frames import is_series
+from ocsp.model.frames import is_frame, is_series
 from ocsp.model.graph import walk
 from ocsp.model.numbers import as_integer
 from ocsp.model.plain import for_checking
@@ -52,17 +53,34 @@ def check(
     return Checker(for_checking(problem))([values[index] for index in range(len(values))])
 
 
-def values_given(problem: Problem, assignment: Any) -> dict[int, int]:
-    """The value of each variable that an assignment speaks of, by index."""
+def values_given(
+    problem: Problem, assignment: Any, misfit: Callable[[InputError], None] | None = None
+) -> dict[int, int]:
+    """The value of each variable that an assignment speaks of, by index.
+
+    An entry that does not fit the problem is an error. With `misfit`, that is told of it instead.
+    """
+    read: Callable[[Problem, Any, Any], tuple[int, int]]
     is_named = is_series(assignment) and assignment.index.dtype.kind not in "iu"
-    if is_named or isinstance(assignment, Mapping):
-        variables = [
-            problem[k.name if isinstance(k, Variable) else k] for k, _ in assignment.items()
-        ]
-        return {v.index: v.value_of(label) for v, (_, label) in zip(variables, assignment.items())}
-    if not is_collection(assignment):
+    if is_named or is_frame(assignment) or isinstance(assignment, Mapping):
+        read, entries = _by_name, list(as_mapping("an assignment", assignment).items())
+    elif is_collection(assignment):
+        require_order("an assignment's values", assignment)
+        read, entries = _by_index, list(enumerate(assignment))
+        if len(entries) != len(problem.variables):
+            raise InputError(f"{len(entries)} values given for {len(problem.variables)} variables")
+    else:
         raise InputError(f"an assignment is a mapping or a sequence, not {shown(assignment)}")
-    return dict(enumerate(_by_index(problem, list(assignment))))
+    values = {}
+    for key, given in entries:
+        try:
+            index, value = read(problem, key, given)
+            values[index] = value
+        except InputError as error:
+            if misfit is None:
+                raise
+            misfit(error)
+    return values
 
 
 class Checker:
@@ -100,13 +118,14 @@ class Checker:
                 yield from part.charges(values)
 
 
-def _by_index(problem: Problem, assignment: Sequence[object]) -> list[int]:
-    if len(assignment) != len(problem.variables):
-        raise InputError(f"{len(assignment)} values given for {len(problem.variables)} variables")
-    values = []
-    for index, (given, size) in enumerate(zip(assignment, problem.store.sizes)):
-        if (value := as_integer(given)) is None or not 0 <= value < size:
-            name = problem.variables[index].name
-            raise InputError(f"{shown(given)} is not a value index of {name} (0 to {size - 1})")
-        values.append(value)
-    return values
+def _by_name(problem: Problem, key: Variable | str, label: Label) -> tuple[int, int]:
+    variable = problem[key.name if isinstance(key, Variable) else key]
+    return variable.index, variable.value_of(label)
+
+
+def _by_index(problem: Problem, index: int, given: object) -> tuple[int, int]:
+    size = problem.store.sizes[index]
+    if (value := as_integer(given)) is None or not 0 <= value < size:
+        name = problem.variables[index].name
+        raise InputError(f"{shown(given)} is not a value index of {name} (0 to {size - 1})")
+    return index, value

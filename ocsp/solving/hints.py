@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from ocsp.formats.answers import read_answer
 from ocsp.formats.source import Path, load
 from ocsp.model.checker import values_given
-from ocsp.model.errors import FormatError, InputError
+from ocsp.model.errors import FormatError, InputError, warn
 from ocsp.model.expressions import Label
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result, Solution
@@ -23,14 +23,24 @@ def hinted_values(problem: Problem, hint: Hint | None) -> dict[int, int]:
         source = load(hint)
         assignment = read_answer(source, problem.store.sizes).labelled(problem)
         try:
-            return values_given(problem, assignment)
+            return _fitting(problem, assignment)
         except InputError as error:
             raise FormatError(source.name, None, str(error)) from None
     if isinstance(hint, Solution | Result):  # perhaps of an earlier form of the problem
         named, earlier = problem.store.named_variables(), hint.assignment or {}
         found = ((named[n].index, named[n].find(earlier[n])) for n in earlier if n in named)
         return {index: value for index, value in found if value is not None}
-    return {} if hint is None else values_given(problem, hint)
+    return {} if hint is None else _fitting(problem, hint)
+
+
+def _fitting(problem: Problem, assignment: Any) -> dict[int, int]:
+    """What no longer fits is passed over. It may also be misspelt, so that is said once."""
+    misfits: list[InputError] = []
+    values = values_given(problem, assignment, misfits.append)
+    if misfits:
+        others = f", and {len(misfits) - 1} more" * (len(misfits) > 1)
+        warn(f"a part of the hint is passed over: {misfits[0]}{others}")
+    return values
 
 
 def offer_hint(scaled: ScaledProblem, values: Mapping[int, int], bounds: Bounds) -> None:

@@ -42,11 +42,22 @@ def test_an_earlier_result_may_be_out_of_date(problem):
     assert ocsp.solve(problem, hint=earlier).values == (3, 4)
 
 
+def test_what_no_longer_fits_is_passed_over(problem, write):
+    for hint, cause in [
+        ({"x": 12, "y": 4}, "12 is not a value of x"),
+        ([12, 4], "12 is not a value index of x"),
+        (write("hint.json", '{"assignment": {"z": 1, "y": 4}}'), "unknown variable 'z'"),
+    ]:
+        with pytest.warns(UserWarning, match=cause):
+            assert ocsp.solve(problem, hint=hint).cost == 0
+    with pytest.warns(UserWarning, match="unknown variable 'z'.*, and 1 more"):
+        result = ocsp.solve(problem, hint={"x": 3, "z": 0, "w": 0, "y": 4})
+    assert (result.values, result.engines["solution"]) == ((3, 4), "hint")
+
+
 def test_mistakes(problem, write):
-    with pytest.raises(ocsp.InputError, match="12 is not a value of x"):
-        ocsp.solve(problem, hint={"x": 12})
-    with pytest.raises(ocsp.FormatError, match=r"hint\.json: unknown variable 'z'"):
-        ocsp.solve(problem, hint=write("hint.json", '{"assignment": {"z": 1}}'))
+    with pytest.raises(ocsp.FormatError, match=r"hint\.json: 1 values given for 2"):
+        ocsp.solve(problem, hint=write("hint.json", "[1]"))
     with pytest.raises(ocsp.InputError, match="the seed must be"):
         ocsp.solve(problem, seed=-1)
 
