@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ocsp.model.containers import as_mapping, goes_by_label
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Expression,
@@ -15,6 +16,7 @@ from ocsp.model.expressions import (
     minimum,
     total,
 )
+from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_label
 from ocsp.model.printing import Words, joined
 from ocsp.model.relations import as_scope
@@ -115,12 +117,14 @@ def circuit(
 
     Args:
         successors: A variable for each node, whose labels are nodes. In a sequence the nodes are
-            0, 1, 2 and so on; in a mapping they are its keys.
+            0, 1, 2 and so on; in a mapping they are its keys, and in a Series its labels.
         optional: Whether a node may be its own successor, which leaves it out of the tour.
 
     Raises:
         InputError: There is no node, a variable repeats, or one has a label that is no node.
     """
+    if is_series(successors) and _names_nodes(successors):
+        successors = as_mapping("the successors", successors)
     named = isinstance(successors, Mapping)
     variables = as_scope(successors.values() if isinstance(successors, Mapping) else successors)
     nodes = tuple(map(as_label, successors)) if named else tuple(range(len(variables)))
@@ -134,3 +138,10 @@ def circuit(
                 cause = f"{variable.name} may be {shown(label)}, but the nodes are {nodes_are}"
                 raise InputError(cause + "; to name them, give a mapping" * (not named))
     return Circuit(variables, nodes, bool(optional))
+
+
+def _names_nodes(series: Any) -> bool:
+    """Whether its labels are the nodes that its variables speak of, as opposed to its positions."""
+    labels = {label for variable in as_scope(series) for label in variable.domain}
+    places = range(len(series))
+    return not labels <= set(places) or goes_by_label("the successors", series, places)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ocsp.model.arrays import flatten
+from ocsp.model.containers import as_mapping
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Expression,
@@ -21,7 +22,6 @@ from ocsp.model.expressions import (
     as_whole,
     total,
 )
-from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_integer, as_label
 from ocsp.model.printing import Words, joined
 
@@ -74,13 +74,12 @@ def global_cardinality(terms: Iterable[Term], counts: Mapping[Label, Any]) -> Re
         InputError: A count is not of that form, or a label is unknown to all the variables.
     """
     items = tuple(t if isinstance(t, Variable) else as_whole(t, "a term") for t in flatten([terms]))
-    if not isinstance(counts, Mapping) and not is_series(counts):
-        raise InputError(f"counts are a mapping from labels, not {shown(counts)}")
-    labels = tuple(as_label(label) for label, _ in counts.items())
+    counts = as_mapping("the counts", counts)
+    labels = tuple(map(as_label, counts))
     for label in labels:  # a misspelt name is a mistake, but 0 is simply not among 1 to 9
         if items and as_integer(label) is None and not any(_may_be(t, label) for t in items):
             raise InputError(f"{shown(label)} is not a value of any of the variables")
-    limits = [_limits(count, len(items)) for _, count in counts.items()]
+    limits = [_limits(count, len(items)) for count in counts.values()]
     return Cardinality(items, labels, tuple(a for a, _ in limits), tuple(b for _, b in limits))
 
 

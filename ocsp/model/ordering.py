@@ -1,11 +1,13 @@
 """The lexicographic order of sequences."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import le, lt
+from typing import Any
 
 from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.containers import require_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Known,
@@ -18,6 +20,7 @@ from ocsp.model.expressions import (
     numerators,
     total,
 )
+from ocsp.model.frames import is_frame
 from ocsp.model.printing import Bare, Words, joined
 
 
@@ -54,18 +57,25 @@ def lex_order(*sequences: Iterable[Numeric], strict: bool = False) -> Relation:
     Graded, it charges for each sequence that does not follow the one before.
 
     Args:
-        sequences: Of expressions and numbers. One array or list of sequences stands for its rows.
+        sequences: Of expressions and numbers. One collection of them stands for its rows.
         strict: Whether no two may be equal.
 
     Raises:
         InputError: One of them is no such sequence.
     """
-    rows = list(sequences[0] if len(sequences) == 1 and is_collection(sequences[0]) else sequences)
+    rows = _rows(sequences[0] if len(sequences) == 1 and is_collection(sequences[0]) else sequences)
     for row in rows:
         if not is_collection(row):
             raise InputError(f"lex_order compares sequences, and {shown(row)} is none")
     pairs = []
-    for first, second in pairwise(list(flatten([row])) for row in rows):
+    for first, second in pairwise(list(flatten([row], "a sequence")) for row in rows):
         terms = tuple(map(total, numerators(first + second)[0]))
         pairs.append(Precedes(terms[: len(first)], terms[len(first) :], bool(strict)))
     return all_of(pairs)
+
+
+def _rows(table: Any) -> list[Any]:
+    require_order("the sequences", table)
+    if is_frame(table):
+        return list(table.itertuples(index=False, name=None))
+    return list(table.values() if isinstance(table, Mapping) else table)

@@ -1,7 +1,7 @@
 """Global constraints on sequences of variables: all different, and accepted by an automaton."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any
 
 from ocsp.model.arrays import flatten, is_collection
+from ocsp.model.containers import as_labels, as_records
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Expression,
@@ -25,6 +26,7 @@ from ocsp.model.expressions import (
     numerators,
     total,
 )
+from ocsp.model.frames import is_frame, is_series
 from ocsp.model.numbers import as_integer, as_label, as_number
 from ocsp.model.printing import Words, joined
 from ocsp.model.sums import Interval
@@ -273,7 +275,11 @@ def all_different(*terms: Numeric | Iterable[Numeric], excepted: Iterable[Label]
     Raises:
         InputError: Expressions are mixed with variables whose labels are not integers.
     """
-    items, spared = tuple(flatten(terms)), frozenset(_labels("excepted", excepted))
+    items = tuple(flatten(terms))
+    # A string may be one label or several letters, which only the domains can tell.
+    domains = (v.domain for v in items if isinstance(v, Variable) and not v.is_integer)
+    known = set().union(*domains) if isinstance(excepted, str) else ()
+    spared = frozenset(_labels("excepted", excepted, known))
     if all(isinstance(item, Variable) for item in items):
         return AllDifferent(items, spared)
     whole, denominator = numerators(items)
@@ -300,23 +306,39 @@ def regular(
     Raises:
         InputError: An argument is not of that form.
     """
-    sequence = tuple(flatten([variables]))
+    sequence = tuple(flatten([variables], "the variables"))
     if not all(isinstance(variable, Variable) for variable in sequence):
         raise InputError("a regular constraint applies to a sequence of variables")
+    starts, triples = _labels("start", [start]), _labels("transitions", _triples(transitions))
+    states = {*starts, *(to for _, _, to in triples)}
+    return Regular(sequence, Automaton(starts, _labels("accepting", accepting, states), triples))
+
+
+def _triples(transitions: Any) -> list[tuple[Hashable, Label, Hashable]]:
+    if is_frame(transitions):
+        raise InputError(
+            "the transitions cannot be a DataFrame; write table.itertuples(index=False) if its "
+            "rows are (state, label, next state), or table.stack() if it has a row for each state"
+        )
+    if is_series(transitions) and transitions.index.nlevels == 2:
+        transitions = [(*key, to) for key, to in transitions.items()]
     try:
         if isinstance(transitions, Mapping):
             transitions = [(state, label, to) for (state, label), to in transitions.items()]
-        triples = [(state, label, to) for state, label, to in transitions]
+        rows = as_records("the transitions", transitions, ("state", "label", "next state"))
+        return [(state, label, to) for state, label, to in rows]
+    except InputError:
+        raise
     except (TypeError, ValueError):
         raise InputError("a transition is (state, label, next state)") from None
-    states = _labels("start", [start]), _labels("accepting", accepting)
-    return Regular(sequence, Automaton(*states, _labels("transitions", triples)))
 
 
-def _labels(argument: str, given: Iterable[Label]) -> tuple[Label, ...]:
+def _labels(
+    argument: str, given: Iterable[Label], known: Collection[Label] = ()
+) -> tuple[Label, ...]:
     if not isinstance(given, str) and not is_collection(given):
         raise InputError(f"{argument} takes a collection, not {shown(given)}")
-    labels = tuple(map(as_label, given))
+    labels = tuple(map(as_label, as_labels(argument, given, known)))
     try:
         hash(labels)
     except TypeError:

@@ -1,6 +1,6 @@
 """What solving returns."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from enum import StrEnum
@@ -13,6 +13,7 @@ import numpy as np
 from ocsp.model.arrays import is_collection
 from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
 from ocsp.model.expressions import Expression, Label, Relation, Variable, evaluate
+from ocsp.model.frames import is_frame
 from ocsp.model.graph import walk
 from ocsp.model.networks import probability_of
 from ocsp.model.printing import printable
@@ -56,13 +57,11 @@ class Solution(Printable):
         return probability_of(self.cost, self.problem.valuation)
 
     def __getitem__(self, key: Key) -> Label:
-        """The label of a variable, the value of an expression, or a list or array of those.
+        """The label of a variable, the value of an expression, or a collection of those.
 
         Raises:
             InputError: The key is none of these, or has a variable that the solution lacks.
         """
-        if isinstance(key, np.ndarray):
-            return np.asarray(np.frompyfunc(self.__getitem__, 1, 1)(np.asarray(key)))
         if isinstance(key, Variable | str):
             name = key if isinstance(key, str) else key.name
             if name not in self.assignment:
@@ -71,10 +70,8 @@ class Solution(Printable):
         if isinstance(key, Expression):
             value = self._evaluated(key)
             return bool(value) if isinstance(key, Relation) else value
-        if isinstance(key, Mapping):
-            return {name: self[each] for name, each in key.items()}
-        if is_collection(key):
-            return [self[each] for each in key]
+        if is_collection(key) or isinstance(key, np.ndarray):
+            return each_of(key, self.__getitem__)
         raise InputError(f"expected a variable, its name or an expression, not {shown(key)}")
 
     def __repr__(self) -> str:
@@ -216,6 +213,17 @@ class Result(Printable):
             Sheet(("#", "cost", "assignment"), ranked, len(solutions)),
             *(self.best._sheets() if self.best and not solutions else ()),
         ]
+
+
+def each_of(keys: Any, look_up: Callable[[Any], Label]) -> Any:
+    """An array, a DataFrame or a mapping gives the like, and any other collection a list."""
+    if isinstance(keys, np.ndarray):
+        return np.asarray(np.frompyfunc(look_up, 1, 1)(np.asarray(keys)))
+    if is_frame(keys):
+        return keys.map(look_up)
+    if isinstance(keys, Mapping):
+        return {name: look_up(each) for name, each in keys.items()}
+    return [look_up(each) for each in keys]
 
 
 def _titled(title: str, is_minimal: bool | None) -> str:

@@ -3,7 +3,7 @@
 Engines and writers know none of them. `plain.py` stands between.
 """
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -12,9 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ocsp.model.arrays import is_collection
+from ocsp.model.containers import as_mapping, is_set, reusable
 from ocsp.model.domains import as_table
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Expression, Label, Relation, Variable
+from ocsp.model.frames import is_frame, is_series
 from ocsp.model.graph import Node, walk
 from ocsp.model.numbers import as_number
 from ocsp.model.relations import as_rows, as_scope, shape_of
@@ -90,8 +92,10 @@ def _rankings(
     cases = list(product(*(parent.domain for parent in parents)))
     if callable(ranking):
         return [ranking(*labels) for labels in cases]
+    if parents and is_series(ranking) and all(isinstance(each, list) for each in ranking):
+        ranking, has_plain_keys = as_mapping("the rankings", ranking), ranking.index.nlevels == 1
     if not parents or not isinstance(ranking, Mapping):
-        return [ranking] * len(cases)
+        return [reusable(ranking)] * len(cases)
     rows = as_rows(parents, [(key,) for key in ranking] if has_plain_keys else ranking)
     places = np.ravel_multi_index(tuple(rows.T), shape_of(parents)).tolist()
     listed = dict(zip(places, ranking.values()))
@@ -102,7 +106,8 @@ def _rankings(
 
 
 def _ranks(variable: Variable, ranking: Any) -> list[int]:
-    if not is_collection(ranking) or isinstance(ranking, Set | Mapping):
+    has_no_order = is_set(ranking) or is_frame(ranking) or isinstance(ranking, Mapping)
+    if not is_collection(ranking) or has_no_order:
         cause = f"a ranking lists the labels of {variable.name}, best first, not {shown(ranking)}"
         raise InputError(cause)
     ranks: dict[int, int] = {}

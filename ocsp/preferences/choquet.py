@@ -6,8 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from ocsp.model.arrays import is_collection
+from ocsp.model.containers import as_mapping, is_keyed, require_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Linear, Numeric, maximum, minimum, total
+from ocsp.model.frames import is_frame, is_series
 from ocsp.model.numbers import as_number
 
 _ROUNDING = Fraction(1, 10**9)  # by which parameters may miss their limits, as thirds in floats do
@@ -32,6 +34,8 @@ def choquet(
             importance, so that raising it could lower the integral.
     """
     utilities = _keyed(criteria, "the criteria")
+    if any(map(is_collection, utilities.values())):
+        raise InputError("each criterion is one expression; add up its parts with ocsp.total")
     shares = {key: _number(each) for key, each in _keyed(importance, "the importance").items()}
     if shares.keys() != utilities.keys():
         raise InputError(f"the importance must be given for just {shown(list(utilities))}")
@@ -56,11 +60,16 @@ def choquet(
 def _keyed(given: Any, what: str) -> dict[Hashable, Any]:
     if not is_collection(given):
         raise InputError(f"{what} must be a sequence or a mapping, not {shown(given)}")
-    return dict(given.items() if hasattr(given, "items") else enumerate(given))
+    require_order(what, given)
+    if is_keyed(given):
+        return dict(as_mapping(what, given))
+    return dict(given.items() if is_frame(given) else enumerate(given))
 
 
 def _pairs(interaction: Any, keys: list[Hashable]) -> dict[tuple[Hashable, Hashable], Fraction]:
     """Each pair that interacts, once."""
+    if is_series(interaction):
+        interaction = as_mapping("the interaction", interaction)
     if not isinstance(interaction, Mapping):
         rows = _keyed(interaction, "the interaction")
         cells = {(i, j): n for i, row in rows.items() for j, n in _keyed(row, "a row").items()}

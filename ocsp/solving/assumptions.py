@@ -1,12 +1,22 @@
 """What is taken to hold for one question only."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from ocsp.model.arrays import flatten
+from ocsp.model.arrays import flatten, is_collection
 from ocsp.model.constraints import Constraint
-from ocsp.model.expressions import Condition, Label, Member, Relation, Variable, as_relation
-from ocsp.model.frames import is_series
+from ocsp.model.containers import is_keyed
+from ocsp.model.errors import InputError
+from ocsp.model.expressions import (
+    Condition,
+    Expression,
+    Label,
+    Member,
+    Relation,
+    Variable,
+    as_relation,
+)
+from ocsp.model.frames import is_frame
 from ocsp.model.problem import Problem
 from ocsp.model.valuations import INFINITY
 
@@ -37,10 +47,33 @@ def assuming(problem: Problem, assumptions: Iterable[Assumption]) -> Problem:
 
 
 def _read(problem: Problem, assume: Any) -> Iterable[Assumption]:
-    is_named = is_series(assume) and not all(isinstance(v, Relation | Variable) for v in assume)
-    if not (is_named or isinstance(assume, Mapping)):
-        yield from (Assumption(given, as_relation(given)) for given in flatten([assume]))
-        return
-    for key, label in assume.items():
-        variable = key if isinstance(key, Variable) else problem[key]
-        yield Assumption((key, label), Member(variable, frozenset([variable.value_of(label)])))
+    if not is_collection(assume):
+        yield Assumption(assume, as_relation(assume))
+    elif is_keyed(assume) and not _holds_conditions(assume):
+        yield from (_of_item(problem, key, label) for key, label in assume.items())
+    elif is_frame(assume) and not _holds_conditions(assume):
+        raise InputError("to assume the labels in a DataFrame, give one row, such as table.iloc[0]")
+    else:
+        for each in flatten([assume]) if is_keyed(assume) or hasattr(assume, "ndim") else assume:
+            yield from [_of_item(problem, *each)] if _is_item(each) else _read(problem, each)
+
+
+def _holds_conditions(given: Any) -> bool:
+    """Whether a mapping or table has conditions for values, as opposed to labels."""
+    if isinstance(given, Mapping):
+        if any(isinstance(key, Variable) for key in given):
+            return False
+        return all(isinstance(each, Expression) for each in given.values())
+    return all(isinstance(each, Expression) for each in given.to_numpy().flat)
+
+
+def _is_item(given: Any) -> bool:
+    """Whether it is a variable with a label, as in the `core` of a mapping."""
+    if type(given) is not tuple or len(given) != 2 or not isinstance(given[0], Variable | str):
+        return False
+    return isinstance(given[1], Hashable) and not isinstance(given[1], Expression)
+
+
+def _of_item(problem: Problem, key: Variable | str, label: Label) -> Assumption:
+    variable = key if isinstance(key, Variable) else problem[key]
+    return Assumption((key, label), Member(variable, frozenset([variable.value_of(label)])))

@@ -8,6 +8,7 @@ from typing import Literal, TypedDict
 
 from ocsp.encodings.choice import STYLES
 from ocsp.model.arrays import is_collection
+from ocsp.model.containers import reusable
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.numbers import as_truth, optional_count, require_amount, require_count
 from ocsp.model.results import Progress
@@ -90,6 +91,11 @@ class Options:
 
     @classmethod
     def of(cls, keywords: Keywords) -> "Options":
+        """Generators among the keywords become lists there, as callers pass those on again."""
+        if "disable" in keywords:
+            keywords["disable"] = reusable(keywords["disable"])
+        if "hint" in keywords:
+            keywords["hint"] = reusable(keywords["hint"])
         _require_among("option", keywords, [field.name for field in fields(cls)])
         return cls(**keywords)
 

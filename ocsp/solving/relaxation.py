@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Unpack
 
 from ocsp.formats.source import Path
+from ocsp.model.containers import as_mapping
 from ocsp.model.errors import InputError, shown, unknown_name
-from ocsp.model.frames import is_series
 from ocsp.model.numbers import as_infinity
 from ocsp.model.plain import require_certain
 from ocsp.model.problem import Problem
@@ -43,11 +43,8 @@ def relax(
     Raises:
         InputError: An argument or the file is not valid.
     """
-    if not (prices is None or isinstance(prices, Mapping) or is_series(prices)):
-        raise InputError(f"prices are a mapping from constraints' names, not {shown(prices)}")
-    checked = {
-        name: _price(name, price) for name, price in ({} if prices is None else prices).items()
-    }
+    given = {} if prices is None else as_mapping("the prices of constraints", prices)
+    checked = {name: _price(name, price) for name, price in given.items()}
 
     def load(run: Run) -> Problem:
         require_certain(loaded := loader_of(problem)(run))

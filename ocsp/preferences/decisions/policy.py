@@ -15,7 +15,7 @@ from ocsp.model.errors import InputError, UnknownKey, shown, unknown_name
 from ocsp.model.expressions import Label, Variable
 from ocsp.model.printing import printable
 from ocsp.model.problem import Problem
-from ocsp.model.results import Status
+from ocsp.model.results import Status, each_of
 from ocsp.model.sheets import Page, Printable, Sheet
 from ocsp.model.valuations import Cost
 
@@ -27,13 +27,11 @@ _ROWS = 31  # more than a sheet shows
 
 
 class Labels(dict[str, Label]):
-    """Labels by name, which can also be looked up by a variable, or a list or array of them."""
+    """Labels by name, which can also be looked up by a variable, or a collection of them."""
 
     def __getitem__(self, key: Any) -> Label:
-        if isinstance(key, np.ndarray):
-            return np.asarray(np.frompyfunc(self.__getitem__, 1, 1)(np.asarray(key)))
-        if is_collection(key):
-            return [self[each] for each in key]
+        if is_collection(key) or isinstance(key, np.ndarray):
+            return each_of(key, self.__getitem__)
         if not isinstance(key, Variable | str):
             raise InputError(f"expected a variable or its name, not {shown(key)}")
         if (name := key if isinstance(key, str) else key.name) not in self:

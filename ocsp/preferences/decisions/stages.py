@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
-from ocsp.model.arrays import flatten
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Variable, scope_of
 from ocsp.model.graph import walk
 from ocsp.model.problem import Problem
+from ocsp.model.relations import names_or_variables
 from ocsp.model.statements import Chance, Possibility
 from ocsp.solving.listing import distinguishing
 
@@ -59,7 +59,7 @@ def expected(*variables: Named) -> Stage:
 
 
 def _stage(kind: Kind, variables: Sequence[Named]) -> Stage:
-    return Stage(kind, tuple(flatten(variables)) if variables else None)
+    return Stage(kind, tuple(names_or_variables(variables)) if variables else None)
 
 
 class Turn(NamedTuple):

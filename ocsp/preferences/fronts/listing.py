@@ -1,11 +1,10 @@
 """`front`: its arguments, the choice of a method, and the check of each answer."""
 
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import TypeAlias, Unpack
 
 from ocsp.model.arrays import flatten
 from ocsp.model.checker import Checker
-from ocsp.model.errors import InputError
 from ocsp.model.expressions import Linear, Numeric, Variable, as_ratio, total
 from ocsp.model.plain import for_checking, is_partial, preferences_of, require_certain
 from ocsp.model.problem import Problem, require_problem
@@ -86,8 +85,6 @@ def undominated(
 
 def _amounts(given: Several, sign: int) -> list[Linear]:
     """A positive factor changes no order, so denominators are dropped."""
-    if isinstance(given, Mapping):
-        raise InputError("criteria are expressions; pass the values of this mapping")
     return [total(as_ratio(each)[0]) * sign for each in flatten([given])]
 
 
