@@ -9,6 +9,7 @@ from ocsp.diagnosis.model.components import BOOLEAN, ComponentType
 from ocsp.diagnosis.model.gates import DEFAULT_PROBABILITY
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.system import System
+from ocsp.model.containers import as_labels, as_mapping, is_keyed
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Relation, Variable, all_of, any_of, total
 from ocsp.model.numbers import as_integer
@@ -66,8 +67,9 @@ def from_dependencies(
     """
     import networkx
 
-    if isinstance(graph, Mapping):
-        graph = networkx.DiGraph({node: _listed(node, needed) for node, needed in graph.items()})
+    if is_keyed(graph):
+        given = as_mapping("the dependencies", graph)
+        graph = networkx.DiGraph({node: _listed(node, needed) for node, needed in given.items()})
     if not isinstance(graph, networkx.DiGraph):
         raise InputError(f"dependencies must be a directed graph or a mapping, not {shown(graph)}")
     names = {node: str(node) for node in graph}
@@ -99,7 +101,8 @@ def from_dependencies(
 
 
 def _listed(node: Hashable, needed: Any) -> list[Hashable]:
-    return [needed] if isinstance(needed, str) else as_items(f"what {node} depends on", needed)
+    what = f"what {node} depends on"
+    return [needed] if isinstance(needed, str) else as_items(what, as_labels(what, needed))
 
 
 class _Service(ComponentType):

@@ -1,9 +1,10 @@
 """Refusing arguments of the wrong kind where they enter, in the caller's terms."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
+from ocsp.model.containers import require_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.numbers import as_truth
 
@@ -42,6 +43,13 @@ def as_items(what: str, values: Iterable[T]) -> list[T]:
     except TypeError:
         raise InputError(f"{what} must be a list, not {shown(values)}") from None
     return list(items)
+
+
+def as_values(what: str, given: Any, is_ordered: bool = True) -> list[Any]:
+    """Like `as_items`, for things that a mapping would hold as its values."""
+    if is_ordered:
+        require_order(what, given)
+    return as_items(what, given.values() if isinstance(given, Mapping) else given)
 
 
 def as_pairs(what: str, mapping: Any) -> list[tuple[Any, Any]]:

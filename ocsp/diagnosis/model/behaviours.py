@@ -9,23 +9,24 @@ from functools import partial
 from itertools import product
 from typing import Any, Final
 
-import numpy as np
-
-from ocsp.diagnosis.model.arguments import as_items
+from ocsp.diagnosis.model.arguments import as_values
 from ocsp.diagnosis.model.labels import find_value
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.ports import Port
 from ocsp.diagnosis.model.ranges import Range
 from ocsp.diagnosis.model.texts import Text, relation_of
+from ocsp.model.arrays import is_collection
+from ocsp.model.containers import as_records, is_set
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label, Relation, all_of, any_of
+from ocsp.model.frames import is_frame
 from ocsp.model.relations import predicate
 
 ANY: Final = "*"
 """In a row of a table: any label."""
 
 _MOST_TABULATED = 100_000  # rows, of a predicate on a Range
-_COMPARISON = re.compile(r"\s*([^=!]+?)\s*(!=|==?)\s*([^=]+?)\s*")
+_COMPARISON = re.compile(r"([^=!]++)(!=|==?)([^=]++)")
 
 
 def behaviour(mode: Mode, ports: Sequence[Port]) -> Relation | None:
@@ -34,10 +35,12 @@ def behaviour(mode: Mode, ports: Sequence[Port]) -> Relation | None:
     if mode.predicate is not None:
         parts.append(_predicate(mode.predicate, ports))
     if mode.table is not None:
-        parts.append(any_of(_row(ports, row) for row in as_items("a table", mode.table)))
+        if not is_collection(mode.table):
+            raise InputError(f"a table must be a list, not {shown(mode.table)}")
+        rows = as_records("a table", mode.table, list(named))
+        parts.append(any_of(_row(ports, row) for row in rows))
     if mode.clauses is not None:
-        texts = [mode.clauses] if isinstance(mode.clauses, str) else mode.clauses
-        parts.append(all_of(_clause(named, text) for text in as_items("the clauses", texts)))
+        parts.append(all_of(_clause(named, text) for text in _listed("the clauses", mode.clauses)))
     if callable(given := mode.behaviour):
         parts.append(_called(given, ports))
     elif given is not None:
@@ -45,8 +48,17 @@ def behaviour(mode: Mode, ports: Sequence[Port]) -> Relation | None:
     return all_of(parts) if parts else None
 
 
+def _listed(what: str, texts: Any) -> list[Any]:
+    """One text, or a collection of them."""
+    if is_frame(texts):
+        raise InputError(f"{what} cannot be a DataFrame; give one column")
+    if isinstance(texts, str | Text):
+        return [texts]
+    return sorted(texts, key=str) if is_set(texts) else as_values(what, texts)
+
+
 def _texts(given: Any) -> Sequence[str | Text]:
-    texts: Sequence[Any] = given if type(given) in (list, tuple) else [given]
+    texts = _listed("a behaviour", given) if is_collection(given) else [given]
     if not all(isinstance(text, str | Text) for text in texts):
         raise InputError(
             f"a behaviour is a text, a list of texts or a function, not {shown(given)}"
@@ -130,7 +142,7 @@ def _is_among(rows: Collection[tuple[Label, ...]], *labels: Label) -> bool:
 
 
 def _row(ports: Sequence[Port], row: Sequence[Label]) -> Relation:
-    is_row = isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1)
+    is_row = isinstance(row, list | tuple) or getattr(row, "ndim", 0) == 1
     if not is_row or len(row) != len(ports):
         raise InputError(
             f"the row {shown(row)} needs a value for each of {[port.variable for port in ports]}"
@@ -148,8 +160,8 @@ def _clause(ports: Mapping[str, Port], text: str) -> Relation:
         raise InputError(f"a clause is a text such as 'a = x -> b = y', not {shown(text)}")
     premises, arrow, conclusions = text.rpartition("->")
     compare = partial(_comparison, ports)
-    given = all_of(map(compare, re.split(r"\s+and\s+", premises) if arrow else []))
-    return given.implies(any_of(map(compare, re.split(r"\s+or\s+", conclusions))))
+    given = all_of(map(compare, re.split(r"(?<!\s)\s+and\s+", premises) if arrow else []))
+    return given.implies(any_of(map(compare, re.split(r"(?<!\s)\s+or\s+", conclusions))))
 
 
 def _comparison(ports: Mapping[str, Port], text: str) -> Relation:
@@ -159,7 +171,7 @@ def _comparison(ports: Mapping[str, Port], text: str) -> Relation:
             f"cannot read {shown(text.strip())}: a clause has the form "
             "'a = x and b != y -> c = z or c = d'"
         )
-    left, operator, right = match.groups()
+    left, operator, right = map(str.strip, match.groups())
     if left not in ports:
         raise InputError(unknown_name("port", left, ports))
     if right in ports and find_value(ports[left].domain, right) is not None:

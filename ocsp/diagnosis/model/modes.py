@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocsp.diagnosis.model.arguments import as_items, require_instance, require_name
+from ocsp.diagnosis.model.arguments import as_values, require_instance, require_name
+from ocsp.model.containers import reusable
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float, as_number
@@ -50,6 +51,11 @@ class Mode:
     intermittent: float | bool = False
     behaviour: str | Sequence[str] | Callable[..., object] | None = None
 
+    def __post_init__(self) -> None:
+        # A mode may serve several types, and a generator would be empty for all but the first.
+        for field in ("table", "clauses", "behaviour"):
+            object.__setattr__(self, field, reusable(getattr(self, field)))
+
 
 class WeightedMode(NamedTuple):
     mode: Mode
@@ -61,7 +67,7 @@ class WeightedMode(NamedTuple):
 
 def possible_modes(given: Iterable[Mode]) -> list[WeightedMode]:
     """The modes that can occur, the healthy one first. The others leave no trace."""
-    modes = [require_instance("a mode", mode, Mode) for mode in as_items("the modes", given)]
+    modes = [require_instance("a mode", mode, Mode) for mode in as_values("the modes", given)]
     if not modes:
         raise InputError("there must be at least one mode")
     if len({require_name("a mode", mode.name) for mode in modes}) < len(modes):

@@ -16,12 +16,14 @@ from ocsp.diagnosis.model.timing import Delay, Timing, price_of
 from ocsp.diagnosis.model.wiring import (
     Component,
     Wires,
+    as_wires,
     doubly_driven,
     new_domains,
     new_drivers,
     signal_names,
     wired,
 )
+from ocsp.model.containers import is_set
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float, as_number
@@ -58,6 +60,8 @@ class System:
         InputError: If a signal's name is no string, or an input is repeated.
     """
 
+    _unordered: tuple[str, ...] = ()  # "inputs" and "outputs", if they were given as sets
+
     def __init__(
         self, name: str = "", *, inputs: Iterable[str] = (), outputs: Iterable[str] = ()
     ) -> None:
@@ -73,7 +77,9 @@ class System:
         self._timing = Timing()
         self._gates: dict[str, ComponentType] = {}
         self._compiled: Any = None  # shared by diagnosers until the system changes
-        for signal in as_items("the inputs", inputs):
+        sides = {"inputs": inputs, "outputs": outputs}
+        self._unordered = tuple(side for side, given in sides.items() if is_set(given))
+        for signal in signal_names(inputs) if is_set(inputs) else as_items("the inputs", inputs):
             self.input(signal)
 
     @property
@@ -174,6 +180,9 @@ class System:
         Raises:
             InputError: As `add` and `ocsp.diagnosis.gate` do.
         """
+        # Every kind of gate treats its inputs alike, so neither ports nor order matter.
+        if isinstance(inputs, dict) and all(isinstance(each, str) for each in inputs.values()):
+            inputs = list(inputs.values())
         signals = signal_names(inputs)
         key = repr((kind, len(signals), probability, cost, stuck_at, intermittent))
         if key not in self._gates:
@@ -325,6 +334,14 @@ class System:
     def _connections(self, name: str, inputs: Wires, outputs: Wires) -> dict[str, str]:
         """As the part `name` of another system: which of its signals these are."""
         own = self._inputs()
+        inputs = as_wires(f"the inputs of {name}", inputs, own)
+        outputs = as_wires(f"the outputs of {name}", outputs, self._drivers)
+        for side, given_wires in (("inputs", inputs), ("outputs", outputs)):
+            if side in self._unordered and not isinstance(given_wires, Mapping) and given_wires[1:]:
+                raise InputError(
+                    f"the {side} of {name} were declared as a set, which has no order; "
+                    "connect them by name with a mapping, or declare them as a list"
+                )
         connections = dict(zip(own, wired(name, "inputs", inputs, own)))
         if isinstance(outputs, Mapping):
             pairs = as_pairs("the outputs", outputs)

@@ -10,18 +10,25 @@ from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from ocsp.diagnosis.model.arguments import as_items, as_pairs, require_instance, require_name
+from ocsp.diagnosis.model.arguments import (
+    as_items,
+    as_pairs,
+    as_values,
+    require_instance,
+    require_name,
+)
 from ocsp.diagnosis.model.labels import find_value, name_of, value_of
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.ranges import as_range
 from ocsp.diagnosis.model.texts import Text
+from ocsp.model.containers import as_labels, is_set, require_order, reusable
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label, Relation, Variable, all_of, any_of
 from ocsp.model.numbers import as_number
 
 NEXT = "next_"
 
-_PORT_AND_LABEL = re.compile(r"\s*[\w.]+\s*!?=\s*([\w. ]+?)\s*")
+_PORT_AND_LABEL = re.compile(r"[\w.]++\s*+!?=\s*+([\w. ]++)")
 
 Compile: TypeAlias = Callable[[Mode, Sequence[Variable]], Relation | None]
 """Makes a mode's behaviour a relation on these ports."""
@@ -49,6 +56,9 @@ class Transition:
     probability: float | None = None
     when: str | Callable[..., object] | None = None
     during: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "during", reusable(self.during))  # it may serve several types
 
 
 class Branch(NamedTuple):
@@ -86,8 +96,10 @@ class Dynamics:
             self.initial[name] = self._domains[name][value_of(name, self._domains[name], label)]
         self._unread = [
             require_instance("a transition", each, Transition)
-            for each in as_items("the transitions", transitions)
+            for each in as_values("the transitions", transitions, is_ordered=False)
         ]
+        if is_set(transitions) and any(each.when is not None for each in self._unread):
+            require_order("transitions with conditions", transitions)  # the first that holds counts
         self.branches: dict[int, list[Branch]] = {}
         """For each mode. Of those with a condition, the first whose condition holds applies."""
 
@@ -189,7 +201,8 @@ class Dynamics:
 
 
 def _reusable(name: str, labels: Iterable[Label]) -> Sequence[Label]:
-    return labels if isinstance(labels, Sequence) else as_items(f"the labels of {name}", labels)
+    what = f"the labels of {name}"
+    return labels if isinstance(labels, Sequence) else as_items(what, as_labels(what, labels))
 
 
 def _spelling(when: object) -> object:
@@ -228,13 +241,17 @@ def _condition(when: object, ports: Sequence[Variable], compile: Compile) -> Rel
     if not isinstance(text, str):
         return relation(behaviour=when)
     # Clauses come first, since their labels need no quotes. An arrow binds most loosely.
-    alternatives = [re.split(r"\s+and\s+", each) for each in re.split(r"\s+or\s+", text)]
+    alternatives = [
+        re.split(r"(?<!\s)\s+and\s+", each) for each in re.split(r"(?<!\s)\s+or\s+", text)
+    ]
     alternatives = [[text]] if "->" in text else alternatives
     try:
         return any_of(all_of(relation(clauses=[part]) for part in each) for each in alternatives)
     except InputError:
         # As an expression, a mistaken number would pass for a condition that never holds.
-        matches = [_PORT_AND_LABEL.fullmatch(part) for each in alternatives for part in each]
+        matches = [
+            _PORT_AND_LABEL.fullmatch(part.strip()) for each in alternatives for part in each
+        ]
         if all(match and match[1] not in parameters for match in matches):
             raise
     return relation(behaviour=when)

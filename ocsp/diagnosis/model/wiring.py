@@ -1,15 +1,17 @@
 """Which signal is on which port, and whether they fit."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ocsp.diagnosis.model.arguments import as_items, require_name
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.ranges import Range, are_alike
+from ocsp.model.containers import as_mapping, is_set, require_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
+from ocsp.model.frames import is_series
 
 Wires: TypeAlias = str | Sequence[str] | Mapping[str, str]
 """The signals on some ports: in their order, or by their names."""
@@ -27,11 +29,22 @@ class Component:
 
 def signal_names(signals: str | Iterable[str]) -> tuple[str, ...]:
     names = [signals] if isinstance(signals, str) else as_items("the signals", signals)
-    return tuple([require_name("a signal", name) for name in names])
+    checked = [require_name("a signal", name) for name in names]
+    return tuple(sorted(checked) if is_set(signals) else checked)
+
+
+def as_wires(what: str, given: Any, ports: Container[str]) -> Wires:
+    """A Series goes by label if it names a port, and a set cannot go by position."""
+    require_order(what, given)
+    if is_series(given) and any(label in ports for label in given.index):
+        return as_mapping(what, given)
+    return given if isinstance(given, Mapping) else signal_names(given)
 
 
 def wired(name: str, side: str, given: Wires, ports: Sequence[str]) -> tuple[str, ...]:
     """The signal on each port."""
+    if not isinstance(given, _IN_ORDER):
+        given = as_wires(f"the {side} of {name}", given, ports)
     if not isinstance(given, _IN_ORDER) and isinstance(given, Mapping):
         named = {name_of(f"{side[:-1]} port", ports, port): s for port, s in given.items()}
         if missing := [port for port in ports if port not in named]:
