@@ -7,7 +7,7 @@ from typing import Any
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import show
 from ocsp.diagnosis.io.escaping import csv_line
-from ocsp.diagnosis.model.answers import Report, percent
+from ocsp.diagnosis.model.answers import Report
 from ocsp.diagnosis.testability.analysis import Detectability, Fault
 from ocsp.diagnosis.testability.placement import SensorPlan
 from ocsp.diagnosis.testability.stimuli import Stimulus
@@ -47,7 +47,7 @@ def tell_plan(plan: SensorPlan, seconds: float, json: bool) -> None:
 def tell_stimulus(
     report: Report, stimulus: Stimulus | None, stopped: str | None, seconds: float, json: bool
 ) -> None:
-    suspects = (f"{name} {percent(chance)}" for name, chance in report.suspects.items())
+    suspects = map(" ".join, report._blame())
     lines = [*listed("suspects", islice(suspects, _SHOWN), len(report.suspects))]
     lines += field("out of", report.normalised_over)
     if stimulus:

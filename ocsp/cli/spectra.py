@@ -7,7 +7,6 @@ from itertools import islice
 
 from ocsp.cli.render import field, listed
 from ocsp.cli.terminal import show, stop_on_signals
-from ocsp.diagnosis.model.answers import percent
 from ocsp.diagnosis.model.gates import DEFAULT_PROBABILITY
 from ocsp.diagnosis.spectra.reading import diagnose_file
 from ocsp.diagnosis.spectra.report import SpectrumReport, spectrum_document
@@ -53,13 +52,14 @@ def _lines(report: SpectrumReport, top: int | None) -> Iterator[str]:
         yield from field("healthy", "no test failed")
     elif suspects := report.suspects:
         for rank, group in enumerate(report.groups[:top], 1):
-            share = percent(group.probability / group.size if group.size < 1e300 else 0)
-            ties = f"({group.size} diagnoses, {percent(group.probability)} in all)"
+            share = report._percent(group.probability / group.size if group.size < 1e300 else 0)
+            in_all = report._percent(group.probability)
+            ties = f"({group.size} diagnoses, {in_all} in all)"
             faults = map(_fault, group.choices, group.goodness)
             yield from field(f"#{rank}", f"{share:>6}", *[ties] * (group.size > 1), gap="  ")
             for place, fault in enumerate(faults):
                 yield from field("  and" if place else "", *fault)
-        shares = (f"{name} {percent(chance)}" for name, chance in suspects.items())
+        shares = (f"{name} {report._percent(chance)}" for name, chance in suspects.items())
         yield from field("suspects", *islice(shares, _SHOWN), count=len(suspects), gap=", ")
         yield from field("out of", report.normalised_over)
     if report.stopped:

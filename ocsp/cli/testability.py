@@ -154,7 +154,7 @@ def next_input(
             coverage.tell_unread(coverage.NO_STIMULUS, limit.reason, seconds, json)
             return
         diagnoser = diagnoser._limited(_left(time_limit, start), stop)
-        report = diagnoser.diagnose(top)
+        report = diagnoser.diagnose(top, ties=True)
         stimulus, stopped = None, report.stopped
         try:
             if not stopped:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Any
 
@@ -68,6 +68,8 @@ class SpectrumReport(Printable):
     unexplained: tuple[str, ...] = ()
     stopped: str | None = None
     seconds: float = 0.0
+    _has_all: bool = field(default=False, repr=False)
+    """Whether the probabilities are over all minimal diagnoses."""
 
     @property
     def healthy(self) -> bool:
@@ -85,12 +87,17 @@ class SpectrumReport(Printable):
         return dict(sorted(chances.items(), key=lambda item: -round(item[1], 12)))
 
     def __repr__(self) -> str:
-        leading = ", ".join(f"{n} {percent(p)}" for n, p in islice(self.suspects.items(), 3))
+        leading = ", ".join(f"{n} {self._percent(p)}" for n, p in islice(self.suspects.items(), 3))
         return printable(f"<SpectrumReport {self.status}: {leading or 'no suspects'}>")
 
+    def _percent(self, chance: float) -> str:
+        return percent(chance, self._has_all)
+
     def _page(self) -> Page:
-        ranked = ((n, percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1))
-        suspects = [(name, percent(chance)) for name, chance in self.suspects.items()]
+        ranked = (
+            (n, self._percent(d.probability or 0), d) for n, d in enumerate(self.diagnoses, 1)
+        )
+        suspects = [(name, self._percent(chance)) for name, chance in self.suspects.items()]
         stopped = f", stopped by {self.stopped}" * bool(self.stopped)
         return [
             f"{self.status}{stopped}; out of {self.normalised_over}",
@@ -114,6 +121,7 @@ def spectrum_document(report: SpectrumReport) -> dict[str, Any]:
         "suspects": report.suspects,
         "normalised_over": report.normalised_over,
         "count": sum(group.size for group in report.groups),
+        "runners_up": 0,
         "estimated": report.status is Status.FEASIBLE,
         "unexplained": report.unexplained,
         "clash": None,

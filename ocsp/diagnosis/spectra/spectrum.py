@@ -126,6 +126,7 @@ class Spectrum:
             unexplained=unexplained,
             stopped=stopped or ("list limit" if len(diagnoses) < wanted else None),
             seconds=time.perf_counter() - start,
+            _has_all=has_all,
         )
 
     def _groups(

@@ -93,9 +93,9 @@ def read_table(source: Source, sheet: Sheet) -> Table:
     tests, components = roles(source, sheet, first.line, columns, np.array(failed))
     _require_calculated(source, sheet, body, [column.place for column in components])
     for column in components:
-        if (row := column.stray) is not None:
-            cell = shown(row.cells[column.place])
-            source.fail(row.line, f"{cell} in column {shown(column.heading)} is no count")
+        if (stray := column.stray) is not None:
+            cell = shown(stray.cells[column.place])
+            source.fail(stray.line, f"{cell} in column {shown(column.heading)} is no count")
     names = [column.heading or f"column {sheet.numbers[column.place]}" for column in components]
     coverage = np.array([column.marks for column in components]).T
     return Table(coverage, failed, names if header else None, tests)

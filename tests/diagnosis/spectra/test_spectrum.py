@@ -122,3 +122,10 @@ def test_a_report_prints_as_a_table_with_names_escaped():
     report = Spectrum([[1, 0], [0, 1]], [True, False], components=["<init>", "run"]).diagnose()
     assert "1  100.0%       <init> broken" in str(report)
     assert "&lt;init&gt;" in report._repr_html_()
+
+
+def test_a_share_of_only_the_leading_diagnoses_does_not_look_certain():
+    # That the five others are faulty instead of c1 is too unlikely to be weighed.
+    coverage = [[1, *(int(test == other) for other in range(5))] for test in range(5)]
+    report = Spectrum(coverage, [True] * 5).diagnose(1)
+    assert "c1 <=100%" in repr(report)
