@@ -18,7 +18,7 @@ from typing import Any
 from ocsp.cluster.pool import POLL, Pool, WorkersLost
 from ocsp.cluster.tasks import Finished, Shared, WorkerDied, execute, failure, unpack
 from ocsp.model.errors import InputError, shown
-from ocsp.runtime.supervisor import WORKER
+from ocsp.runtime.crew import WORKER
 
 # All in seconds.
 PATIENCE = 10.0  # with a scheduler that is silent, or whose workers have all gone
