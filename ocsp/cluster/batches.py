@@ -13,6 +13,7 @@ from ocsp.cluster.placement import Placement
 from ocsp.diagnosis.cases import Findings, Question, row_by_row
 from ocsp.diagnosis.diagnoser import LEADING, Diagnoser
 from ocsp.diagnosis.model.answers import Report
+from ocsp.diagnosis.model.arguments import require_truth
 from ocsp.diagnosis.model.system import System
 from ocsp.formats.source import Path
 from ocsp.model.errors import InputError, LimitReached, shown
@@ -64,6 +65,7 @@ def diagnose_each(
     observations: Iterable[Mapping[str, Label]],
     *,
     top: int | None = LEADING,
+    ties: bool = False,
     time_limit: float | None = None,
     strict: bool = False,
     client: Any = None,
@@ -75,6 +77,7 @@ def diagnose_each(
         system: The system that was observed.
         observations: For each case, the values by signal; or a DataFrame with a row for each.
         top: How many minimal diagnoses to list for each, or None for all.
+        ties: Count all that tie with the last, as `Diagnoser.diagnose` does.
         time_limit: Seconds for each case.
         strict: Refuse the columns of a DataFrame that name no signal, and do not just warn.
         client: A Dask client, or the address of a scheduler.
@@ -89,7 +92,8 @@ def diagnose_each(
     if not isinstance(system, System):
         raise InputError(f"system must be a System, as read_system returns, not {shown(system)}")
     seconds = None if time_limit is None else require_amount("the time limit", time_limit)
-    question = Question(optional_count("top", top), time_limit=seconds)
+    ties = require_truth("ties", ties)
+    question = Question(optional_count("top", top), time_limit=seconds, ties=ties)
     cases = row_by_row(system, observations, strict)
     return _reports(diagnose_cases(system, cases, question, Placement(client, workers)))
 

@@ -14,7 +14,7 @@ from support import EXAMPLES, calling, example
 import ocsp
 from ocsp import cluster
 from ocsp.cluster import dispatching
-from ocsp.diagnosis import read_system
+from ocsp.diagnosis import Diagnoser, read_system
 
 POLYCELL = EXAMPLES / "polycell.wcsp"
 
@@ -49,6 +49,20 @@ def test_diagnosing_each_row_of_a_system_that_has_been_used(place, polycell):
         assert outcomes[1].suspects == {"O1": 1}
         assert isinstance(outcomes[2], ocsp.InputError)
         assert isinstance(outcomes[3], ocsp.InputError)
+
+
+def test_ties_are_counted_for_each_row_on_request(polycell, monkeypatch):
+    asked, diagnose = [], Diagnoser.diagnose
+
+    def spy(*arguments, **keywords):
+        asked.append(keywords["ties"])
+        return diagnose(*arguments, **keywords)
+
+    monkeypatch.setattr(Diagnoser, "diagnose", spy)
+    for keywords in ({}, {"ties": True}):
+        ((_, report),) = cluster.diagnose_each(polycell, [{"c": 1, "x": 0}], **keywords)
+        assert report.suspects == {"O1": 1}
+    assert asked == [False, True]
 
 
 def test_diagnosing_each_row_of_a_data_frame(polycell):
