@@ -9,7 +9,7 @@ from itertools import combinations, compress, product
 
 import pytest
 from hypothesis import given, settings
-from support import ROOT, eventually
+from support import ROOT, eventually, given_time
 from twin import ArithmeticTwin, Twin, randoms
 
 import ocsp
@@ -154,7 +154,10 @@ def market_split():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_time_limit_ends_highs(jobs):
-    result = ocsp.solve(market_split(), engine="linear", jobs=jobs, time_limit=1)
+    result = given_time(
+        lambda seconds: ocsp.solve(market_split(), engine="linear", jobs=jobs, time_limit=seconds),
+        lambda result: result.best and result.stats.get("branch_and_cut"),
+    )
     assert result.status == "feasible"
     assert result.bound < result.cost
     eventually(lambda: all(thread.name != WORKER for thread in threading.enumerate()))
