@@ -1,13 +1,12 @@
 """The `ocsp` command. It parses arguments and renders results, and decides nothing."""
 
-import gc
 from typing import Annotated
 
 import typer
 
 from ocsp import __version__
 from ocsp.cli import diagnose, files, front, minizinc, reproduce, solve, testability
-from ocsp.cli.terminal import reporting
+from ocsp.cli.terminal import collect_seldom, reporting
 
 app = typer.Typer(
     add_completion=False,
@@ -47,6 +46,6 @@ def _root(
 
 
 def main() -> None:
-    gc.freeze()  # spares every collection, and the one at exit, a walk through the modules
+    collect_seldom()
     with reporting():
         app(prog_name="ocsp")

@@ -1,11 +1,10 @@
 """`ocsp minizinc`, and `fzn-ocsp`, which MiniZinc calls."""
 
-import gc
 from typing import Annotated
 
 import typer
 
-from ocsp.cli.terminal import note, reporting, show, stop_on_signals
+from ocsp.cli.terminal import collect_seldom, note, reporting, show, stop_on_signals
 from ocsp.minizinc import configuration
 from ocsp.minizinc.protocol import Session
 from ocsp.model.truncation import INTEGER_RANGE
@@ -72,6 +71,6 @@ def flatzinc(
 def main() -> None:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.command(no_args_is_help=True)(flatzinc)
-    gc.freeze()
+    collect_seldom()
     with reporting():
         app(prog_name=configuration.EXECUTABLE)

@@ -1,5 +1,6 @@
 """The process's side of a command: messages, exit status and signals."""
 
+import gc
 import io
 import logging
 import os
@@ -17,6 +18,8 @@ from ocsp.runtime.supervisor import WORKER
 
 BAD_INPUT = 2
 
+_YOUNG_OBJECTS = 1_000_000
+
 
 def plain(value: object) -> str:
     """Text from a user's file, with nothing in it that a terminal would act on."""
@@ -31,6 +34,12 @@ def show(lines: Iterable[str]) -> None:
 
 def note(message: object) -> None:
     print(f"ocsp: {plain(message)}", file=sys.stderr)
+
+
+def collect_seldom() -> None:
+    """Reading makes millions of objects and no garbage, and each collection would walk them."""
+    gc.freeze()  # spares every collection, and the one at exit, a walk through the modules
+    gc.set_threshold(_YOUNG_OBJECTS)
 
 
 @contextmanager
