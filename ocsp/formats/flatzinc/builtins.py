@@ -6,7 +6,6 @@ or a relation. Its signature has a letter for each argument, which `predicates.p
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any, NamedTuple
 
 from ocsp.formats.flatzinc.items import IntSet
@@ -116,7 +115,10 @@ def _sum_equals(factors: Sequence[int], terms: Sequence[Any], wanted: int) -> Co
 
 
 def _odd(conditions: Sequence[Condition]) -> Condition:
-    return reduce(lambda one, other: negated(iff(one, other)), conditions, False)
+    is_odd: Condition = False
+    for condition in conditions:
+        is_odd = negated(iff(is_odd, condition))
+    return is_odd
 
 
 def _element(index: Any, entries: Sequence[Any]) -> Value:

@@ -4,16 +4,17 @@ The compiler names each subexpression, and marks the constraint for it with `def
 the expressions back spares the engines those variables, and lets local search compute them.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import filterfalse
 from typing import Any
 
-from ocsp.formats.flatzinc.builtins import Builtin
 from ocsp.formats.flatzinc.items import BoolVar, Call, Model, Var
 from ocsp.formats.flatzinc.predicates import Predicates
 from ocsp.model.errors import InputError
 from ocsp.model.graph import walk
 from ocsp.runtime.run import Run
 
+_BY_VALUE = frozenset("vVW")  # letters of signatures
 _SYMMETRIC = ("int_eq", "bool_eq", "bool_not", "bool_xor")
 
 
@@ -32,9 +33,11 @@ class Definitions:
         for number, call in enumerate(model.constraints, 1):
             run.check()
             try:
-                self._note_uses(call, predicates.checked(call))
+                signature = predicates.checked(call).signature
             except InputError as error:
                 model.fail(call.place, str(error))
+            if not _BY_VALUE.isdisjoint(signature):
+                self._note_uses(call, signature)
             if call.defines is not None:
                 self._define(call.defines, call, number)
         if isinstance(model.objective, Var):
@@ -42,8 +45,8 @@ class Definitions:
         self.substituted = self._in_order(filter(self._is_replaceable, self.calls), run)
         """The variables to replace. Each comes after those that it depends on."""
 
-    def _note_uses(self, call: Call, builtin: Builtin) -> None:
-        for letter, argument in zip(builtin.signature, call.arguments):
+    def _note_uses(self, call: Call, signature: str) -> None:
+        for letter, argument in zip(signature, call.arguments):
             if letter == "v":
                 self._kept.add(argument)
             elif letter == "V":
@@ -75,19 +78,15 @@ class Definitions:
         if variable in self._kept or (variable.domain is not None and len(variable.domain) != 1):
             return False
         if variable in self._shifted:
-            call = self.calls[variable]
-            return call.predicate == "bool_lin_eq" and len(list(self._inputs(variable))) == 1
+            inputs = [each for each in self._inputs(variable) if isinstance(each, Var)]
+            return self.calls[variable].predicate == "bool_lin_eq" and len(inputs) == 1
         return True
 
-    def _inputs(self, variable: Var) -> Iterator[Var]:
-        call = self.calls[variable]
-        arguments = list(call.arguments)
-        del arguments[self._predicates[call.predicate, len(arguments)].result]
-        for argument in arguments:
-            if type(argument) is list:
-                yield from (each for each in argument if isinstance(each, Var))
-            elif isinstance(argument, Var):
-                yield argument
+    def _inputs(self, variable: Var) -> list[Any]:
+        """The variables and constants that it is a function of."""
+        operands = self.calls[variable].operands()
+        operands.remove(variable)
+        return operands
 
     def _in_order(self, variables: Iterable[Var], run: Run) -> dict[Var, None]:
         """A variable that is needed before its own definition lies on a cycle, and so is kept."""
@@ -95,11 +94,11 @@ class Definitions:
         needs: dict[Var, list[Var]] = {}
         for variable in candidates:
             run.check()
-            needs[variable] = [each for each in self._inputs(variable) if each in candidates]
+            needs[variable] = list(filter(candidates.__contains__, self._inputs(variable)))
         ordered: dict[Var, None] = {}
         cyclic: set[Var] = set()
         for variable in walk(candidates, needs.__getitem__):
-            cyclic.update([each for each in needs[variable] if each not in ordered])
+            cyclic.update(filterfalse(ordered.__contains__, needs[variable]))
             if variable not in cyclic:
                 ordered[variable] = None
         return ordered

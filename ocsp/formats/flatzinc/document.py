@@ -18,7 +18,7 @@ from ocsp.formats.flatzinc.items import (
 from ocsp.formats.source import Source
 from ocsp.model.errors import InputError, shown
 
-_KINDS = {dict: "an object", list: "a list", str: "a string"}
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 _METHODS = ("satisfy", "minimize", "maximize")
 
 

@@ -52,6 +52,13 @@ class Call(NamedTuple):
     """A variable that the file says is a function of the other arguments."""
     name: str | None = None
 
+    def operands(self) -> list[Any]:
+        """The arguments, with the elements of arrays in place of those."""
+        operands = []
+        for argument in self.arguments:
+            operands += argument if type(argument) is list else [argument]
+        return operands
+
 
 class Output(NamedTuple):
     """What a solution shows: one variable, or an array with the given index sets."""

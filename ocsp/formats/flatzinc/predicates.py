@@ -6,7 +6,7 @@ A signature has a letter for each argument. Its capital stands for an array of s
 - `i` is an integer. A Boolean passes for one.
 - `v` is an integer whose single values matter, as those of an index do. Engines reason about
   values best on a variable, so no definition is substituted for it.
-- `w` is like `v`, but may be replaced by a definition such as `x + 1`, which keeps values apart.
+- `W` is like `V`, but takes definitions such as `x + 1`, which only rename a variable's values.
 """
 
 from typing import Any

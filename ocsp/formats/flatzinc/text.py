@@ -64,8 +64,8 @@ class _Scope(dict[str, Any]):
             return int(word, 10 if number[1] else 0)
         if _FLOAT.match(word):
             return 0.0  # harmless in a parameter, and refused wherever it is used
-        if word.startswith("{") and word.endswith("}"):
-            members = self.listed(word[1:-1]) if word.count("{") == 1 else [None]
+        if word.startswith("{") and word.endswith("}") and word.count("{") == 1:
+            members = self.listed(word[1:-1])
             if all(type(member) is int for member in members):
                 return int_set(zip(members, members))
             return 0.0 if float in map(type, members) else self._refuse(word)
@@ -141,20 +141,20 @@ class _Parser:
 
     def _item(self, item: str, place: int) -> None:
         if match := _CONSTRAINT.fullmatch(item):
-            self._constraint(*match.groups(""), place)
+            self._constraint(place, *match.groups(""))
         elif match := _SOLVE.fullmatch(item):
             self._solve(*match.groups(""))
         elif _PREDICATE.fullmatch(item) or not item.strip():
             pass
         elif match := _DECLARATION.fullmatch(item):
-            self._declaration(*match.groups(""), place)
+            self._declaration(place, *match.groups(""))
         else:
             raise InputError(
                 f"{shown(' '.join(item.split()))} is no FlatZinc item; is a ; missing, or is this "
                 "a MiniZinc model, which `minizinc --solver ocsp` solves?"
             )
 
-    def _constraint(self, predicate: str, arguments: str, notes: str, place: int) -> None:
+    def _constraint(self, place: int, predicate: str, arguments: str, notes: str) -> None:
         defines = name = None
         if notes:
             if (match := _DEFINES.search(notes)) and isinstance(self._scope[match[1]], Var):
@@ -165,13 +165,13 @@ class _Parser:
         self._model.constraints.append(call)
 
     def _declaration(
-        self, indices: str, var: str, kind: str, name: str, notes: str, given: str, place: int
+        self, place: int, indices: str, var: str, kind: str, name: str, notes: str, given: str
     ) -> None:
         if name in self._scope:
             raise InputError(f"{name} is declared twice")
         if not var and not given:
             raise InputError(f"the parameter {name} has no value")
-        value = self._one(given) if given else None
+        value: Any = self._one(given) if given else None
         if indices:
             value = self._array(name, indices, kind.strip() if var else None, value, place)
         elif var:

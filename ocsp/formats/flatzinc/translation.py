@@ -4,7 +4,7 @@ Variables keep their names, except for those that `definitions.py` replaces. A c
 c1, c2 and so on by its place in the file, unless the model names it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ocsp.formats.flatzinc.builtins import inside, relation
@@ -47,6 +47,11 @@ class _Translation:
         self._definitions = Definitions(model, self._predicates, source.run)
         self._integers = _Integers()
         self._truths: dict[Any, Condition] = {False: False, True: True}
+        self._term_of: dict[str, Callable[[Any], Any]] = {
+            **dict.fromkeys("ivIVW", self._integers.__getitem__),
+            **dict.fromkeys("bB", self._truths.__getitem__),
+        }
+        """By the letter of a signature. Constants need no translation."""
         self._constraints: list[Constraint] = []
         self._given_names: set[str] = set()
 
@@ -125,22 +130,22 @@ class _Translation:
     def _applied(self, call: Call, for_value: bool = False) -> Any:
         """The condition that a call states or, of a function, its value."""
         self._run.check()
-        builtin = self._predicates[call.predicate, len(call.arguments)]
-        letters, arguments, apply = builtin.signature, call.arguments, builtin.holds
+        predicate, arguments, place, _, _ = call
+        apply: Callable[..., Any]
+        signature, apply, value, result = self._predicates[predicate, len(arguments)]
         if for_value:
-            assert builtin.value, "only functions define variables"
-            kept = slice(-1) if builtin.result else slice(1, None)
-            letters, arguments, apply = letters[kept], arguments[kept], builtin.value
+            assert value, "only functions define variables"
+            inputs = slice(-1) if result else slice(1, None)
+            signature, arguments, apply = signature[inputs], arguments[inputs], value
+        translated = []
+        for letter, argument in zip(signature, arguments):
+            if term_of := self._term_of.get(letter):
+                argument = list(map(term_of, argument)) if letter < "a" else term_of(argument)
+            translated.append(argument)
         try:
-            return apply(*map(self._translated, letters, arguments))
+            return apply(*translated)
         except InputError as error:
-            self._model.fail(call.place, f"{call.predicate}: {error}")
-
-    def _translated(self, letter: str, argument: Any) -> Any:
-        if letter in "cCs":
-            return argument
-        terms = self._truths if letter in "bB" else self._integers
-        return list(map(terms.__getitem__, argument)) if letter < "a" else terms[argument]
+            self._model.fail(place, f"{predicate}: {error}")
 
     def _require(self, condition: Condition, call: Call, number: int) -> None:
         name = f"c{number}"

@@ -60,10 +60,8 @@ class _Box:
         self.reach = _REACH
         for call in constraints:
             run.check()
-            operands = [each for argument in call.arguments for each in _listed(argument)]
-            if scope := [
-                each for each in operands if isinstance(each, Var) and each in self._users
-            ]:
+            operands = call.operands()
+            if scope := self._users.keys() & operands:
                 for variable in scope:
                     self._users[variable].append(len(self._calls))
                 self._calls.append(call)
@@ -116,7 +114,8 @@ class _Box:
 
     def _limits(self, call: Call) -> Iterator[Limit]:
         """What a constraint implies. Only those that bound something are known here."""
-        match SYNONYMS.get(call.predicate, call.predicate), *call.arguments:
+        words: list[Any] = [SYNONYMS.get(call.predicate, call.predicate), *call.arguments]
+        match words:
             case "int_lin_le", factors, terms, bound:
                 yield from self._at_most(factors, terms, bound)
             case "int_lin_eq" | "bool_lin_eq", factors, terms, result:
@@ -209,7 +208,3 @@ class _Box:
     def _spans_zero(self, operand: Any) -> bool:
         low, high = self.bounds(operand)
         return bool(low <= 0 <= high)
-
-
-def _listed(argument: Any) -> list[Any]:
-    return argument if isinstance(argument, list) else [argument]
