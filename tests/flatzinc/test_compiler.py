@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from flatzinc_twins import (
     holds,
     subcircuit,
 )
-from support import EXAMPLES
+from support import EXAMPLES, ROOT
 
 import ocsp
 from ocsp.minizinc.configuration import FOLDER
@@ -201,11 +202,14 @@ GLOBALS = [
 TOGETHER = 10
 
 
-def minizinc(*arguments, folder=FOLDER, **variables):
+def environment():
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path, "MZN_SOLVER_PATH": str(folder)} | variables
+    return os.environ | {"PATH": path, "MZN_SOLVER_PATH": str(FOLDER)}
+
+
+def minizinc(*arguments, **variables):
     command = ["minizinc", "--solver", "ocsp", *map(str, arguments)]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    return subprocess.run(command, env=environment() | variables, capture_output=True, text=True)
 
 
 def model_of(cases):
@@ -264,5 +268,13 @@ def test_once_installed_it_needs_neither_of_the_paths(write, tmp_path, cli, monk
     monkeypatch.setenv("HOME", str(tmp_path))
     assert str(tmp_path / ".minizinc") in cli("minizinc", "--install").stdout
     path = str(Path(shutil.which("minizinc")).parent)
-    done = minizinc(write("m.mzn", "var 2..5: x; solve maximize x;"), folder="", PATH=path)
+    done = minizinc(write("m.mzn", "var 2..5: x; solve maximize x;"), MZN_SOLVER_PATH="", PATH=path)
     assert done.stdout.splitlines() == ["x = 5;", "-" * 10, "=" * 10]
+
+
+def test_the_python_package_finds_the_solver():
+    if not find_spec("minizinc"):
+        pytest.skip("needs the minizinc package")
+    (program,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/minizinc.md").read_text())
+    command = [sys.executable, "-c", program]
+    assert subprocess.check_output(command, cwd=ROOT, env=environment(), text=True) == "11\n"
