@@ -82,8 +82,8 @@ class Session:
         self, model: Model, problem: Problem, options: Options, wanted: int | None
     ) -> bool:
         """Solutions that show the same count as one. Returns whether no more are left."""
-        names = {e.name: None for out in model.outputs for e in out.elements if isinstance(e, Var)}
-        over = listing.distinguishing(problem, names)
+        names = {e.name for out in model.outputs for e in out.elements if isinstance(e, Var)}
+        over = [variable.index for variable in problem.variables if variable.name in names]
         try:
             with closing(listing.supervised(problem, None, over, options)) as solutions:
                 for solution in islice(solutions, wanted):

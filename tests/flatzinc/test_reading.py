@@ -166,6 +166,7 @@ def test_an_empty_domain_leaves_no_solution(declaration, write):
         ("array [1..2] of int: a = [1];", "an array of 2 elements"),
         ("array [1..1] of int: a = [1]; constraint int_le(a[2], x);", "a has no element 2"),
         ("array [1..1] of var int: a :: output_array([1..2]) = [x];", "index sets for 2"),
+        ("array [1..9999999] of var bool: a;", "over the limit"),
         ("array [1..99999999999] of var bool: a;", "over the limit"),
         (f"var 0..{2**63}: wide;", "more than 2\\^62 values"),
         ("solve minimize x; solve maximize x;", "a second solve item"),
@@ -202,3 +203,11 @@ def test_any_wrong_part_of_a_document_is_a_format_error_or_harmless(write):
         except ocsp.FormatError:
             refused += 1
     assert refused > 500
+
+
+def test_a_wide_domain_keeps_its_holes(write):
+    variables = {"x": {"type": "int", "domain": [[-(10**9), -5], [7, 10**9]]}}
+    constraints = [{"id": "int_le", "args": [-4, "x"]}]
+    goal = {"method": "minimize", "objective": "x"}
+    document = {"variables": variables, "constraints": constraints, "solve": goal}
+    assert ocsp.solve(write("m.fzn", json.dumps(document))).cost == 7

@@ -23,7 +23,7 @@ from ocsp.model.patterns import all_different, regular
 from ocsp.model.problem import Problem
 from ocsp.model.scheduling import Task, cumulative, no_overlap
 
-_MOST_EXCEPTED = 1_000_000
+_MOST_EXCEPTED = 10_000
 
 
 def global_constraints(problem: Problem) -> dict[str, Builtin]:

@@ -46,6 +46,8 @@ _OUTPUT = re.compile(r"\boutput_(?:var\b|array\s*\(([^()]*)\))")
 _WARM_START = re.compile(r"\bwarm_start\s*\(([^()]*)\)")
 _AXIS = re.compile(r"(-?\b\d{1,20})\s*\.\.\s*(-?\d{1,20})\b")
 
+_ENTRIES_PER_VARIABLE = 100  # of a table, which take as long to make
+
 
 def parse_text(source: Source) -> Model:
     return _Parser(source).parse()
@@ -194,6 +196,8 @@ class _Parser:
         length = max(int(axis[2]), 0)
         if kind and given is None:
             self._make_room(length)
+            if cause := self._source.imply(_ENTRIES_PER_VARIABLE * length, f"the array {name}"):
+                raise InputError(cause)
             return [self._variable(f"{name}[{n + 1}]", kind, place) for n in range(length)]
         if not isinstance(given, list) or len(given) != length:
             raise InputError(f"{name} must be an array of {length} elements")

@@ -24,7 +24,7 @@ from ocsp.model.valuations import INFINITY, Weighted
 
 _TRUTH_VALUES = (False, True)
 _TRUE = frozenset([1])
-_MOST_LISTED = 100_000  # values of a domain with holes; a larger one is a range and a constraint
+_LISTED_PER_RANGE = 500  # values; a domain of longer ranges is one range, and a constraint
 _MOST_VALUES = 2**62
 
 
@@ -98,7 +98,7 @@ class _Translation:
             self._model.fail(declared.place, f"{declared.name} has more than 2^62 values")
         if len(members) == 1:
             return add(declared.name, hull)
-        if 0 < sum(map(len, members)) <= _MOST_LISTED:
+        if 0 < sum(map(len, members)) <= _LISTED_PER_RANGE * len(members):
             return add(declared.name, tuple(number for each in members for number in each))
         variable = add(declared.name, hull)
         self._state(f"domain of {declared.name}", inside(variable, members))
