@@ -55,7 +55,7 @@ class Case(NamedTuple):
     """Columns whose range is halved around the planted point, once for each mention."""
 
 
-LEAST_FAILURE = Case(3617, 4454, 58, halved=(51, 12, 31, 53, 7, 34, 34, 43))
+LEAST_FAILURE = Case(3617, 4304, 4, halved=(51, 12, 31, 53, 7, 34, 34, 43))
 """Of HiGHS 1.16.1. A test keeps `cutting.LARGEST_SPAN` below its span by the margin."""
 
 
