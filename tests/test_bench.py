@@ -98,7 +98,8 @@ def test_a_published_objective_with_decimals_stands_for_all_that_round_to_it(ben
 def test_minizinc_checks_a_solution_on_the_model(bench, tmp_path):
     (model := tmp_path / "m.mzn").write_text(
         'include "all_different.mzn"; int: n; array[0..n] of var 1..4: x; var bool: b;'
-        "constraint all_different(x) /\\ (b <-> x[0] = 4); solve maximize sum(x) + 5 * b;"
+        "enum E = {P, Q}; var E: e; var int: total; total = sum(x) + 3 * b + e;"
+        "constraint all_different(x) /\\ (b <-> x[0] = 4); solve maximize total;"
     )
     (data := tmp_path / "d.dzn").write_text("n = 2;")
     case = bench("model_sets").ChallengeCase("m", "d", Decimal(14), True, model, data, tmp_path)
@@ -107,4 +108,4 @@ def test_minizinc_checks_a_solution_on_the_model(bench, tmp_path):
     assert outcome["cost"] == case.published()["known"] == -14
     assert case.objective("auto", outcome["answer"]) == 14
     with pytest.raises(bench("verdicts").Violation, match="UNSATISFIABLE"):
-        case.objective("auto", "x = array1d(0..2, [4, 4, 1]);\nb = true;\n----------\n")
+        case.objective("auto", outcome["answer"].replace("b = true", "b = false"))

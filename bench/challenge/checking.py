@@ -9,6 +9,7 @@ from verdicts import Violation
 from challenge.compiling import CompileError, minizinc
 
 _GECODE = "--solver", "gecode", "-G", "std", "--time-limit", 60_000
+_ASSIGNMENT = re.compile(r"^((\w+) =[^;]*;)", re.MULTILINE)
 
 
 def objective(model: Path, data: Path, flat: Path, printed: str) -> int:
@@ -18,9 +19,9 @@ def objective(model: Path, data: Path, flat: Path, printed: str) -> int:
     Gecode fills in any variables that are local to a constraint.
     """
     with tempfile.TemporaryDirectory() as folder:
-        solution, as_data = Path(folder, "solution.dzn"), flat.with_suffix(".ozn")
+        solution = Path(folder, "solution.dzn")
         try:
-            solution.write_text(minizinc("--ozn-file", as_data, "--soln-sep", "", given=printed))
+            solution.write_text(_as_data(flat, printed))
             output = "--output-mode", "dzn", "--output-objective"
             said = minizinc(*_GECODE, *output, model, data, solution)
         except CompileError as error:
@@ -28,3 +29,11 @@ def objective(model: Path, data: Path, flat: Path, printed: str) -> int:
     if found := re.search(r"^_objective = (-?\d+);", said, re.MULTILINE):
         return int(found[1])
     raise Violation(f"MiniZinc answers {said.strip()[-100:]}")
+
+
+def _as_data(flat: Path, printed: str) -> str:
+    """MiniZinc turns numbers back into an enum's members. It also adds the variables that the
+    model defines by an assignment, which must not be assigned again."""
+    text = minizinc("--ozn-file", flat.with_suffix(".ozn"), given=printed)
+    chosen = {name for _, name in _ASSIGNMENT.findall(printed)}
+    return "\n".join(item for item, name in _ASSIGNMENT.findall(text) if name in chosen)
