@@ -74,7 +74,8 @@ def as_records(what: str, given: Any, names: Sequence[Hashable]) -> Iterator[Any
 
     A DataFrame, and a row that is a mapping or a Series, are matched by name.
     """
-    for row in rows_of(given, names) if is_frame(given) else as_labels(what, given):
+    rows: Iterable[Any] = rows_of(given, names) if is_frame(given) else as_labels(what, given)
+    for row in rows:
         if type(row) not in (tuple, list):
             require_order("a row", row)
             if is_keyed(row) and all(name in row for name in names):

@@ -145,6 +145,8 @@ def _cells(nested: Any, scope: Sequence[Variable], costs_are_tuples: bool) -> li
 
 def as_row(row: Any) -> Any:
     """A generator or a mapping's values as a list. Anything else but a set stays as it is."""
+    if type(row) is list:
+        return row
     require_order("a table's entries", row)
     return list(row) if isinstance(row, ValuesView) else reusable(row)
 

@@ -307,7 +307,7 @@ def cumulative(
 
 def _with_durations(resource: Relation, tasks: Sequence[Task]) -> Relation:
     """A task must not escape its resource by ending before it starts."""
-    return all_of(resource, (task._required for task in tasks))
+    return all_of(resource, (each for task in tasks for each in task._required))
 
 
 def _aligned(demands: Any, tasks: Any) -> Any:

@@ -292,7 +292,7 @@ def _is_shuffled(index: Expression) -> bool:
     """Whether its labels are 0 to n - 1 out of order. Only then can a list be read in two ways."""
     if not isinstance(index, Variable) or not (labels := index.integers):
         return False
-    return index.limits(()) == (0, len(labels) - 1) and not _counts_up(labels)
+    return not _counts_up(labels) and index.limits(()) == (0, len(labels) - 1)
 
 
 def _is_unclear(row: Any, index: _Index) -> bool:
