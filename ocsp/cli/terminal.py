@@ -14,7 +14,7 @@ from typing import NoReturn
 
 from ocsp.model.errors import InputError
 from ocsp.model.printing import printable
-from ocsp.runtime.supervisor import WORKER
+from ocsp.runtime.crew import WORKER
 
 BAD_INPUT = 2
 

@@ -11,7 +11,6 @@ from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
 from ocsp.model.errors import LimitReached
-from ocsp.runtime.crew import WORKER as WORKER
 from ocsp.runtime.crew import Crew
 from ocsp.runtime.run import INTERRUPT, MEMORY_LIMIT, TIME_LIMIT, Run
 
