@@ -12,9 +12,6 @@ from ocsp.diagnosis.io.units import is_unit
 from ocsp.diagnosis.model.labels import find_value, folded
 from ocsp.diagnosis.model.ranges import Range
 
-MOST_UNIT_ROWS = 3
-UNITS = "this row is taken for units, which are not converted, and is left out"
-
 _SUMS = {"total", "totals", "grand total", "sum", "average", "avg", "mean"}
 _STATISTICS = _SUMS | {"min", "minimum", "max", "maximum", "median", "std", "stdev", "count"}
 _NUMERIC = re.compile(r"[-+.,]*\d")
@@ -98,7 +95,8 @@ class HeaderFinder:
             if is_unit(cell):
                 # Under a switch T is no tesla, and among remarks "in" is no inch.
                 is_plain = cell == "s" or (len(cell) > 1 and cell != "in")
-                has_unit |= is_plain or (name is not None and not has_labels)
+                is_remark = name is None and not is_unit(cell.strip("()"))  # such as "(idle)"
+                has_unit |= (is_plain and not is_remark) or (name is not None and not has_labels)
             elif _NUMERIC.match(cell) or (has_labels and fits is False):
                 return False
         return has_unit

@@ -1,12 +1,12 @@
 """Observations from a log, with a column for each signal and a row for each time, or typed."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import compress, count, pairwise, takewhile
+from itertools import compress, count, pairwise
 
-from ocsp.diagnosis.io.columns import Columns, complaint, without_errors
+from ocsp.diagnosis.io.body import UNITS, Body
+from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import delimited_sheet
-from ocsp.diagnosis.io.headers import MOST_UNIT_ROWS, UNITS, HeaderFinder
+from ocsp.diagnosis.io.headers import HeaderFinder
 from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import Sheet, SheetRow, checked
 from ocsp.diagnosis.io.splitting import load_table
@@ -77,7 +77,7 @@ def read_rows(
             return scenario_rows(source, signals, strict)
         finder = HeaderFinder(signals)
         sheet = best_sheet(source, finder.merit) if is_workbook else delimited_sheet(source, finder)
-        header, rows, remarks = _table(source, sheet, finder, keeps_gaps)
+        header, rows, remarks = _table(source, sheet, finder, signals, keeps_gaps)
         columns = Columns(header.cells, signals)
         try:
             if not any(columns.names):
@@ -85,8 +85,6 @@ def read_rows(
             columns.require_a_signal()
         except InputError as error:
             source.fail(header.line, str(error))
-        # A line that ends before the first signal's column is a note, as below a table.
-        rows = [row for row in rows if len(row.cells) > columns.places[0] or not row.cells]
         if not rows:
             source.fail(header.line, "there is a header but no observation")
         unnamed = [sheet.numbers[place] - 1 for place in _unnamed(source, header, rows)]
@@ -115,7 +113,7 @@ def parse_readings(settings: Iterable[str], system: System) -> dict[str, Label]:
 
 
 def _table(
-    source: Source, sheet: Sheet, finder: HeaderFinder, keeps_gaps: bool
+    source: Source, sheet: Sheet, finder: HeaderFinder, signals: Signals, keeps_gaps: bool
 ) -> tuple[SheetRow, list[SheetRow], list[tuple[int, str]]]:
     """The header, the rows of readings, and warnings by line. A gap is a row without cells."""
     table = finder.table(sheet.rows)
@@ -126,20 +124,16 @@ def _table(
     if lost := finder.passed_over(sheet.rows[: -len(table)]):
         cause = f"the table begins in line {header.line}, so the readings above it are left out"
         remarks.append((lost.line, cause))
-    # Files that were joined repeat the header, and its units.
-    rows = [row for row in checked(source, rows) if not finder.repeats(header, row)]
-    units = list(takewhile(partial(finder.is_units, header), rows[:MOST_UNIT_ROWS]))
-    if units:
-        remarks += [(row.line, UNITS) for row in units]
-        repeated = [row.cells for row in units]
-        rows = [row for row in rows if row.cells not in repeated]
+    body = Body(finder, header, signals)
+    rows = list(filter(body.is_observation, checked(source, rows)))
+    remarks += [(row.line, UNITS) for row in body.units]
     if summary := finder.summary(header, rows):
         cause = "from this row on, the table is taken for a summary, and is left out"
         remarks.append((summary[0].line, cause))
         del rows[-len(summary) :]
     if keeps_gaps and rows:
         # Blank rows above the units belong to the header.
-        begin = units[-1].line if units else header.line
+        begin = body.units[-1].line if body.units else header.line
         gaps = _gaps(source, [row for row in table if begin <= row.line <= rows[-1].line])
         rows = sorted([*rows, *(SheetRow(line, []) for line in gaps)], key=lambda row: row.line)
     return header, rows, remarks

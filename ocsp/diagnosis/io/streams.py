@@ -7,9 +7,10 @@ from functools import lru_cache, partial
 from itertools import chain, dropwhile
 from typing import AnyStr, NamedTuple, TypeAlias
 
+from ocsp.diagnosis.io.body import UNITS, Body
 from ocsp.diagnosis.io.columns import Columns, Signals, complaint, without_errors
 from ocsp.diagnosis.io.delimited import DELIMITERS, best_delimiter, is_comment, without_comments
-from ocsp.diagnosis.io.headers import MOST_UNIT_ROWS, UNITS, HeaderFinder
+from ocsp.diagnosis.io.headers import HeaderFinder
 from ocsp.diagnosis.io.sheets import ROWS_BEFORE_HEADER, SheetRow
 from ocsp.diagnosis.io.splitting import first_rows, lines_in, split_rows
 from ocsp.formats.expecting import beginning
@@ -75,10 +76,9 @@ class LineReader:
         self._columns = lru_cache(64)(self._matched)
         self._complaints: set[str] = set()
         self._line, self._has_begun = 0, False
-        self._header: SheetRow | None = None
+        self._body: Body | None = None
         """None if the lines are JSON."""
         self._delimiter = ","
-        self._units: list[list[str]] = []
 
     def rows(self, lines: Iterable[str]) -> Iterator[Row | FormatError]:
         """A fault in one line takes its place. Blank lines and comments are no steps."""
@@ -87,7 +87,7 @@ class LineReader:
         for number, text in chain(self._opening(filled), filled):
             self._line = number
             try:
-                row = self._record(self._header, text) if self._header else self._object(text)
+                row = self._record(self._body, text) if self._body else self._object(text)
             except InputError as error:
                 cause = error.cause if isinstance(error, FormatError) else str(error)
                 yield FormatError(self._source.name, self._line, cause)
@@ -116,11 +116,11 @@ class LineReader:
                     break
         if not table:
             return []
+        self._body = Body(self._finder, table[0], self._signals)
         try:
-            Columns(table[0].cells, self._signals).require_a_signal()
+            self._body.columns.require_a_signal()
         except InputError as error:
             self._source.fail(table[0].line, str(error))
-        self._header = table[0]
         return [line for line in held if line.number > table[0].line]
 
     def _table(self, held: list[_Line]) -> list[SheetRow]:
@@ -151,24 +151,20 @@ class LineReader:
         """Whether a row begins with a signal's name, as no remark does."""
         return bool(self._finder.named(SheetRow(header.line, header.cells[:1])))
 
-    def _record(self, header: SheetRow, text: str) -> Row | None:
+    def _record(self, body: Body, text: str) -> Row | None:
         """None for a line that is no step."""
         row = next(split_rows(self._source, [text], self._delimiter), SheetRow(self._line, [""]))
-        if is_comment(row, self._delimiter, self._finder) or row.cells in self._units:
+        if is_comment(row, self._delimiter, self._finder):
             return None
-        if self._finder.repeats(header, row):
-            return None
-        may_be_units = not self._has_begun and len(self._units) < MOST_UNIT_ROWS
-        if may_be_units and self._finder.is_units(header, row):
-            self._units.append(row.cells)
-            self._source.warn(self._line, UNITS)
+        if not body.is_observation(row):
+            if body.units and body.units[-1] is row:
+                self._source.warn(self._line, UNITS)
             return None
         is_first, self._has_begun = not self._has_begun, True
-        if row.width > len(header.cells):
-            raise InputError(
-                f"there are {len(row.cells)} cells, but {len(header.cells)} in the header"
-            )
-        readings = self._columns(tuple(header.cells)).observation(row.cells)
+        headings = tuple(body.columns.headings)
+        if row.width > len(headings):
+            raise InputError(f"there are {len(row.cells)} cells, but {len(headings)} in the header")
+        readings = self._columns(headings).observation(row.cells)
         if is_first and not readings:
             self._source.warn(self._line, EMPTY_START)
         return readings

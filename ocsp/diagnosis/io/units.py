@@ -16,9 +16,10 @@ _WORDS = (
 )
 _FACTOR = rf"(?:{_PREFIX}(?:{_SYMBOLS})|(?i:{_WORDS}))(?:\^?-?[123]|[²³])?"
 _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?:[/·*. ]{_FACTOR}){{0,3}}")
-_BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
+# A number in parentheses is a reading, as spreadsheets may show a negative one.
+_BRACKETED = re.compile(r"\[[^\[\]]*\]|\((?![.,]?\d[\d.,]*\))[^()]*\)")
 
 
 def is_unit(text: str) -> bool:
-    """Whether this is a common unit, or anything in brackets."""
+    """Whether this is a common unit, or some other text in brackets."""
     return bool(_UNIT.fullmatch(text) or _BRACKETED.fullmatch(text))

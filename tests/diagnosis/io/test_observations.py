@@ -58,6 +58,7 @@ def test_csv_as_people_save_it(write, saved):
         ("c,c\n1,0\n", 2, "given twice"),
         ("c,d\n", 1, "no observation"),
         ("", None, "empty"),
+        ("c,d\n(1),(0)\n1,1\n", 2, "is not a value of c"),
         ("c,d\nT,F\n1,1\n", 2, "'T' is not a value of c"),
         ('c,d\n1,1\n0,"1\n1,0\n', 3, "never closed"),
         pytest.param("c\n" + "," * 250_000, 2, "more than 250,000 cells", id="wide"),

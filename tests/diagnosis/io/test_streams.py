@@ -115,3 +115,19 @@ def test_readings_that_name_signals_are_steps():
     numbered = System(inputs=["1", "3"])
     assert rows(b"1,\n1,3\n0,3", system=numbered) == [{"1": 1}, {"1": 0}]
     assert rows(b"1\n1\n0", system=numbered) == [{"1": 1}, {"1": 0}]
+
+
+@pytest.mark.filterwarnings("ignore::ocsp.FormatWarning")
+@pytest.mark.parametrize(
+    ("text", "steps"),
+    [
+        ("t,a\nready\n0,1\npaused\n,\n1,0", [{"a": 1}, {}, {"a": 0}]),
+        ("t a\n0 1\npaused\n1 0", [{"a": 1}, {"a": 0}]),
+        ("note,a\n(idle),\nrun,1\n(idle),", [{}, {"a": 1}, {}]),
+        ("note,a\n,-\n,1\n,-\nnote,a\n,-\n,0", [{"a": 1}, {}, {"a": 0}]),
+    ],
+    ids=["notes", "notes among spaces", "remark in brackets", "dashes"],
+)
+def test_a_note_is_no_step_but_a_row_without_readings_is(write, text, steps):
+    assert rows(text.encode()) == steps
+    assert read_observations(write("a.csv", text), SYSTEM, sequence=True) == steps
