@@ -20,7 +20,8 @@ class Body:
         self._follows_header = True
 
     def is_observation(self, row: SheetRow) -> bool:
-        if self._finder.repeats(self._header, row):  # as in files that were joined
+        # Files that were joined repeat the header, and so do headings that are merged downward.
+        if self._finder.repeats(self.columns, row):
             self._follows_header = True
             return False
         if self._is_units(row):

@@ -25,8 +25,6 @@ class HeaderFinder:
         self._names = set(map(folded, [*signals, *by_cell(signals)]))
         self._domains = set(signals.values())
         self._columns = lru_cache(8)(lambda headings: Columns(headings, signals))
-        self._header: SheetRow | None = None
-        self._headings: list[str] = []
 
     def named(self, row: SheetRow) -> int:
         """How many signals a row names."""
@@ -67,13 +65,15 @@ class HeaderFinder:
         pairs = pairwise(above)
         return next((b for a, b in pairs if self.named(a) and self.has_readings(a, b)), None)
 
-    def repeats(self, header: SheetRow, row: SheetRow) -> bool:
-        """Whether a row is the header again, and could not be readings."""
-        if header is not self._header:  # it may be far wider than the rows
-            self._header, self._headings = header, header.filled
-        return row.filled == self._headings and not all(
-            self._has_labels([cell]) for cell in row.cells if folded(cell) in self._names
-        )
+    def repeats(self, columns: Columns, row: SheetRow) -> bool:
+        """Whether a row has only the signals' headings again, and could not be readings."""
+        cells = []
+        for heading, name, cell in zip(columns.headings, columns.names, row.cells):
+            if name and cell:
+                if cell != heading:
+                    return False
+                cells.append(cell)
+        return not all(self._has_labels([cell]) for cell in cells)
 
     def has_readings(self, header: SheetRow, row: SheetRow) -> bool:
         columns = self._columns(tuple(header.cells))

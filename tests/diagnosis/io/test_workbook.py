@@ -120,6 +120,12 @@ def test_a_merged_reading_counts_for_all_its_cells_and_a_merged_remark_for_none(
     assert found == [{"a": 1, "b": 0}, {"a": 1, "b": 1}, {}, {"a": 0, "b": 0}]
 
 
+@IGNORING
+def test_headings_that_are_merged_downward_are_no_readings(book):
+    rows = [["a", "b", "Checked"], [None, None, "by", "on"], [1, 0, "QA", "Monday"]]
+    assert read(book(sheet(*rows, merged="A1:A2 B1:B2 C1:D1"))) == [{"a": 1, "b": 0}]
+
+
 def test_a_row_that_only_a_merge_fills_is_a_step_but_no_further_observation(book):
     path = book(sheet(["a", "b"], [0, 1], [], [1, 0], merged="B2:B3"))
     assert read(path, sequence=True) == [{"a": 0, "b": 1}, {"b": 1}, {"a": 1, "b": 0}]
