@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import dropwhile, pairwise, takewhile
+from itertools import dropwhile, pairwise
 
 from ocsp.diagnosis.io.columns import Columns, Signals
 from ocsp.diagnosis.io.escaping import by_cell
@@ -12,8 +12,6 @@ from ocsp.diagnosis.io.units import is_unit
 from ocsp.diagnosis.model.labels import find_value, folded
 from ocsp.diagnosis.model.ranges import Range
 
-_SUMS = {"total", "totals", "grand total", "sum", "average", "avg", "mean"}
-_STATISTICS = _SUMS | {"min", "minimum", "max", "maximum", "median", "std", "stdev", "count"}
 _NUMERIC = re.compile(r"[-+.,]*\d")
 
 
@@ -100,18 +98,6 @@ class HeaderFinder:
             elif _NUMERIC.match(cell) or (has_labels and fits is False):
                 return False
         return has_unit
-
-    def summary(self, header: SheetRow, rows: Sequence[SheetRow]) -> list[SheetRow]:
-        """The last rows, if they are totals or averages, which may well look like readings."""
-        if self._columns(tuple(header.cells)).names[0]:
-            return []
-
-        def caption(row: SheetRow) -> str:
-            return row.cells[0].lower().rstrip(":")
-
-        last = list(takewhile(lambda row: caption(row) in _STATISTICS, reversed(rows)))
-        is_summary = len(last) < len(rows) and any(caption(row) in _SUMS for row in last)
-        return last[::-1] if is_summary else []
 
     def _true_header(self, rows: Sequence[SheetRow]) -> int:
         """A remark may list the channels. Then the header follows before any readings do."""

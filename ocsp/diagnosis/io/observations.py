@@ -11,6 +11,7 @@ from ocsp.diagnosis.io.scenario import scenario_rows
 from ocsp.diagnosis.io.sheets import Sheet, SheetRow, checked
 from ocsp.diagnosis.io.splitting import load_table
 from ocsp.diagnosis.io.streams import EMPTY_START, has_json_lines, is_gap, read_json_lines
+from ocsp.diagnosis.io.summaries import without_summary
 from ocsp.diagnosis.io.workbook import best_sheet, settle_cells
 from ocsp.diagnosis.io.xlsx.worksheet import MOST_CELLS
 from ocsp.diagnosis.model.arguments import require_instance, require_path, require_truth
@@ -127,10 +128,8 @@ def _table(
     body = Body(finder, header, signals)
     rows = list(filter(body.is_observation, checked(source, rows)))
     remarks += [(row.line, UNITS) for row in body.units]
-    if summary := finder.summary(header, rows):
-        cause = "from this row on, the table is taken for a summary, and is left out"
-        remarks.append((summary[0].line, cause))
-        del rows[-len(summary) :]
+    rows, about_summary = without_summary(body.columns, rows)
+    remarks += about_summary
     if keeps_gaps and rows:
         # Blank rows above the units belong to the header.
         begin = body.units[-1].line if body.units else header.line

@@ -122,6 +122,24 @@ def test_totals_are_no_observation(write):
     assert (len(rows), rows[:2]) == (3, read_observations(write("b.csv", text), system))
 
 
+@pytest.mark.filterwarnings("ignore:.*ignoring the columns")
+@pytest.mark.parametrize(
+    ("rows", "count", "warning"),
+    [
+        ("and,,1,1\nor,,1,0\nsum,,0,1", 3, "'sum' does not sum up"),
+        ("idle,,0,0\nmin,,0,1\naverage,,1,1\nmax,,1,0", 4, "'average' does not sum up"),
+        ("and,,1,1\nor,,1,0\nsum,,2,1", 2, "taken for a summary"),
+        ("and,,1,0\nor,,1,0\nmean,,1,0", 2, "taken for a summary"),
+        ("1,,1,0\n2,,1,1\n,Total:,1,1", 2, "taken for a summary"),
+        ("x,,1,0\ny,,0,1\nTotal,,1,1\nPrinted today,,,\nPage 1", 2, "taken for a summary"),
+    ],
+)
+def test_a_caption_alone_makes_no_summary(write, rows, count, warning):
+    path = write("a.csv", "case,by,c,d\n" + rows)
+    with pytest.warns(ocsp.FormatWarning, match=warning):
+        assert len(read_observations(path, read_system(POLYCELL))) == count
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
