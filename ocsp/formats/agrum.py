@@ -4,9 +4,11 @@ Nothing in the numbers shows it: every row still sums to 1. Only the comments gi
 """
 
 import re
+from dataclasses import replace
 
 from ocsp.formats.source import Source
 
+_REMARK = re.compile(rb"^[ \t]*+#[^\n]*+", re.MULTILINE)
 _BAYES_HEAD = re.compile(rb"\s*+BAYES[\s0-9]*+#")
 _NAMED_SCOPE = re.compile(rb"^[ \t0-9]*?[0-9]([ \t]*+)#([^\n]*+)", re.MULTILINE)
 _MARKOV_HEAD = re.compile(rb"\s*+MARKOV\s++[0-9]++\s*+#\s*+nbr\s++Nodes")
@@ -16,6 +18,10 @@ _FIRST_ROW = re.compile(rb"\n\n[0-9]++ *+\n  [0-9]")
 
 def listed_scopes(source: Source, scopes: list[list[int]]) -> list[list[int]]:
     """Each scope in the order in which its table is listed, the last variable fastest."""
+    if b"#" not in source.data:
+        return scopes
+    # aGrUM writes no comment on a line of its own, but a person may have added one.
+    source = replace(source, data=_REMARK.sub(b"", source.data))
     if _MARKOV_HEAD.match(source.data):
         return _of_markov(source, scopes)
     if _BAYES_HEAD.match(source.data) and any(len(scope) > 2 for scope in scopes):
@@ -42,10 +48,11 @@ def _of_bayes(source: Source, scopes: list[list[int]]) -> list[list[int]]:
     A person may comment a correct file so, and thus the spacing must be aGrUM's too.
     """
     comments = list(_NAMED_SCOPE.finditer(source.data))
-    if not len(comments) == len(scopes) == sum(b"#" in line for line in source.data.split(b"\n")):
+    if len(comments) < len(scopes):
         return scopes
     line = source.line_at(comments[0].start())
-    if all(each[1] == b"   " for each in comments) and _FIRST_ROW.search(source.data):
+    is_spaced_so = all(each[1] == b"   " for each in comments[: len(scopes)])
+    if is_spaced_so and _FIRST_ROW.search(source.data):
         cause = "this is laid out as pyAgrum writes, so the first parent is read as the fastest"
         source.warn(line, f"{cause}; if the file has the standard order, remove its comments")
         return [[*scope[-2::-1], *scope[-1:]] for scope in scopes]

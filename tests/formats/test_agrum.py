@@ -40,8 +40,10 @@ def factors(path):
         ("a.uai", BAYES, 5, JOINT),
         ("a.xdsl", XDSL, 5, JOINT),
         ("a.uai", MARKOV, 7, [1, 3, 5, 2, 4, 6]),
+        ("a.uai", "# lawn\n" + BAYES.replace("0.9 0.1", "0.9 0.1 # guessed"), 6, JOINT),
+        ("a.uai", "# lawn\n" + MARKOV, 8, [1, 3, 5, 2, 4, 6]),
     ],
-    ids=["bayes", "xdsl", "markov"],
+    ids=["bayes", "xdsl", "markov", "bayes with remarks", "markov with a title"],
 )
 def test_tables_are_read_as_they_are_meant(write, name, text, line, expected, newline):
     with pytest.warns(ocsp.FormatWarning, match=f":{line}: .*(pyAgrum|aGrUM)"):
@@ -51,7 +53,7 @@ def test_tables_are_read_as_they_are_meant(write, name, text, line, expected, ne
 def test_other_comments_leave_the_standard_order(write):
     standard = factors(write("a.uai", BAYES.replace("#", "%")))
     assert standard != JOINT
-    assert factors(write("a.uai", "# lawn\n" + BAYES)) == standard.expected
+    assert factors(write("a.uai", BAYES.replace("# hose", ""))) == standard.expected
     with pytest.warns(ocsp.FormatWarning, match="the standard order is used"):
         assert factors(write("a.uai", BAYES.replace("   #", " #"))) == standard.expected
 
