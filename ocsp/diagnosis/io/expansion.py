@@ -13,6 +13,7 @@ from ocsp.model.errors import InputError
 _MOST_PARTS = 2_000_000
 _MOST_CHARACTERS = 100_000_000
 _MOST_TYPE_TEXT = 5_000_000
+_GROWTH = 10  # of both totals of characters, for each character of the file
 _CHARACTERS_PER_RULE = 10  # that take as long to compile as a rule on one state variable
 
 
@@ -24,14 +25,20 @@ class _Size(NamedTuple):
 
 
 class Expansion:
-    """The running totals. Each method raises InputError if they pass a limit."""
+    """The running totals. Each method raises InputError if they pass a limit.
 
-    def __init__(self, document: Mapping[str, Any], domains: Mapping[str, object]) -> None:
+    The totals start below 0, so that a file is not refused merely for being long.
+    """
+
+    def __init__(
+        self, document: Mapping[str, Any], domains: Mapping[str, object], length: int
+    ) -> None:
         self._domains, self._types = domains, _table(document, "types")
         self._systems: dict[str, _Size] = {}
         self._type_sizes: dict[str, int] = {}
         self._variants: set[tuple[str, str]] = set()
-        self._parts = self._characters = self._type_text = 0
+        self._parts = -length
+        self._characters = self._type_text = -_GROWTH * length
 
     def add_type(self, name: str, parameters: object = None) -> None:
         if (variant := (name, str(parameters or ""))) in self._variants:

@@ -94,7 +94,7 @@ class _ModelFile:
             self.source.fail(self._line("systems", cycle[0]), cause)
 
     def _require_within_limits(self, systems: Sequence[str]) -> None:
-        expansion = Expansion(self.document, self.domains)
+        expansion = Expansion(self.document, self.domains, len(self.text))
         for name, _ in self._entries("types"):
             with self._at("types", name):
                 expansion.add_type(name)

@@ -4,6 +4,7 @@ import pytest
 
 import ocsp
 from ocsp.diagnosis import Diagnoser, System, read_system
+from ocsp.diagnosis.io import expansion
 from ocsp.diagnosis.io.files import read_system_within
 from ocsp.model.errors import LimitReached
 from ocsp.runtime.run import Run
@@ -108,3 +109,10 @@ def test_a_stopped_run_ends_the_reading(write, monkeypatch):
     with pytest.raises(LimitReached):
         read_system_within(run, write("m.toml", model("o <= x") + VARIANTS))
     assert added == ["C"]
+
+
+def test_a_model_is_not_refused_merely_for_being_long(write, monkeypatch):
+    for limit in ("_MOST_PARTS", "_MOST_CHARACTERS", "_MOST_TYPE_TEXT"):
+        monkeypatch.setattr(expansion, limit, 10)
+    variants = "\n".join(VARIANTS.split("\n")[:30])
+    assert len(read_system(write("m.toml", model("o <= k") + variants)).components) == 31
