@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from typing import Unpack
 
-from ocsp.model.arrays import flatten
 from ocsp.model.expressions import Variable
 from ocsp.model.numbers import optional_count
 from ocsp.model.problem import OCSP, Problem, require_problem
+from ocsp.model.relations import names_or_variables
 from ocsp.model.results import Solution
 from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
@@ -82,7 +82,7 @@ def distinguishing(problem: Problem, over: Iterable[Variable | str] | None) -> S
     """The indices of the variables that tell solutions apart."""
     if over is None:
         return range(len(problem.variables))
-    variables = [v if isinstance(v, Variable) else problem[v] for v in flatten([over])]
+    variables = [v if isinstance(v, Variable) else problem[v] for v in names_or_variables(over)]
     problem.store.require_own(variables)
     return [variable.index for variable in variables]
 

@@ -95,7 +95,7 @@ OF_LABELS = {
     "[v.name for v in ocsp.Problem().array('v', c(['a', 'b']))]": dict.fromkeys(
         ["dict", "set", "Series", "DataFrame"], r"write len\(items\)"
     ),
-    "len(list(ocsp.solutions(p, over=c(['x1', 'x2']))))": {"dict": None},
+    "len(list(ocsp.solutions(p, over=c(['x1', 'x2']))))": {},
     "[p.maximize(x), ocsp.decide(p, ocsp.best(c(['x1', 'x2'])), ocsp.worst()).value]": {},
 }
 # What each call gives for an empty collection of any kind, as an expression or a message.
