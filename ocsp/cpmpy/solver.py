@@ -1,7 +1,7 @@
 """CPMpy's solver interface, on a `Solver`."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from itertools import islice
 from typing import Any, Self
@@ -100,7 +100,7 @@ class CPM_ocsp(SolverInterface):  # type: ignore[misc]  # noqa: N801 (as CPMpy n
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         """Values to start from in all later calls. They may be few, and wrong."""
-        sources, labels = list(flatten([cpm_vars])), list(flatten([vals]))
+        sources, labels = _expressions(cpm_vars), list(flatten([vals]))
         if len(sources) != len(labels):
             raise InputError(f"{len(labels)} values given for {len(sources)} variables")
         self._hint = {}
@@ -128,7 +128,7 @@ class CPM_ocsp(SolverInterface):  # type: ignore[misc]  # noqa: N801 (as CPMpy n
         Raises:
             KeyboardInterrupt: Ctrl-C came before any answer. False would pass for a refutation.
         """
-        assumptions = [] if assumptions is None else list(flatten([assumptions]))
+        assumptions = [] if assumptions is None else _expressions(assumptions)
         options = self._prepared(time_limit, assumptions, options)
         if display is not None:
             options["progress"] = self._showing(display, options.get("progress"))
@@ -166,7 +166,7 @@ class CPM_ocsp(SolverInterface):  # type: ignore[misc]  # noqa: N801 (as CPMpy n
         The status is OPTIMAL only if all were found.
         """
         start, limit = time.perf_counter(), optional_count("solution_limit", solution_limit)
-        assumptions = [] if assumptions is None else list(flatten([assumptions]))
+        assumptions = [] if assumptions is None else _expressions(assumptions)
         chosen = self._prepared(time_limit, assumptions, options)
         if self._goal:
             self.solve(time_limit, assumptions, **options)
@@ -244,3 +244,8 @@ def register() -> None:
     others = SolverLookup.base_solvers
     if NAME not in dict(others()):
         SolverLookup.base_solvers = classmethod(lambda _: [*others(), (NAME, CPM_ocsp)])
+
+
+def _expressions(given: Any) -> list[Any]:
+    """The items of a collection. A mapping stands for its keys, as it does for CPMpy's solvers."""
+    return list(flatten([list(given) if isinstance(given, Mapping) else given]))

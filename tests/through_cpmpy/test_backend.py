@@ -130,6 +130,16 @@ def test_a_hint_is_followed():
     assert solver.solve()
 
 
+def test_a_mapping_stands_for_its_keys():
+    a, b = cp.boolvar(shape=2)
+    solver, why = CPM_ocsp(cp.Model(~a | ~b)), {a: "asked for", b: "promised"}
+    assert not solver.solve(assumptions=why)
+    assert solver.solveAll(assumptions=why) == 0
+    solver.solution_hint(why, [False, True])
+    assert solver.solve()
+    assert (a.value(), b.value()) == (False, True)
+
+
 def test_an_objective_may_have_decimals():
     x = cp.intvar(0, 3, shape=2)
     solver = CPM_ocsp(cp.Model(cp.sum(x) <= 4))
