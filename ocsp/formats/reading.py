@@ -10,6 +10,7 @@ from ocsp.formats.limits import Limits
 from ocsp.formats.observing import add_observations
 from ocsp.formats.registry import FORMATS, format_named
 from ocsp.formats.source import Path, Source, load, require_path
+from ocsp.model.containers import as_mapping, is_keyed
 from ocsp.model.errors import FormatError, InputError, shown, unknown_name
 from ocsp.model.numbers import as_truth
 from ocsp.model.problem import Problem
@@ -68,8 +69,9 @@ def read_within(
         raise InputError(f"hard must be True or False, not {shown(hard)}")
     if limits is not None and not isinstance(limits, Limits):
         raise InputError(f"limits must be an ocsp.Limits, not {shown(limits)}")
-    if observe is not None and not isinstance(observe, Mapping):
+    if observe is not None and not is_keyed(observe):
         raise InputError(f"observe takes a mapping from names to values, not {shown(observe)}")
+    observed = {} if observe is None else as_mapping("observe", observe)
     beside = False if evidence is None else as_truth(evidence)
     given = require_path("the evidence", evidence) if beside is None else None
 
@@ -81,8 +83,8 @@ def read_within(
     problem = _read_as(name, source, bool(hard))
     if add_evidence and (found := _evidence_beside(source) if beside else given):
         add_evidence(problem, load(found, limits, run))
-    if observe:
-        add_observations(problem, observe)
+    if observed:
+        add_observations(problem, observed)
     return problem
 
 

@@ -6,6 +6,7 @@ import random
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import SAMPLES, costs, refusal
 
@@ -235,6 +236,11 @@ def test_accents_match_in_either_form(write):
 
 def test_any_format_takes_observations(write):
     assert ocsp.solve(ocsp.read(write("a.wcnf", SAMPLES["wcnf"]), observe={"x1": "0"})).cost == 4
+
+
+def test_observations_may_be_a_series(write):
+    path = write("a.wcnf", SAMPLES["wcnf"])
+    assert ocsp.solve(ocsp.read(path, observe=pd.Series({"x1": 0}))).cost == 4
 
 
 def test_impossible_evidence_is_named(write):
