@@ -48,7 +48,7 @@ class Task:
         start: An integer expression or number.
         duration: Likewise. It runs until just before its `end`, the sum of both. If it may be
             negative, `no_overlap` and `cumulative` require that it is not while the task is
-            present, and the task's own `duration` and `end` count a negative value as 0.
+            present.
         present: A condition. Unless that holds the task does not run, wherever its start is.
 
     Raises:
@@ -57,22 +57,15 @@ class Task:
 
     def __init__(self, start: Term, duration: Term, present: Condition = True) -> None:
         self.start = as_whole(start, "a task's start")
-        self.duration = self._stated = as_whole(duration, "a task's duration")
+        self.duration = as_whole(duration, "a task's duration")
         self.present = as_relation(present)
-        self._required: list[Relation] = []
+        self.end = self.start + self.duration
         if not self.duration.terms and self.duration.constant < 0:
             raise InputError(f"a task's duration must not be negative, as {shown(duration)} is")
-        if self.duration.terms and self.duration.bounds[0] < 0:
-            is_valid = self._stated >= 0
-            self._required.append(
-                is_valid if _is_certain(self.present) else self.present.implies(is_valid)
-            )
-            self.duration = total(maximum(0, self._stated))
-        self.end = self.start + self.duration
 
     def __repr__(self) -> str:
         present = "" if _is_certain(self.present) else f", present={self.present!r}"
-        return f"Task({self.start!r}, {self._stated!r}{present})"
+        return f"Task({self.start!r}, {self.duration!r}{present})"
 
 
 @dataclass(eq=False, repr=False)
@@ -307,7 +300,13 @@ def cumulative(
 
 def _with_durations(resource: Relation, tasks: Sequence[Task]) -> Relation:
     """A task must not escape its resource by ending before it starts."""
-    return all_of(resource, (each for task in tasks for each in task._required))
+    bounds = bounds_of([task.duration for task in tasks])
+    required = (
+        t.duration >= 0 if _is_certain(t.present) else t.present.implies(t.duration >= 0)
+        for t in tasks
+        if bounds[t.duration][0] < 0
+    )
+    return all_of(resource, required)
 
 
 def _aligned(demands: Any, tasks: Any) -> Any:
@@ -340,7 +339,7 @@ def _columns(
 ) -> tuple[tuple[Linear, ...], tuple[Linear, ...], tuple[Linear, ...]]:
     """The fields of a `Usage`."""
     uses = (d if _is_certain(t.present) else t.present * d for t, d in zip(tasks, demands))
-    return tuple(t.start for t in tasks), tuple(t._stated for t in tasks), tuple(map(total, uses))
+    return tuple(t.start for t in tasks), tuple(t.duration for t in tasks), tuple(map(total, uses))
 
 
 def _is_certain(relation: Relation) -> bool:

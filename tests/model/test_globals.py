@@ -145,4 +145,13 @@ def test_no_task_ends_before_it_starts(resource):
     assert {s.values for s in solutions} == {
         (a, b, on) for a in range(3) for b in range(3) for on in (0, 1) if a <= b or not on
     }
-    assert all(s[task.end] == max(s[start], s[end]) for s in solutions)
+    assert all(s[task.end] == s[end] for s in solutions)
+
+
+def test_a_rule_on_a_duration_holds_for_an_absent_task():
+    problem = ocsp.Problem()
+    start, end = problem.array("time", 2, range(3))
+    task = ocsp.Task(start, end - start, present=False)
+    problem.hard([ocsp.no_overlap([task]), task.duration >= 0])
+    problem.minimize(end - start)
+    assert ocsp.solve(problem).cost == 0
