@@ -25,7 +25,7 @@ def load_table(path: Path, run: Run | None, most_bytes: int = MOST_BYTES) -> Sou
         source = load(path, Limits(size=most_bytes), run)
     except FormatError as error:
         # The commands that read tables have no such option.
-        cause = error.cause.partition("; raise it with --limit")[0]
+        cause = re.sub(r"raise it with --limit \w+=N(?:, or )?", "", error.cause).rstrip("; ")
         raise FormatError(error.file, error.line, cause) from None
     if source.data.count(b"\n") > _MOST_LINES:
         source.fail(None, f"this has more than {_MOST_LINES:,} lines, which is the limit")

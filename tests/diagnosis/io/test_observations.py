@@ -1,5 +1,6 @@
 """Observations from files, tables and typed text."""
 
+import gzip
 import zipfile
 from datetime import datetime
 
@@ -98,6 +99,13 @@ def test_other_columns_are_one_warning_or_strictly_an_error(write, text, mention
 def test_readings_that_look_like_names_are_no_header(write, text):
     system = read_system(write("a.bench", "INPUT(1)\n2 = NOT(1)\n3 = NOT(2)\n"))
     assert read_observations(write("a.csv", text), system) == [{"1": 1}, {"1": 0}]
+
+
+def test_a_log_that_unpacks_too_far_can_be_unpacked_first(write, monkeypatch):
+    monkeypatch.setattr("ocsp.formats.source._ALWAYS_UNPACKED", 10**5)
+    path = write("a.csv.gz", gzip.compress(b"c\n" + b"1\n" * 10**6))
+    with pytest.raises(ocsp.FormatError, match="limit of 500; unpack the file first"):
+        read_observations(path, read_system(POLYCELL))
 
 
 def test_readings_above_a_wider_header_are_not_lost_silently(write):
