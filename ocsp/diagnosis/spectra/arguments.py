@@ -10,7 +10,12 @@ import numpy as np
 from ocsp.diagnosis.model.arguments import as_items
 from ocsp.diagnosis.model.labels import spelling
 from ocsp.diagnosis.spectra.likelihood import Bools
-from ocsp.diagnosis.spectra.measures import names_measure, repeats_verdicts
+from ocsp.diagnosis.spectra.measures import (
+    may_be_measures,
+    names_measure,
+    repeats_verdicts,
+    some_of,
+)
 from ocsp.model.errors import FormatWarning, InputError, shown
 from ocsp.model.frames import is_frame, is_series
 
@@ -83,16 +88,22 @@ def verdicts_of(given: Any, tests: Sequence[str], labels: Any, rows: list[int] |
     return failed if is_by_name else failed[rows]
 
 
-def warn_of_measures(headings: Sequence[str], coverage: Bools, failed: Bools) -> None:
-    """A DataFrame that was read from a file may still have the file's other columns."""
+def warn_of_measures(frame: Any, coverage: Bools, failed: Bools) -> None:
+    """A DataFrame that was read from a file may still have the file's other columns.
+
+    `coverage` has its columns in the frame's order, and its rows in that of `failed`.
+    """
+    counts = frame.to_numpy()
+    is_counting = ((counts != 0) & (counts != 1)).any(axis=0)
+    is_odd = may_be_measures(is_counting, (counts != counts[:1]).any(axis=0), coverage)
     doubtful = [
-        heading
-        for heading, marks in zip(headings, coverage.T)
-        if names_measure(heading) or repeats_verdicts(heading, marks, failed)
+        repr(heading)
+        for heading, marks, odd in zip(map(spelling, frame.columns), coverage.T, is_odd)
+        if odd or names_measure(heading) or repeats_verdicts(heading, marks, failed)
     ]
     if doubtful:
-        cause = f"every column counts as a component; if these are none, drop(columns={doubtful})"
-        warnings.warn(cause, FormatWarning, stacklevel=3)
+        advice = f"if these are none, drop(columns=[{some_of(doubtful)}])"
+        warnings.warn(f"every column counts as a component; {advice}", FormatWarning, stacklevel=3)
 
 
 def _truths(given: Any, dimensions: int, most: float) -> Bools | None:

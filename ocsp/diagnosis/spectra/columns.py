@@ -7,7 +7,13 @@ import numpy as np
 
 from ocsp.diagnosis.io.sheets import Sheet, SheetRow, Uncalculated
 from ocsp.diagnosis.spectra.likelihood import Bools
-from ocsp.diagnosis.spectra.measures import may_name_measure, names_measure, repeats_verdicts
+from ocsp.diagnosis.spectra.measures import (
+    may_be_measures,
+    may_name_measure,
+    names_measure,
+    repeats_verdicts,
+    some_of,
+)
 from ocsp.formats.source import Source
 from ocsp.model.errors import shown
 
@@ -17,8 +23,6 @@ _COUNT = re.compile(r"(\d+(?:,\d{3})*)(?:[.,]0*)?|(\d(?:\.\d+)?)[eE]\+?\d+")
 _ONE = re.compile(r"0*1(?:[.,]0*)?(?:[eE]\+?0+)?")
 _FRACTION = re.compile(r"\d*[.,]\d+(?:[eE]-?\d+)?|\d+[eE]-\d+")
 _TEST_HEADING = re.compile(r"|#|id|name|test(?:s|[ _]?(?:case|name|id))?")
-_MOST_SHOWN = 10
-_FEWEST_FOR_DOUBT = 3  # tests, and components marked only with 0 and 1
 
 
 def mark(cell: str) -> bool | None:
@@ -58,6 +62,10 @@ class Column:
             meaning is False or cell.lower() in _MARKS or _ONE.fullmatch(cell)
             for cell, meaning in self._meanings.items()
         )
+
+    @property
+    def varies(self) -> bool:
+        return len(self._meanings) > 1
 
     @property
     def names_tests(self) -> bool:
@@ -108,8 +116,7 @@ def roles(
     def warn(start: str, chosen: Sequence[Column], end: str = "") -> None:
         names = [shown(c.heading) if c.heading else str(sheet.numbers[c.place]) for c in chosen]
         if names:
-            some = ", ".join(names[:_MOST_SHOWN]) + ", ..." * (len(names) > _MOST_SHOWN)
-            source.warn(line, f"{start}: {some}{end}")
+            source.warn(line, f"{start}: {some_of(names)}{end}")
 
     unnamed = [column for column in components if not column.heading]
     warn("ignoring the columns without counts", texts)
@@ -128,9 +135,12 @@ def _counts_runs(source: Source, column: Column) -> bool:
 
 
 def _doubtful(components: Sequence[Column]) -> list[Column]:
-    """Those headed as a measure is, and those that count in every test where the others mark."""
-    counting = [column for column in components if not column.is_binary]
-    is_few = min(len(components) - len(counting), len(components[0].marks)) < _FEWEST_FOR_DOUBT
-    odd = set() if is_few or not all(column.marks.all() for column in counting) else set(counting)
-    odd.update(column for column in counting if may_name_measure(column.heading))
-    return [column for column in components if column in odd or names_measure(column.heading)]
+    """Those that are headed as a measure is, or have numbers like one."""
+    is_counting = np.array([not c.is_binary and c.stray is None for c in components])
+    varies = np.array([column.varies for column in components])
+    is_odd = may_be_measures(is_counting, varies, np.array([c.marks for c in components]).T)
+    return [
+        column
+        for column, counts, odd in zip(components, is_counting, is_odd)
+        if odd or (may_name_measure if counts else names_measure)(column.heading)
+    ]

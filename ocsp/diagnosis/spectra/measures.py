@@ -1,11 +1,14 @@
 """Columns that tell something about each test, and would pass for components that it ran."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from ocsp.diagnosis.spectra.likelihood import Bools
 
+_MOST_ODD = 3
+_MOST_SHOWN = 10
 _UNIT = r"(?:in )?(?:[mnuµ]?s|(?:milli|micro|nano)?sec(?:ond)?s?|millis|min|minutes|[kmg]i?b)"
 _MEASURE = re.compile(
     rf"(?:(?:test|run|exec|execution|elapsed|cpu|wall|total|start|end) ?time)(?: ?{_UNIT})?"
@@ -32,6 +35,23 @@ def names_measure(heading: str) -> bool:
 def may_name_measure(heading: str) -> bool:
     """Also such as `time` or `total`."""
     return names_measure(heading) or bool(_PERHAPS_MEASURE.fullmatch(_words(heading)))
+
+
+def may_be_measures(is_counting: Bools, varies: Bools, coverage: Bools) -> Bools:
+    """The columns whose numbers, whatever their headings, could as well be runtimes.
+
+    A column is counting if it has more than 0 and 1. Where only a few do, they all stand out.
+    Among many, those do that have a number for every test, and not always the same.
+    """
+    is_few = is_counting.sum() <= _MOST_ODD and not is_counting.all()
+    return is_counting & (is_few | (varies & coverage.all(axis=0)))
+
+
+def some_of(names: Sequence[str]) -> str:
+    """A long list keeps both its ends, since measures stand before or after the components."""
+    half = _MOST_SHOWN // 2
+    is_long = len(names) > _MOST_SHOWN
+    return ", ".join([*names[:half], "...", *names[-half:]] if is_long else names)
 
 
 def repeats_verdicts(heading: str, marks: Bools, failed: Bools) -> bool:

@@ -62,7 +62,7 @@ class Spectrum:
         self.coverage = table[rows][:, order_of(self.components, headings)]
         self.failed = verdicts_of(failed, self.tests, index, rows)
         if headings is not None and components is None:
-            warn_of_measures(self.components, self.coverage, self.failed)
+            warn_of_measures(coverage, self.coverage, self.failed)
         for name, count in Counter(self.components).most_common(1):
             if count > 1:
                 raise InputError(f"{count} components are named {shown(name)}")

@@ -70,3 +70,5 @@ def test_a_frame_with_the_other_columns_of_its_file():
     frame = FRAME.assign(runtime=[120, 7], failed=[True, False])
     with pytest.warns(ocsp.FormatWarning, match=r"drop\(columns=\['runtime', 'failed'\]\)"):
         Spectrum(frame, frame["failed"])
+    with pytest.warns(ocsp.FormatWarning, match=r"drop\(columns=\['lag'\]\)"):
+        Spectrum(FRAME.assign(lag=[0.3, 0]), [True, False])

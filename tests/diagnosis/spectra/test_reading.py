@@ -8,6 +8,7 @@ from ocsp.diagnosis import read_spectrum
 from ocsp.diagnosis.spectra.reading import is_spectrum
 
 MATRIX = "1 0 -\n1 1 +\n"
+COUNTING = pytest.mark.filterwarnings("ignore:.*taking these for components. 'a';")
 
 
 def content(spectrum):
@@ -32,6 +33,7 @@ def expected(*components):
         "# by hand\na b e\n1 0 1\n1 1 0\n",
     ],
 )
+@COUNTING
 def test_tables(write, text):
     assert content(read_spectrum(write("a.csv", text))) == expected("a", "b")
 
@@ -66,13 +68,22 @@ def test_numbers_about_the_tests_are_no_component(write, heading, first, second)
     ("text", "doubtful"),
     [
         ("a,runtime,verdict\n1,0,fail\n1,1,pass\n", "runtime"),
-        ("a,sum,verdict\n9,0,fail\n1,4,pass\n", "sum"),
+        ("a,sum,verdict\n9,0,fail\n0,4,pass\n", "sum"),
         ("a,b,c,Dauer,verdict\n1,0,1,31,fail\n1,1,0,7,pass\n0,0,1,12,pass\n", "Dauer"),
+        ("a,b,Dauer,verdict\n1,0,31,fail\n1,1,0,pass\n", "Dauer"),
+        ("a,b,c,d,lag,verdict\n4,0,2,0,31,fail\n4,9,0,3,7,pass\n", "lag"),
     ],
 )
 def test_a_column_that_may_be_either_is_kept_with_a_warning(write, text, doubtful):
     with pytest.warns(ocsp.FormatWarning, match=f"taking these for components: '{doubtful}';"):
         assert doubtful in read_spectrum(write("a.csv", text)).components
+
+
+def test_a_long_list_of_doubtful_columns_keeps_its_last(write):
+    names = ",".join(f"f{n}" for n in range(20))
+    text = f"{names},lag,verdict\n{'2,' * 21}fail\n{'3,' * 21}pass\n"
+    with pytest.warns(ocsp.FormatWarning, match=r"'f4', \.\.\., .*'lag';"):
+        read_spectrum(write("a.csv", text))
 
 
 def test_a_component_without_a_heading_is_not_taken_for_the_tests_names(write):
@@ -98,6 +109,7 @@ def test_a_heading_does_not_make_up_for_a_missing_name(write):
     assert read_spectrum(matrix, quoted).components == ("A#f(int,int):1", "A#2")
 
 
+@COUNTING
 def test_a_workbook_that_begins_with_notes(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Result", "see the next sheet"])

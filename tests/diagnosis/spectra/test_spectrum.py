@@ -81,6 +81,7 @@ def test_nothing_to_explain_or_nothing_to_explain_it_with():
     assert (report.suspects, report.unexplained) == ({"c1": 1}, ("t2",))
 
 
+@pytest.mark.filterwarnings("ignore:every column counts as a component")
 def test_pandas_is_matched_by_label():
     coverage = pd.DataFrame({"a": [3, 0], "b": [False, True]}, index=["x", "y"])
     assert Spectrum(coverage, pd.Series({"y": True, "x": False})).diagnose().suspects == {"b": 1}
