@@ -48,7 +48,10 @@ VERILOG = ForeignFormat(
     _DIAGNOSE,
 )
 BLIF = ForeignFormat(
-    "a BLIF netlist", ".blif .eblif", _after(rb"#", rb"\.(?:model|inputs)\s"), _DIAGNOSE
+    "a BLIF netlist",
+    ".blif .eblif",
+    _after(rb"#", rb"\.(?:model|inputs|search|names)\s"),
+    _DIAGNOSE,
 )
 SPECTRUM = ForeignFormat("a test spectrum", ".matrix .spectra", rb"(?>[01] )++[-+]\s", _DIAGNOSE)
 BENCH = ForeignFormat("a netlist", ".bench", _after(rb"#", rb"(?i:input|output)\s*\("), _DIAGNOSE)

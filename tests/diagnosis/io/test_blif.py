@@ -113,3 +113,9 @@ def test_what_abc_adds_to_bench(write):
 def test_refusals(write, text, cause):
     with pytest.raises(ocsp.FormatError, match=cause):
         read_system(write("a.blif", text))
+
+
+@pytest.mark.parametrize("text", [".names a y\n0 1\n", ".search inv.blif\n" + PAIR])
+def test_a_file_without_a_suffix_is_known_by_its_first_statement(write, text):
+    write("inv.blif", INVERTER)
+    assert read_system(write("circuit", text))._outputs == ["y"]
