@@ -53,7 +53,7 @@ class CellUse(NamedTuple):
     line: int
     type: str
     pins: Mapping[str, int | None]
-    """The literal on each, or None if it is open."""
+    """The literal on each, or None if it is open. Those connected by position share the name ""."""
     table: int | None = None
 
 
@@ -67,6 +67,8 @@ class Behaviour(NamedTuple):
 
 def library_cell(netlist: Netlist, use: CellUse, spare: Callable[[], str]) -> Behaviour | None:
     """What a cell does, if that is known. `spare` makes a signal for a state that has none."""
+    if "" in use.pins:  # libraries disagree on the order of pins
+        return None
     type = use.type.lower()
     pins = {pin.lower(): n for pin, n in use.pins.items() if not _SUPPLY.fullmatch(pin.lower())}
     # Fillers, taps, decoupling and antenna diodes take no part in the logic.

@@ -121,3 +121,10 @@ def test_cells_without_logic_are_left_out(write, name, text):
 def test_refusals(write, form, type, inputs, outputs, cause):
     with pytest.raises(ocsp.FormatError, match=cause):
         read_system(write(*netlist(form, type, inputs.split(), outputs.split())))
+
+
+@pytest.mark.parametrize("cell", ["INVX1 u(y, a)", "antenna_switch u(y, a)", "box u(y, a, , )"])
+def test_a_cell_connected_by_position_is_not_taken_for_one_without_logic(write, cell):
+    text = f"module m(input a, output y, z); not (z, a); {cell}; endmodule"
+    with pytest.raises(ocsp.FormatError, match="whose pins are not named"):
+        read_system(write("m.v", text))
