@@ -30,6 +30,14 @@ def tokens(text):
         "`define D(x) ~x\n`define APPLY(f, x) `f(x)\nassign y = `APPLY(D, a);",
         "`define P_a 1\n`define PICK(x) `P_``x\nassign y = `PICK(a);",
         '`define S(x) `"x: `\\`"x`\\`" `"\nparameter p = `S(a);',
+        '`define D ../lib\n`define S(f) `"f`"\n`define T(f) `"`D/f`"\n'
+        "parameter p = `S(`D/a), q = `T(b);",
+        "`define N g\n`define I(x) x\n`define G wire `N``_1, h_```N, `I(k)``_1, `I(n)_1, p`N;\n`G",
+        "`define P_ p\n`define P_a q\n`define PICK(x) `P_``x\nwire `PICK(a);",
+        "`define R &b\n`define E \\e \n`define G a &`R | `E;\nassign y = `G",
+        "`define G `define K a \\\n wire `K;\n`G",
+        "`define F(x) ~x\n`define G `F\nassign y = `G\n(a);",
+        "`ifdef __slang__ wire a; `endif",
         "`define E(x)\n`define F (a)\n`E() assign y = `F;",
         "`define R &b\nassign y = a &`R;",
         "`define A\n`ifdef B wire b; `ifdef A wire c; `else wire d; `endif `elsif A wire e;\n"
@@ -49,7 +57,9 @@ def test_the_same_tokens_on_the_same_lines(body):
 
 def test_an_included_file_is_read_like_any_other(tmp_path):
     (tmp_path / "lib").mkdir()
-    guarded = '`ifndef ONCE\r\n`define ONCE\r\n`include "cell.v"\r\n`include "all.vh"\r\n`endif'
+    guarded = (
+        '`ifndef ONCE\r\n`define ONCE\r\n`include /* c */ "cell.v"\r\n`include "all.vh"\r\n`endif'
+    )
     (tmp_path / "lib/all.vh").write_bytes(guarded.encode("utf-16"))
     (tmp_path / "lib/cell.v").write_text("module c(input a, // in\noutput y); not (y, a);endmodule")
     top = '`define LIB "lib\\all.vh"\n`include `LIB\nmodule m(input a, output y);\nc u({}, y);'

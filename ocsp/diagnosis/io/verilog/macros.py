@@ -6,6 +6,7 @@ trillion tokens. Directives that have no bearing on the text, such as `timescale
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
 from ocsp.diagnosis.io.includes import included_path
@@ -19,22 +20,26 @@ _COST_OF_USE = 30  # in characters, so that empty macros are not free
 
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
 _BLOCK_COMMENT = r"/\*.*?(?:\*/|\Z)"
+_GAP = rf"(?>\s|{_BLOCK_COMMENT})*+"
 _OPAQUE = rf"//[^\n]*|{_BLOCK_COMMENT}|{_STRING}|\\\S+"
 _NAME = r"[A-Za-z_][\w$]*|\\\S+"
 
 _PLAIN = re.compile(rf'(?>[^`"/\\]+|{_OPAQUE}|[^`])*+', re.DOTALL)
-_DIRECTIVE = re.compile(rf"`({_NAME})?")
-_OPERAND = re.compile(rf"(?>\s|{_BLOCK_COMMENT})*+({_NAME})", re.DOTALL)
+_DIRECTIVE = re.compile(rf"`({_NAME}|`)?")
+_OPERAND = re.compile(rf"{_GAP}({_NAME})", re.DOTALL)
 _REST_OF_LINE = re.compile(
     rf'(?>\\\n|`\\?`?"|//(?>[^\n\\]|\\(?!\n))*+|{_BLOCK_COMMENT}|{_STRING}|[^\n])*+', re.DOTALL
 )
-_FILE = re.compile(rf'\s*(?:"([^"\n]+)"|<([^>\n]+)>|`({_NAME}))')
+_FILE = re.compile(rf'{_GAP}(?:"([^"\n]+)"|<([^>\n]+)>|`({_NAME}))', re.DOTALL)
 _OPENING = re.compile(rf"(?>\s|//[^\n]*|{_BLOCK_COMMENT})*+\(", re.DOTALL)
 _PUNCTUATION = re.compile(rf"{_OPAQUE}|[][(){{}},]", re.DOTALL)
 _COMMENT = re.compile(rf'(`"[^\n]*?`"|{_STRING}|\\\S+)|//[^\n]*|{_BLOCK_COMMENT}', re.DOTALL)
 # What an argument may replace, and what only looks so: a string, or the digits in 1'b1.
 _WORD = re.compile(rf"""(`\\`"|`"|``|{_STRING}|\\[^\s`]+|'[sS]?[bodhBODH]\w*|[\w$]+)""")
-_QUOTING = {"``": "", '`"': '"', '`\\`"': '\\"'}
+_ESCAPED_QUOTE = {'`\\`"': '\\"'}
+_PASTE = re.compile(r"(`\w+)?``")
+_QUOTED = re.compile(r'`"(.*?)`"', re.DOTALL)
+_OPERATORS = frozenset("&|^~!=<>+-*/?:")
 _CONDITIONALS = ("ifdef", "ifndef", "elsif", "else", "endif")
 
 
@@ -58,7 +63,12 @@ class _Cursor:
     file: str
     depth: int
     is_argument: bool = False
+    outer: "_Cursor | None" = None
+    """In the text of a macro or an argument, that where the macro is used."""
     at: int = 0
+
+    def within(self, text: str, is_argument: bool = False) -> "_Cursor":
+        return _Cursor(text, self.file, self.depth + 1, is_argument, self)
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self.text, self.at):
@@ -75,14 +85,30 @@ def _text_of(source: Source) -> str:
     return source.text().replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 
 
+def _uncommented(text: str) -> str:
+    return _COMMENT.sub(lambda found: found[1] or " ", text)
+
+
 def _on_one_line(text: str) -> str:
-    return _COMMENT.sub(lambda found: found[1] or " ", text).replace("\n", " ")
+    return _uncommented(text).replace("\n", " ")
+
+
+def _closed(text: str) -> str:
+    """Stripped, but an escaped name ends only at a space."""
+    text = text.replace("\n", " ").strip()
+    return text + " " * ("\\" in text.rpartition(" ")[2] and not text.endswith('"'))
+
+
+def _joined(pieces: list[str]) -> str:
+    """Within a macro, words that touch become one, as in slang. Operators never do."""
+    pairs = pairwise([" ", *filter(None, pieces)])
+    return "".join(" " * ({last[-1], each[0]} <= _OPERATORS) + each for last, each in pairs)
 
 
 class _Preprocessor:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._macros: dict[str, _Macro] = {}
+        self._macros: dict[str, _Macro] = {"__slang__": _Macro(None, ["1"])}
         self._files: dict[str, str] = {}
         self._branches: list[_Branch] = []
         self._allowance = _BASE_ALLOWANCE + _GROWTH * len(source.data)
@@ -108,7 +134,7 @@ class _Preprocessor:
             pieces.append("\n" * text.count("\n", start, cursor.at))
         if self._branches and not cursor.depth:
             self._fail("an `ifdef has no `endif")
-        return "".join(pieces)
+        return _joined(pieces) if cursor.outer else " ".join(pieces)
 
     @property
     def _is_active(self) -> bool:
@@ -131,6 +157,8 @@ class _Preprocessor:
             cursor.take(_REST_OF_LINE)
         elif name == "include":
             return f" {self._included(cursor)} "
+        elif name == "`" and cursor.outer:
+            return ""
         else:
             return self._used(name, cursor)
         return " "
@@ -157,7 +185,7 @@ class _Preprocessor:
     def _define(self, cursor: _Cursor) -> None:
         name, rest = self._operand("define", cursor), cursor.take(_REST_OF_LINE)
         assert rest
-        body = _Cursor(_on_one_line(rest[0].replace("\\\n", "\n")), cursor.file, cursor.depth)
+        body = _Cursor(_uncommented(rest[0].replace("\\\n", "\n")), cursor.file, cursor.depth)
         parameters: dict[str, str | None] | None = None
         if body.text.startswith("(") and body.take(_OPENING):
             parts = (each.partition("=") for each in self._arguments(name, body) if each)
@@ -179,10 +207,12 @@ class _Preprocessor:
         return arguments
 
     def _used(self, name: str, cursor: _Cursor) -> str:
-        macro, values = self._macros.get(name.removeprefix("\\")), _QUOTING
+        macro, values = self._macros.get(name.removeprefix("\\")), _ESCAPED_QUOTE
         if macro is None:  # slang knows it, or says that it is unknown
             return f"`{name}"
         if macro.parameters is not None:
+            while cursor.outer and not cursor.is_argument and cursor.at == len(cursor.text):
+                cursor = cursor.outer  # its brackets follow the macro that ends in its name
             if cursor.take(_OPENING):
                 values = values | self._values(name, macro.parameters, cursor)
             elif cursor.is_argument:  # its brackets may follow in the macro that takes it
@@ -191,8 +221,14 @@ class _Preprocessor:
                 self._fail(f"the macro `{name} needs its arguments")
         words = [values.get(word, word) for word in macro.words]
         self._spend(len(words) + sum(map(len, words)))
-        # The spaces keep its tokens apart from their neighbours.
-        return f" {self.expanded(_Cursor(''.join(words), cursor.file, cursor.depth + 1))} "
+        text = _PASTE.sub(self._pasted, "".join(words))
+        text = _QUOTED.sub(lambda found: f'"{self.expanded(cursor.within(found[1]))}"', text)
+        return _closed(self.expanded(cursor.within(text)))
+
+    def _pasted(self, found: re.Match[str]) -> str:
+        """After the name of a macro, the mark stays until that has been expanded."""
+        before = found[1] or ""
+        return found[0] if before[1:] in self._macros else before
 
     def _values(
         self, name: str, parameters: dict[str, str | None], cursor: _Cursor
@@ -203,9 +239,7 @@ class _Preprocessor:
             self._fail(f"the macro `{name} takes {len(parameters)} arguments, not {len(given)}")
         for (parameter, default), text in zip(parameters.items(), given + [""] * len(missing)):
             self._spend(len(text := text or default or ""))
-            value = self.expanded(_Cursor(text, cursor.file, cursor.depth + 1, True)).strip()
-            # An escaped name ends only at a space.
-            values[parameter] = value + " " * ("\\" in value.rpartition(" ")[2])
+            values[parameter] = _closed(self.expanded(cursor.within(text, is_argument=True)))
         return values
 
     def _included(self, cursor: _Cursor) -> str:
