@@ -3,6 +3,18 @@
 import pandas as pd
 import pytest
 
+import ocsp
+
+ORDER = "matters, and a set has none; write a list"
+MAY_MATTER = "may matter, and a set has none; write a list"
+HEADINGS = "a DataFrame stands for its headings"
+
+
+def objection(message):
+    """The tests turn warnings into exceptions."""
+    kind = UserWarning if message in (MAY_MATTER, HEADINGS) else ocsp.InputError
+    return pytest.raises(kind, match=message)
+
 
 def _series(items):
     """Its labels are not its positions, as after rows have been filtered out."""
@@ -15,15 +27,15 @@ KINDS = {
     "generator": lambda items: (item for item in items),
     "values": lambda items: dict(enumerate(items)).values(),
     "Series": _series,
-    "DataFrame": lambda items: _series(items).to_frame("column"),
+    "DataFrame": lambda items: _series(items).to_frame("column") if items else pd.DataFrame(),
     "Index": lambda items: pd.Index(items, dtype=object, tupleize_cols=False),
 }
 
 
 def cases(of_values, of_labels):
-    """Each call with each kind, and its refusal if it has one.
+    """Each call with each kind, and its error or warning if it has one.
 
-    A refusal of None marks a kind that stands for something else there, and is tested apart.
+    None marks a kind that stands for something else there, and is tested apart.
     """
     tables = [(of_values, KINDS), (of_labels, KINDS | {"dict": dict.fromkeys})]
     return [

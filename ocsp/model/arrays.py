@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from ocsp.model.containers import require_order
+from ocsp.model.containers import warn_of_order
 from ocsp.model.errors import InputError, Unsupported, warn
 from ocsp.model.frames import is_frame, is_labelled
 
@@ -66,7 +66,7 @@ class Array(_Dispatching, np.ndarray[Any, np.dtype[np.object_]]):
 def flatten(items: Iterable[Any], ordered: str | None = None) -> Iterator[Any]:
     """The items of nested collections: a mapping's values, and an array's or table's row by row.
 
-    If their order matters, `ordered` says what they are, and a set is refused.
+    If their order matters, `ordered` says what they are, and a set is warned of.
     """
     for item in items:
         if isinstance(item, Symbolic):
@@ -85,7 +85,7 @@ def _contents(given: Any, ordered: str | None) -> Iterable[Any]:
     if isinstance(given, ItemsView):
         raise InputError("the items of a mapping include its keys; give the mapping itself")
     if ordered:
-        require_order(ordered, given)
+        warn_of_order(ordered, given)
     elif is_labelled(given) and given.size and np.asarray(given).dtype == bool:
         # Such methods go by hash and never ask an expression, so only their result can be caught.
         warn(
@@ -100,10 +100,10 @@ def _contents(given: Any, ordered: str | None) -> Iterable[Any]:
 
 
 def _values(mapping: Mapping[Any, Any]) -> Iterable[Any]:
-    """Or its keys, if those are the expressions."""
+    """A mapping's values or, if its keys are expressions, those. Texts are no terms to miss."""
     if not any(isinstance(key, Symbolic) for key in mapping):
         return mapping.values()
-    if any(value is not None for value in mapping.values()):
+    if not all(isinstance(value, str | None) for value in mapping.values()):
         warn(
             "a mapping whose keys are expressions stands for those, and its values are ignored; "
             "write .keys() or .values(), or combine them as in (n * x for x, n in mapping.items())"

@@ -1,8 +1,8 @@
 """What a user's collection stands for, whether it is a dict, a set, a generator or a pandas object.
 
 An argument is one of three things. *Terms* are a collection's values (see `arrays.flatten`),
-*labels* are what `in` would find there, and a *mapping* has keys that mean something. A set is
-refused wherever order matters, since its order changes from run to run.
+*labels* are what `in` would find there, and a *mapping* has keys that mean something. The order
+of a set changes from run to run, so a set is refused or warned of wherever order may matter.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -22,6 +22,12 @@ def is_set(given: object) -> bool:
 
 def is_keyed(given: object) -> bool:
     return isinstance(given, Mapping) or is_series(given)
+
+
+def warn_of_order(what: str, given: Any) -> None:
+    """For a set that may yet be right: a rule may be symmetric, or made from the same set."""
+    if is_set(given) and len(given) > 1:
+        warn(f"the order of {what} may matter, and a set has none; write a list")
 
 
 def require_order(what: str, given: Any) -> None:
@@ -48,20 +54,25 @@ def as_mapping(what: str, given: Any) -> Mapping[Any, Any]:
 
 
 def as_labels(what: str, given: Iterable[Any], known: Collection[Any] = ()) -> Iterable[Any]:
-    """The keys of a mapping, the values of a Series, or the members of a set in sorted order.
+    """A mapping's keys, a DataFrame's columns, a Series' values, or a set's members, sorted.
 
     A string stands for its letters, unless it is itself `known` and they are not.
     """
     if isinstance(given, str):
         return [given] if given in known and not all(c in known for c in given) else given
     if is_frame(given):
-        raise InputError(f"{what} cannot be a DataFrame; give its index, or one column")
+        warn(f"as {what}, a DataFrame stands for its headings; give .columns, .index or one column")
+    return sorted(given, key=_sort_key) if is_set(given) else given
+
+
+def as_selection(what: str, given: Iterable[Any], known: Collection[Any] = ()) -> Iterable[Any]:
+    """Like `as_labels`, for some labels among others. A mapping may then be meant as a mask."""
     if isinstance(given, Mapping) and any(v is False or v is np.False_ for v in given.values()):
         warn(
             f"as {what}, a mapping stands for all its keys, also those that map to False; "
             "write a list of the keys that you mean"
         )
-    return sorted(given, key=_sort_key) if is_set(given) else given
+    return as_labels(what, given, known)
 
 
 def _sort_key(label: object) -> tuple[bool, Any]:
@@ -74,10 +85,10 @@ def as_records(what: str, given: Any, names: Sequence[Hashable]) -> Iterator[Any
 
     A DataFrame, and a row that is a mapping or a Series, are matched by name.
     """
-    rows: Iterable[Any] = rows_of(given, names) if is_frame(given) else as_labels(what, given)
+    rows: Iterable[Any] = rows_of(given, names) if is_frame(given) else as_selection(what, given)
     for row in rows:
         if type(row) not in (tuple, list):
-            require_order("a row", row)
+            warn_of_order("a row", row)
             if is_keyed(row) and all(name in row for name in names):
                 row = [row[name] for name in names]
             elif isinstance(row, Mapping):

@@ -26,7 +26,7 @@ from typing import Any, ClassVar, NoReturn, TypeAlias
 import numpy as np
 
 from ocsp.model.arrays import Symbolic, flatten, is_collection
-from ocsp.model.containers import as_labels
+from ocsp.model.containers import as_selection
 from ocsp.model.errors import InputError, Unsupported, shown
 from ocsp.model.graph import Node, walk
 from ocsp.model.intervals import product_limits, quotient_limits, remainder_limits
@@ -323,9 +323,9 @@ class Variable(Expression):
         """Holds if the variable takes one of the labels."""
         if not isinstance(labels, str) and not is_collection(labels):
             raise InputError(f"isin takes a collection of labels, not {shown(labels)}")
-        if type(labels) is not list:
+        if type(labels) not in (list, set, frozenset):
             known = () if isinstance(self.domain, range) else self.domain
-            labels = as_labels("the labels of isin", labels, known)
+            labels = as_selection("the labels of isin", labels, known)
         return Member(self, frozenset(map(self.value_of, labels)))
 
     def _equals(self, other: Any) -> Relation:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from itertools import product
 from typing import Any
 
-from ocsp.model.errors import InputError, shown
+from ocsp.model.errors import InputError, shown, warn
 
 
 def is_series(value: object) -> bool:
@@ -70,8 +70,9 @@ def _places(headings: Sequence[Hashable], names: Sequence[Hashable]) -> list[int
         return list(map(headings.index, names))
     for heading, name in zip(headings, names):
         if heading != name and heading in names:
-            raise InputError(
-                f"the table has {shown(heading)} in the place of {shown(name)}; "
-                f"head it with {shown(list(names))}, in any order"
+            warn(
+                f"the table is read by position, with {shown(heading)} in the place of "
+                f"{shown(name)}; to go by name, head it with {shown(list(names))} in any order"
             )
+            break
     return list(range(len(headings)))

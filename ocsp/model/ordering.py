@@ -7,7 +7,7 @@ from operator import le, lt
 from typing import Any
 
 from ocsp.model.arrays import flatten, is_collection
-from ocsp.model.containers import require_order
+from ocsp.model.containers import warn_of_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Known,
@@ -75,7 +75,7 @@ def lex_order(*sequences: Iterable[Numeric], strict: bool = False) -> Relation:
 
 
 def _rows(table: Any) -> list[Any]:
-    require_order("the sequences", table)
+    warn_of_order("the sequences", table)
     if is_frame(table):
         return list(table.itertuples(index=False, name=None))
     return list(table.values() if isinstance(table, Mapping) else table)

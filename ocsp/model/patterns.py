@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Any
 
 from ocsp.model.arrays import flatten, is_collection
-from ocsp.model.containers import as_labels, as_records
+from ocsp.model.containers import as_records, as_selection
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import (
     Expression,
@@ -338,7 +338,7 @@ def _labels(
 ) -> tuple[Label, ...]:
     if not isinstance(given, str) and not is_collection(given):
         raise InputError(f"{argument} takes a collection, not {shown(given)}")
-    labels = tuple(map(as_label, as_labels(argument, given, known)))
+    labels = tuple(map(as_label, as_selection(argument, given, known)))
     try:
         hash(labels)
     except TypeError:

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from ocsp.model.arrays import is_collection
-from ocsp.model.containers import as_mapping, is_keyed, require_order
+from ocsp.model.containers import as_mapping, is_keyed, warn_of_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Linear, Numeric, maximum, minimum, total
 from ocsp.model.frames import is_frame, is_series
@@ -60,7 +60,7 @@ def choquet(
 def _keyed(given: Any, what: str) -> dict[Hashable, Any]:
     if not is_collection(given):
         raise InputError(f"{what} must be a sequence or a mapping, not {shown(given)}")
-    require_order(what, given)
+    warn_of_order(what, given)
     if is_keyed(given):
         return dict(as_mapping(what, given))
     return dict(given.items() if is_frame(given) else enumerate(given))

@@ -1,6 +1,6 @@
 """What is taken to hold for one question only."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from ocsp.model.arrays import flatten, is_collection
@@ -71,7 +71,9 @@ def _is_item(given: Any) -> bool:
     """Whether it is a variable with a label, as in the `core` of a mapping."""
     if type(given) is not tuple or len(given) != 2 or not isinstance(given[0], Variable | str):
         return False
-    return isinstance(given[1], Hashable) and not isinstance(given[1], Expression)
+    if not isinstance(label := given[1], Hashable) or isinstance(label, Iterator):
+        return False
+    return not any(isinstance(each, Expression) for each in flatten([label]))
 
 
 def _of_item(problem: Problem, key: Variable | str, label: Label) -> Assumption:

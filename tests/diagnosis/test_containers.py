@@ -4,13 +4,12 @@ from functools import cache
 
 import pandas as pd
 import pytest
-from containers import KINDS, cases
+from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, objection
 
 import ocsp
 from ocsp import diagnosis
 from ocsp.diagnosis import BOOLEAN, ComponentType, Mode, System, Transition
 
-ORDER = "a set has none; write a list"
 OK, BAD = Mode("ok", behaviour="y == a * (1 - b)"), Mode("bad", cost=1, clauses="y = 1")
 ROWS = [(1, 0, 1), (0, 1, 0)]
 CHANGES = [Transition(0, 1, when="a = 1"), Transition(0, 2, when="b = 1")]
@@ -52,16 +51,16 @@ OF_VALUES = {
     "twice(Mode('ok', clauses=c(['a = 1 -> y = 1', 'b = 0'])))": {"DataFrame": "one column"},
     "twice(Mode('ok', behaviour=c(['y >= a', 'b == 0'])))": {"DataFrame": "one column"},
     "part(state={'s': [0, 1, 2]}, transitions=c(CHANGES))": {
-        "set": ORDER,
+        "set": MAY_MATTER,
         "DataFrame": "of type Transition",
     },
     "alone(part(), c(['q', 'p']))": {
-        "set": ORDER,
+        "set": MAY_MATTER,
         "dict": "unknown input port",
         "DataFrame": "needs inputs for",
     },
     "alone(alone(part()), c(['q', 'p']))": {
-        "set": ORDER,
+        "set": MAY_MATTER,
         "dict": "unknown input port",
         "DataFrame": "needs inputs for",
     },
@@ -70,19 +69,19 @@ OF_VALUES = {
 OF_LABELS = {
     "alone(part(), sources=c(['p', 'q']))": {"DataFrame": "undriven"},
     "twice(Mode('ok', table=c(ROWS)))": {"DataFrame": "a value for each"},
-    "part(a=c([0, 1]))": {"DataFrame": "one column"},
-    "part(state={'s': c(['x', 'y'])})": {"DataFrame": "one column"},
+    "part(a=c([0, 1]))": {"DataFrame": HEADINGS},
+    "part(state={'s': c(['x', 'y'])})": {"DataFrame": HEADINGS},
     "part(state={'s': [0, 1]}, transitions=[Transition(0, 1, during=c(['ok', 'bad']))])": {
         "DataFrame": "unknown mode"
     },
-    "diagnosis.from_dependencies({'shop': c(['db', 'login'])})": {"DataFrame": "one column"},
+    "diagnosis.from_dependencies({'shop': c(['db', 'login'])})": {"DataFrame": HEADINGS},
 }
 
 
 @pytest.mark.parametrize(("call", "make", "refusal"), cases(OF_VALUES, OF_LABELS))
 def test_a_collection_means_what_its_list_does(call, make, refusal):
     if refusal:
-        with pytest.raises(ocsp.InputError, match=refusal):
+        with objection(refusal):
             meaning(call, make)
     else:
         assert meaning(call, make) == meaning(call)
@@ -124,7 +123,7 @@ def test_empty_collections():
 
 def test_inputs_that_were_a_set_are_connected_by_name():
     inner = "alone(part(), sources={'q', 'p'})"
-    with pytest.raises(ocsp.InputError, match="declared as a set"):
+    with pytest.warns(UserWarning, match="declared as a set"):
         meaning(f"alone({inner})")
     assert meaning(f"alone({inner}, dict(p='p', q='q'))") == meaning("alone(alone(part()))")
 

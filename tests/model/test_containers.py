@@ -6,16 +6,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from containers import KINDS, cases
+from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, objection
 
 import ocsp
 
-ORDER = "a set has none; write a list"
-FRAME = "DataFrame"
 ROWS = [(0, 1, 2), (2, 2, 0)]
 STEPS = [("p", 0, "q"), ("q", 1, "r"), ("r", 2, "r")]
 
-# Each call, and what it says to the kinds that it refuses. `c` makes a collection of a list, and
+# Each call, and what it says to the kinds that it objects to. `c` makes a collection of a list, and
 # the call must mean what it does with the list itself.
 OF_VALUES = {
     "ocsp.total(c(x))": {},
@@ -30,41 +28,41 @@ OF_VALUES = {
     "ocsp.global_cardinality(c(x), {1: 2})": {},
     "ocsp.no_overlap(c(tasks))": {},
     "ocsp.cumulative(c(tasks), 2, 4)": {},
-    "ocsp.cumulative(c(tasks), [1, 2, 3], 3)": {"set": ORDER},
-    "ocsp.cumulative(c(tasks), c([1, 2, 3]), 3)": {"set": ORDER},
-    "ocsp.cumulative(tasks, c([1, 2, 3]), 3)": {"set": ORDER, "dict": "if the tasks are one"},
-    "ocsp.allowed(c(x), ROWS)": {"set": ORDER},
-    "ocsp.forbidden(c(x), ROWS)": {"set": ORDER},
-    "ocsp.predicate(c(x), lambda a, b, c: a < b <= c)": {"set": ORDER},
-    "ocsp.lookup(c(x), np.arange(27).reshape(3, 3, 3))": {"set": ORDER},
+    "ocsp.cumulative(c(tasks), [1, 2, 3], 3)": {"set": MAY_MATTER},
+    "ocsp.cumulative(c(tasks), c([1, 2, 3]), 3)": {"set": MAY_MATTER},
+    "ocsp.cumulative(tasks, c([1, 2, 3]), 3)": {"set": MAY_MATTER, "dict": "if the tasks are one"},
+    "ocsp.allowed(c(x), ROWS)": {"set": MAY_MATTER},
+    "ocsp.forbidden(c(x), ROWS)": {"set": MAY_MATTER},
+    "ocsp.predicate(c(x), lambda a, b, c: a < b <= c)": {"set": MAY_MATTER},
+    "ocsp.lookup(c(x), np.arange(27).reshape(3, 3, 3))": {"set": MAY_MATTER},
     "ocsp.lookup(x[0], c([7, 5, 6]))": {
         "set": ORDER,
         "dict": "no entry for",
         "Series": "no entry for",
         "DataFrame": "no entry for",
     },
-    "ocsp.regular(c(x), STEPS, start='p', accepting=['r'])": {"set": ORDER},
-    "ocsp.circuit(c(x))": {"set": ORDER, "dict": "the mapping's keys"},
-    "ocsp.lex_order(c(x), [1, 0, 2])": {"set": ORDER},
-    "ocsp.lex_order(c([(x[0], x[1]), (x[2], 1)]))": {"set": ORDER, "DataFrame": None},
-    "ocsp.choquet(c(x), c([0.5, 0.3, 0.2]))": {"set": ORDER, "DataFrame": "one expression"},
+    "ocsp.regular(c(x), STEPS, start='p', accepting=['r'])": {"set": MAY_MATTER},
+    "ocsp.circuit(c(x))": {"set": MAY_MATTER, "dict": "the mapping's keys"},
+    "ocsp.lex_order(c(x), [1, 0, 2])": {"set": MAY_MATTER},
+    "ocsp.lex_order(c([(x[0], x[1]), (x[2], 1)]))": {"set": MAY_MATTER, "DataFrame": None},
+    "ocsp.choquet(c(x), c([0.5, 0.3, 0.2]))": {"set": MAY_MATTER, "DataFrame": "one expression"},
     "p.hard(c(tests))": {},
     "p.soft(c(tests), 3, graded=True)": {},
     "p.minimize(c(x))": {},
     "p.maximize(c(x))": {},
     "p.penalty(c(x), 2)": {},
     "p.reward(c(x), 2)": {},
-    "p.costs(c(x), lambda a, b, c: a + 3 * b + 9 * c)": {"set": ORDER},
+    "p.costs(c(x), lambda a, b, c: a + 3 * b + 9 * c)": {"set": MAY_MATTER},
     "p.costs(x[0], c([7, 5, 6]))": {"set": ORDER}
     | dict.fromkeys(["dict", "Series", "DataFrame"], "not a value of"),
-    "p.prefer(x[0], lambda a, b: [0, 1, 2][:: 1 if a < b else -1], c(x[1:]))": {"set": ORDER},
+    "p.prefer(x[0], lambda a, b: [0, 1, 2][:: 1 if a < b else -1], c(x[1:]))": {"set": MAY_MATTER},
     "p.prefer(x[0], c([2, 0, 1]), x[1])": {
         "set": "best first",
         "dict": "not a value of",
         "DataFrame": "best first",
     },
     "[p.chance(c(x[:2]), {(0, 1): 1}), ocsp.decide(p, ocsp.expected(x[:2]), ocsp.best())[x[2]]]": {
-        "set": ORDER
+        "set": MAY_MATTER
     },
     "[p.possible(c(tests)), p.minimize(x), ocsp.decide(p, ocsp.worst(c(x))).value]": {},
     "[p.maximize(x), ocsp.decide(p, ocsp.best(c(x[1:])), ocsp.worst()).value]": {},
@@ -81,17 +79,21 @@ OF_VALUES = {
 }
 # Here a dict stands for its keys, as it does for Python's `in`.
 OF_LABELS = {
-    "x[0].isin(c([0, 2]))": {"DataFrame": FRAME},
-    "ocsp.all_different(x, excepted=c([0, 2]))": {"DataFrame": FRAME},
+    "x[0].isin(c([0, 2]))": {"DataFrame": HEADINGS},
+    "ocsp.all_different(x, excepted=c([0, 2]))": {"DataFrame": HEADINGS},
     "ocsp.allowed(x, c(ROWS))": {"DataFrame": "a value for each"},
-    "ocsp.allowed(x, [c([2, 0, 1])])": {"set": ORDER, "dict": "needs the keys", "DataFrame": None},
+    "ocsp.allowed(x, [c([2, 0, 1])])": {
+        "set": MAY_MATTER,
+        "dict": "needs the keys",
+        "DataFrame": None,
+    },
     "ocsp.regular(x, c(STEPS), start='p', accepting=['r'])": {
         "dict": "a transition is",
         "DataFrame": "itertuples",
     },
-    "ocsp.regular(x, STEPS, start='p', accepting=c(['q', 'r']))": {"DataFrame": FRAME},
-    "ocsp.Problem().variable('v', c([-2, -1, 2, 10])).domain": {"DataFrame": FRAME},
-    "ocsp.Problem().array('v', 1, c(['a', 'b']))[0].domain": {"DataFrame": FRAME},
+    "ocsp.regular(x, STEPS, start='p', accepting=c(['q', 'r']))": {"DataFrame": HEADINGS},
+    "ocsp.Problem().variable('v', c([-2, -1, 2, 10])).domain": {"DataFrame": HEADINGS},
+    "ocsp.Problem().array('v', 1, c(['a', 'b']))[0].domain": {"DataFrame": HEADINGS},
     "[v.name for v in ocsp.Problem().array('v', c(['a', 'b']))]": dict.fromkeys(
         ["dict", "set", "Series", "DataFrame"], r"write len\(items\)"
     ),
@@ -143,13 +145,14 @@ def meaning(call, c=list):
 @pytest.mark.parametrize(("call", "make", "refusal"), cases(OF_VALUES, OF_LABELS))
 def test_a_collection_means_what_its_list_does(call, make, refusal):
     if refusal:
-        with pytest.raises(ocsp.InputError, match=refusal):
+        with objection(refusal):
             meaning(call, make)
     else:
         assert meaning(call, make) == meaning(call)
 
 
 @pytest.mark.parametrize(("call", "expected"), EMPTY.items(), ids=list(EMPTY))
+@pytest.mark.filterwarnings(f"ignore:.*{HEADINGS}")
 def test_an_empty_collection(call, expected):
     for make in KINDS.values():
         if expected is ocsp.InputError:
@@ -165,6 +168,13 @@ def test_an_empty_collection(call, expected):
         ("ocsp.total({n: v for n, v in enumerate(x)})", "sum(x)"),
         ("ocsp.total({'a': {1: x[0], 2: x[1]}, 'b': [x[2]]})", "sum(x)"),
         ("ocsp.total(dict.fromkeys(x))", "sum(x)"),
+        ("p.hard({test: 'a reason' for test in tests})", "p.hard(tests)"),
+        ("p.variable('v', {'on': True, 'off': False}).domain", "('on', 'off')"),
+        ("ocsp.predicate({x[0]}, bool)", "x[0] > 0"),
+        (
+            "ocsp.solve(p, assume=[(p.boolean('b'), tuple(v == 2 for v in x))]).values",
+            "(2, 2, 2, 1)",
+        ),
         ("ocsp.any_of(pd.Series([1, 2]) == x[0])", "x[0] > 0"),
         ("ocsp.total(pd.DataFrame({'a': [2**60 + 1], 'b': [1.0]}))", "ocsp.total(2**60 + 2)"),
         ("ocsp.all_of(pd.Series(x).map(lambda v: v != 1))", "ocsp.all_of(v != 1 for v in x)"),
@@ -224,7 +234,6 @@ def test_keys_and_labels(call, plain):
         ("pd.DataFrame([x]).sum(axis=1) == 1", r"write column\.map"),
         ("pd.Index(x) == 1", r"write column\.map"),
         ("ocsp.total(dict(enumerate(x)).items())", "give the mapping itself"),
-        ("ocsp.allowed(x[:2], pd.DataFrame({'x1': [2], 'xo': [0]}))", "'x1' in the place of 'x0'"),
         ("ocsp.cumulative(dict(zip('abc', tasks)), {'a': 1}, 3)", "no demand for the task 'b'"),
         ("ocsp.global_cardinality(x, pd.Series([1, 2], [0, 0]))", "two entries for 0"),
         ("ocsp.solve(p, assume=pd.DataFrame({'x0': [1]}))", "give one row"),
@@ -245,6 +254,18 @@ def test_what_is_refused(call, message):
         ("ocsp.all_of(~pd.Series(x).isin([1]))", "x[0] >= 0", "just True and False"),
         ("ocsp.total({x[0]: 3, x[1]: 4})", "x[0] + x[1]", "its values are ignored"),
         ("x[0].isin({0: True, 1: False})", "x[0] < 2", "those that map to False"),
+        ("ocsp.predicate({x[0], x[1]}, lambda a, b: a != b)", "x[0] != x[1]", MAY_MATTER),
+        (
+            "(lambda s: ocsp.cumulative(s, [tasks.index(t) + 1 for t in s], 3))(set(tasks))",
+            "ocsp.cumulative(tasks, [1, 2, 3], 3)",
+            MAY_MATTER,
+        ),
+        ("p.variable('v', pd.DataFrame({'a': [1], 'b': [2]})).domain", "('a', 'b')", HEADINGS),
+        (
+            "ocsp.allowed(x[:2], pd.DataFrame({'x1': [2], 'xo': [0]}))",
+            "(x[0] == 2) & (x[1] == 0)",
+            "'x1' in the place of 'x0'",
+        ),
         ("ocsp.circuit(pd.Series(x, [1, 0, 2]))", "ocsp.circuit(x)", "read by position"),
         (
             "ocsp.cumulative(dict(zip([2, 1, 0], tasks)), pd.Series([1, 2, 3]), 3)",

@@ -24,7 +24,7 @@ from ocsp.diagnosis.model.wiring import (
     wired,
 )
 from ocsp.model.containers import is_set
-from ocsp.model.errors import InputError, shown
+from ocsp.model.errors import InputError, shown, warn
 from ocsp.model.expressions import Label
 from ocsp.model.numbers import as_float, as_number
 from ocsp.model.problem import OCSP
@@ -79,7 +79,7 @@ class System:
         self._compiled: Any = None  # shared by diagnosers until the system changes
         sides = {"inputs": inputs, "outputs": outputs}
         self._unordered = tuple(side for side, given in sides.items() if is_set(given))
-        for signal in signal_names(inputs) if is_set(inputs) else as_items("the inputs", inputs):
+        for signal in as_items("the inputs", inputs):
             self.input(signal)
 
     @property
@@ -338,7 +338,7 @@ class System:
         outputs = as_wires(f"the outputs of {name}", outputs, self._drivers)
         for side, given_wires in (("inputs", inputs), ("outputs", outputs)):
             if side in self._unordered and not isinstance(given_wires, Mapping) and given_wires[1:]:
-                raise InputError(
+                warn(
                     f"the {side} of {name} were declared as a set, which has no order; "
                     "connect them by name with a mapping, or declare them as a list"
                 )

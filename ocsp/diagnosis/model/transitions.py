@@ -21,7 +21,7 @@ from ocsp.diagnosis.model.labels import find_value, name_of, value_of
 from ocsp.diagnosis.model.modes import Mode
 from ocsp.diagnosis.model.ranges import as_range
 from ocsp.diagnosis.model.texts import Text
-from ocsp.model.containers import as_labels, is_set, require_order, reusable
+from ocsp.model.containers import as_labels, is_set, reusable, warn_of_order
 from ocsp.model.errors import InputError, shown, unknown_name
 from ocsp.model.expressions import Label, Relation, Variable, all_of, any_of
 from ocsp.model.numbers import as_number
@@ -99,7 +99,7 @@ class Dynamics:
             for each in as_values("the transitions", transitions, is_ordered=False)
         ]
         if is_set(transitions) and any(each.when is not None for each in self._unread):
-            require_order("transitions with conditions", transitions)  # the first that holds counts
+            warn_of_order("transitions with conditions", transitions)  # the first that holds counts
         self.branches: dict[int, list[Branch]] = {}
         """For each mode. Of those with a condition, the first whose condition holds applies."""
 

@@ -8,7 +8,7 @@ from ocsp.diagnosis.model.arguments import as_items, require_name
 from ocsp.diagnosis.model.components import ComponentType
 from ocsp.diagnosis.model.labels import name_of
 from ocsp.diagnosis.model.ranges import Range, are_alike
-from ocsp.model.containers import as_mapping, is_set, require_order
+from ocsp.model.containers import as_mapping, warn_of_order
 from ocsp.model.errors import InputError, shown
 from ocsp.model.expressions import Label
 from ocsp.model.frames import is_series
@@ -29,13 +29,12 @@ class Component:
 
 def signal_names(signals: str | Iterable[str]) -> tuple[str, ...]:
     names = [signals] if isinstance(signals, str) else as_items("the signals", signals)
-    checked = [require_name("a signal", name) for name in names]
-    return tuple(sorted(checked) if is_set(signals) else checked)
+    return tuple([require_name("a signal", name) for name in names])
 
 
 def as_wires(what: str, given: Any, ports: Container[str]) -> Wires:
-    """A Series goes by label if it names a port, and a set cannot go by position."""
-    require_order(what, given)
+    """A Series goes by label if it names a port, and otherwise by position."""
+    warn_of_order(what, given)
     if is_series(given) and any(label in ports for label in given.index):
         return as_mapping(what, given)
     return given if isinstance(given, Mapping) else signal_names(given)
