@@ -3,8 +3,9 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _UNOBSERVED |= {"na", "n/a", "n.a.", "<na>", "#na", "#n/a", "nan", "-nan", "nat"
 # A comma before three digits may separate thousands, so it is not taken for a decimal point.
 _GROUPED = re.compile(r"[+-]?\d{1,3},\d{3}")
 _NUMERAL = re.compile(r"[+-]?(\d+(\.\d*|,(?!\d{3}\b)\d+)?|\.\d+)(e[+-]?\d{1,4})?")
+_LONGEST_SEARCHED = 32  # a longer domain is indexed
 
 
 def find_value(domain: Sequence[Label], given: Label) -> int | None:
@@ -34,16 +36,14 @@ def find_value(domain: Sequence[Label], given: Label) -> int | None:
         return None
     if (number := as_number(given)) is None:
         text = str(label).strip()
-        for spell in (str, folded):
-            found = [v for v, other in enumerate(domain) if spell(str(other)) == spell(text)]
-            if len(found) == 1:
-                return found[0]
+        for spell in (str, _folded_label):
+            if (value := _only(domain, spell, spell(text))) is not None:
+                return value
         number = _number_in(text, truths=True) if isinstance(label, str) else None
     if number is None:
         return None
     # Beside a third label, 1 is more likely a mistaken index than a spelling of "yes".
-    found = [v for v, other in enumerate(domain) if _number_in(other, len(domain) == 2) == number]
-    return found[0] if len(found) == 1 else None
+    return _only(domain, _number_or_truth if len(domain) == 2 else _number_in, number)
 
 
 def value_of(name: str, domain: Sequence[Label], given: Label) -> int:
@@ -102,6 +102,33 @@ def name_of(kind: str, names: Collection[str], given: object) -> str:
     return name
 
 
+def _only(domain: Sequence[Label], key: Callable[[Label], Hashable], wanted: object) -> int | None:
+    """The index of the label that has this key, unless none or several have it."""
+    if isinstance(domain, tuple) and len(domain) > _LONGEST_SEARCHED:
+        return _indexed(id(domain), domain, key).get(wanted)
+    found = [value for value, label in enumerate(domain) if key(label) == wanted]
+    return found[0] if len(found) == 1 else None
+
+
+@lru_cache(64)
+def _indexed(
+    _identity: int, domain: tuple[Label, ...], key: Callable[[Label], Hashable]
+) -> dict[object, int | None]:
+    """The identity keeps domains apart that are equal but spelt differently, as 1 and 1.0 are."""
+    values: dict[object, int | None] = {}
+    for value, found in enumerate(map(key, domain)):
+        values[found] = None if found in values else value
+    return values
+
+
+def _folded_label(label: Label) -> str:
+    return folded(str(label))
+
+
+def _number_or_truth(label: Label) -> Number | None:
+    return _number_in(label, truths=True)
+
+
 def _is_missing(given: object) -> bool:
     if isinstance(given, np.datetime64 | np.timedelta64):
         return bool(np.isnat(given))
@@ -125,7 +152,7 @@ def _reading(domain: Range, given: Label) -> Number | None:
     return _number_in(text, truths=False)
 
 
-def _number_in(label: Label, truths: bool) -> Number | None:
+def _number_in(label: Label, truths: bool = False) -> Number | None:
     """The number that a label is or spells."""
     if not isinstance(label, str):
         return as_number(label)

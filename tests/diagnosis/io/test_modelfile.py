@@ -103,6 +103,12 @@ def test_long_and_deep_expressions(write, behaviour, healthy, faulty):
         assert list(Diagnoser(system, [{"a": 1, "y": reading}]).diagnose(1).suspects) == suspects
 
 
+def test_a_clause_with_a_long_run_of_spaces(write):
+    text = model("o >= 0", f'modes.ok.clauses = ["o{" " * 40_000}= x"]', labels=[0, 1])
+    system = read_system(write("m.toml", text))
+    assert list(Diagnoser(system, [{"a": 1, "y": 0}]).diagnose(1).suspects) == ["C"]
+
+
 def test_a_stopped_run_ends_the_reading(write, monkeypatch):
     run, added = Run(), []
     monkeypatch.setattr(System, "add", lambda _, name, *rest: (added.append(name), run.stop("x")))

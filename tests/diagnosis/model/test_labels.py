@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ocsp.diagnosis.model import labels
 from ocsp.diagnosis.model.labels import find_name, find_value, observed_value
 
 ONES = [1, 1.0, True, np.True_, np.uint8(1), np.float32(1), Decimal("1.0"), Fraction(1), "1.0"]
@@ -59,3 +60,12 @@ def test_accents_match_however_they_are_encoded():
     composed, decomposed = "ferm\N{LATIN SMALL LETTER E WITH ACUTE}", "FERME\u0301"
     assert find_value(("ouvert", composed), decomposed) == 1
     assert find_name(["ouvert", composed], decomposed) == composed
+
+
+def test_a_long_domain_is_folded_once_for_all_its_spellings(monkeypatch):
+    calls = []
+    monkeypatch.setattr(labels, "folded", lambda text: calls.append(text) or text.casefold())
+    domain = (*(f"s{n}" for n in range(100)), "Twin", "twin", 7)
+    assert [find_value(domain, f"S{n}") for n in range(100)] == list(range(100))
+    assert len(calls) == len(domain) + 100
+    assert [find_value(domain, text) for text in ("TWIN", " twin", "7.0")] == [None, 101, 102]
