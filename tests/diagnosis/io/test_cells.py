@@ -128,3 +128,10 @@ def test_a_cell_connected_by_position_is_not_taken_for_one_without_logic(write, 
     text = f"module m(input a, output y, z); not (z, a); {cell}; endmodule"
     with pytest.raises(ocsp.FormatError, match="whose pins are not named"):
         read_system(write("m.v", text))
+
+
+@pytest.mark.parametrize("wide", ["a ? 1 : 0", "a & 1", "{1'b0, a}"])
+def test_a_pin_takes_the_lowest_bit_if_the_others_are_constant(write, wide):
+    text = f"module m(input a, output y); INVX1 u(.A({wide}), .Y(y)); endmodule"
+    system = read_system(write("m.v", text))
+    assert [value(system, "y", {"a": a}) for a in (0, 1)] == [1, 0]

@@ -28,7 +28,8 @@ def cell_uses(
         table = settings.get((member.name, "LUT"), _parameter(member, "LUT"))
         connections |= {f"A[{n}]": [bit] for n, bit in enumerate(connections.pop("A", ()))}
     for pin, bits in connections.items():
-        is_number = count == 1 and max(bits, default=TRUE) <= TRUE  # such as 0, of 32 bits
+        # A number such as 0, or a choice such as s ? 1 : 0, has 32 bits.
+        is_number = count == 1 and max(bits[1:], default=TRUE) <= TRUE
         if len(bits) not in (0, 1, count) and not is_number:
             fits = f"neither 1 nor {count}" if count > 1 else "more than a library cell's"
             cause = f"module {shown(type)} is not defined in this file, and the {len(bits)} bits"
