@@ -118,3 +118,8 @@ def test_refusals(write, body, cause):
     with pytest.raises(ocsp.FormatError, match=cause) as caught:
         read_system(top(write, body))
     assert caught.value.line == 2
+
+
+def test_a_net_may_be_named_like_a_value_of_systemverilog(write):
+    text = "module m(input a, output y); not g(null, a), h(y, null); endmodule"
+    assert list(read_system(write("m.v", text)).components) == ["g", "h"]

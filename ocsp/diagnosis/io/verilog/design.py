@@ -42,10 +42,14 @@ class Design:
         capacity.characters = max(capacity.characters, len(code))
         text = _CELL_AS_PRIMITIVE.sub(r"\1\\", text)
         self._fragments: list[Any] = []
-        # Verilog may use the keywords of SystemVerilog as names.
-        if (error := self._parse("", text)) and self._parse(_OLD_KEYWORDS, text):
-            source.fail(*error)
-        self._elaborate(_longest_array(code, capacity.parts))
+        longest_array = _longest_array(code, capacity.parts)
+        errors = []
+        for keywords in ("", _OLD_KEYWORDS):  # Verilog may use SystemVerilog's keywords as names
+            syntax_error = self._parse(keywords, text)
+            if not (error := syntax_error or self._elaborate(longest_array)):
+                return
+            errors.append((bool(syntax_error), error))
+        source.fail(*min(errors, key=lambda each: each[0])[1])  # of the reading that got further
 
     def line(self, location: Any) -> int:
         return int(self._manager.getLineNumber(location))
@@ -100,7 +104,7 @@ class Design:
             self.source.fail(None, TOO_DEEP)
         return self._first_error(self._tree.diagnostics)
 
-    def _elaborate(self, longest_array: int) -> None:
+    def _elaborate(self, longest_array: int) -> tuple[int | None, str] | None:
         options = ast.CompilationOptions()
         options.flags = ast.CompilationFlags(sum(ast.CompilationFlags[f].value for f in _FLAGS))
         options.maxInstanceDepth = self.source.limits.nesting
@@ -108,8 +112,7 @@ class Design:
         self._compilation = ast.Compilation(pyslang.Bag([options]))
         self._compilation.addSyntaxTree(self._tree)
         Extent(self.source, self._capacity).require_room(self._compilation.getRoot().topInstances)
-        if error := self._first_error(self._compilation.getAllDiagnostics()):
-            self.source.fail(*error)
+        return self._first_error(self._compilation.getAllDiagnostics())
 
     def _first_error(self, diagnostics: Any) -> tuple[int | None, str] | None:
         for each in diagnostics:
