@@ -1,13 +1,12 @@
 """How large a circuit a file may stand for. Hierarchy and vectors let a short one ask for any size.
 
-Each limit grows with the text, so that none is met by a netlist that is merely long.
+The limits are near what a large machine can hold, since a real design may be short and vast too.
 """
 
 from ocsp.diagnosis.model.functions import Function
 from ocsp.formats.source import Source
 
-_BASE_PARTS = 2_000_000
-_BASE_OPERATIONS, _OPERATIONS_PER_CHARACTER = 2_000_000, 10
+_BASE_OPERATIONS, _OPERATIONS_PER_CHARACTER = 20_000_000, 10
 
 
 def operations_of(function: Function) -> int:
@@ -20,18 +19,15 @@ class Capacity:
         self._source = source
         self.characters = len(source.data)
         """Those of the file, and of all that it includes."""
+        self.parts = source.limits.variables
+        """The most gates, instances and bits of nets in the flat circuit."""
         self._operations = 0
-
-    @property
-    def parts(self) -> int:
-        """The most gates, instances, pins and bits of nets in the flat circuit."""
-        return min(_BASE_PARTS + self.characters, self._source.limits.variables)
 
     def require_parts(self, count: int) -> None:
         """Before a hierarchy is flattened into so many."""
         if count > self.parts:
-            cause = f"flattened, this circuit has more than {self.parts:,} gates, pins and nets"
-            self._source.fail(None, f"{cause}, the limit for a file of this size")
+            cause = f"flattened, this circuit has more than {self.parts:,} gates and nets"
+            self._source.fail(None, cause)
 
     def require_operations(self, line: int, count: int) -> None:
         """Before so many more are made."""

@@ -70,13 +70,19 @@ def test_an_included_file_is_read_like_any_other(tmp_path):
         read_system(tmp_path / "m.v")
 
 
+def test_every_part_of_a_design_may_include_the_same_long_header(write):
+    write("h.vh", "`ifndef H\n`define H\n" + f"// {'.' * 1000}\n" * 100 + "`endif\n")
+    text = '`include "h.vh"\n' * 50 + "module m(input a, output y); not g(y, a); endmodule"
+    assert list(read_system(write("m.v", text)).components) == ["g"]
+
+
 DOUBLING = "".join(f"`define M{n + 1} `M{n} `M{n}\n" for n in range(40))
 
 
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (f"`define M0 {'a' * 500}\n{DOUBLING}`M40", 42, "expand to more than 2,0"),
+        (f"`define M0 {'a' * 5000}\n{DOUBLING}`M40", 42, "expand to more than 2,"),
         (f"`define D(x) x x x x\n{'`D(' * 30}a{')' * 30}", 2, "expand to more than 2,0"),
         ("`define A `B\n`define B `A\n`A", 3, "uses itself"),
         ('\n`include "m.v"\n`include "m.v"', 2, "uses itself"),

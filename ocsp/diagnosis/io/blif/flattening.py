@@ -46,9 +46,8 @@ def _extent(
 ) -> tuple[int, int]:
     """The size of the flat circuit, which a short file can make vast, and its levels of models."""
     if id(model) not in known:
-        size, levels, most = 0, 0, model.source.limits.nesting
+        size, levels, most = len(model.cells), 0, model.source.limits.nesting
         for cell in model.cells:
-            size += len(cell.words) - 1 + len(cell.rows) // 4
             if cell.type is None or cell.type not in models:
                 continue
             inner = _extent(models[cell.type], models, depth + 1, known) if depth < most else (0, 0)

@@ -12,7 +12,7 @@ from pyslang import ast
 from ocsp.diagnosis.io.capacity import Capacity
 from ocsp.formats.source import Source
 
-_BASE_VARIANTS, _CHARACTERS_PER_VARIANT = 10_000, 20
+_BASE_VARIANTS, _CHARACTERS_PER_VARIANT, _VARIANTS_PER_TURN = 10_000, 20, 4
 WIDEST = 1 << 16
 """The bits of a vector, as many as the standard asks of every tool."""
 
@@ -22,6 +22,10 @@ class Extent:
         self._source, self._capacity = source, capacity
         self._sizes: dict[Hashable, int] = {}
         self._has_error = False
+        self._most_variants = _BASE_VARIANTS + capacity.characters // _CHARACTERS_PER_VARIANT
+        self._definitions: set[Any] = set()
+        self._is_repeat = False
+        """Whether the module that is being measured was met before, with other parameters."""
 
     def require_room(self, tops: Sequence[Any]) -> None:
         for top in tops:
@@ -37,10 +41,9 @@ class Extent:
             case ast.ContinuousAssignSymbol():
                 return min(int(member.assignment.type.bitstreamWidth), WIDEST)
             case ast.PrimitiveInstanceSymbol():
-                return len(member.portConnections)
+                return 1
             case ast.UninstantiatedDefSymbol():
-                count = prod(map(len, dimensions(member) or ()))
-                return count * (1 + len(member.portConnections))
+                return prod(map(len, dimensions(member) or ()))
             case ast.InstanceSymbol():
                 return self._instance(member, depth)
             case ast.InstanceArraySymbol():
@@ -69,15 +72,19 @@ class Extent:
             if depth > (most := self._source.limits.nesting):
                 cause = f"modules are nested more than {most} deep, or one contains itself"
                 self._source.fail(None, cause)
-            most = _BASE_VARIANTS + self._capacity.characters // _CHARACTERS_PER_VARIANT
-            if len(self._sizes) > most:
+            if len(self._sizes) > (most := self._most_variants):
                 cause = f"parameters make more than {most:,} different modules"
                 self._source.fail(None, f"{cause}, the limit for a file of this size")
+            outer, self._is_repeat = self._is_repeat, instance.definition in self._definitions
+            self._definitions.add(instance.definition)
             self._sizes[key] = self._total(body, depth + 1)
+            self._is_repeat = outer
         return self._sizes[key]
 
     def _loop(self, blocks: list[Any], depth: int) -> int:
         """Counting up to the limit would take long, so two turns first stand for all."""
+        if not self._is_repeat:  # each turn may pass its index on, but recursion earns nothing
+            self._most_variants += _VARIANTS_PER_TURN * len(blocks)
         middle = len(blocks) // 2
         samples = [self._size(block, depth) for block in blocks[middle : middle + 2]]
         self._capacity.require_parts(min(samples, default=0) * len(blocks))

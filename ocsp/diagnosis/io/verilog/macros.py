@@ -15,7 +15,7 @@ from ocsp.model.errors import shown
 
 _DEEPEST = 150
 # Macros and repeated includes may make so many characters, and so many more for each in a file.
-_BASE_ALLOWANCE, _GROWTH = 2_000_000, 10
+_BASE_ALLOWANCE, _GROWTH = 2_000_000, 100
 _COST_OF_USE = 30  # in characters, so that empty macros are not free
 
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
