@@ -16,6 +16,8 @@ from ocsp.runtime.scaled import ScaledProblem
 
 Hint: TypeAlias = Mapping[Any, Label] | Sequence[int] | Solution | Result | Path
 
+_MOST_NAMED = 3  # entries of a hint that do not fit, in one warning
+
 
 def hinted_values(problem: Problem, hint: Hint | None) -> dict[int, int]:
     """The value of each variable that the hint speaks of, by index."""
@@ -38,8 +40,9 @@ def _fitting(problem: Problem, assignment: Any) -> dict[int, int]:
     misfits: list[InputError] = []
     values = values_given(problem, assignment, misfits.append)
     if misfits:
-        others = f", and {len(misfits) - 1} more" * (len(misfits) > 1)
-        warn(f"a part of the hint is passed over: {misfits[0]}{others}")
+        causes, others = misfits[:_MOST_NAMED], misfits[_MOST_NAMED:]
+        more = f"; and {len(others)} more" if others else ""
+        warn(f"a part of the hint is passed over: {'; '.join(map(str, causes))}{more}")
     return values
 
 

@@ -50,8 +50,8 @@ def test_what_no_longer_fits_is_passed_over(problem, write):
     ]:
         with pytest.warns(UserWarning, match=cause):
             assert ocsp.solve(problem, hint=hint).cost == 0
-    with pytest.warns(UserWarning, match="unknown variable 'z'.*, and 1 more"):
-        result = ocsp.solve(problem, hint={"x": 3, "z": 0, "w": 0, "y": 4})
+    with pytest.warns(UserWarning, match="variable 'z'.*variable 'w'.*; and 1 more"):
+        result = ocsp.solve(problem, hint={"x": 3, "z": 0, "w": 0, "u": 0, "v": 0, "y": 4})
     assert (result.values, result.engines["solution"]) == ((3, 4), "hint")
 
 
