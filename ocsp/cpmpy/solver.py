@@ -17,7 +17,7 @@ from ocsp.cpmpy.relations import ON_VARIABLES, RELATIONS
 from ocsp.cpmpy.translation import Image, Translation
 from ocsp.model.arrays import flatten
 from ocsp.model.errors import InputError, LimitReached
-from ocsp.model.expressions import total
+from ocsp.model.expressions import as_relation, total
 from ocsp.model.numbers import as_integer, optional_count
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Solution, Status
@@ -80,7 +80,7 @@ class CPM_ocsp(SolverInterface):  # type: ignore[misc]  # noqa: N801 (as CPMpy n
         relations = [self.solver_var(constraint) for constraint in self.transform(cpm_expr)]
         get_variables(cpm_expr, collect=self.user_vars)
         for relation in relations:
-            self._problem.hard(relation)
+            self._problem.hard(as_relation(relation))
         return self
 
     def objective(self, expr: Any, minimize: bool) -> None:

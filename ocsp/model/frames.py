@@ -8,6 +8,10 @@ from typing import Any
 from ocsp.model.errors import InputError, shown, warn
 
 
+def is_pandas_loaded() -> bool:
+    return "pandas" in sys.modules
+
+
 def is_series(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
 

@@ -10,7 +10,7 @@ from ocsp.model.arrays import Array
 from ocsp.model.constraints import Constraint, CostTable, Part, Penalty, Single, is_hard, negated
 from ocsp.model.containers import is_keyed
 from ocsp.model.domains import as_axes, as_domain, as_range, as_table
-from ocsp.model.errors import InputError, shown, unknown_name
+from ocsp.model.errors import InputError, shown, unknown_name, warn
 from ocsp.model.expressions import (
     Condition,
     Expression,
@@ -22,6 +22,7 @@ from ocsp.model.expressions import (
     all_of,
     total,
 )
+from ocsp.model.frames import is_pandas_loaded
 from ocsp.model.numbers import as_infinity
 from ocsp.model.relations import as_scope
 from ocsp.model.selection import lookup
@@ -174,6 +175,12 @@ class Problem:
             graded: Charge it for each unit of the relation's `violation()`.
             name: The constraint's name.
         """
+        if isinstance(relation, np.bool_) and is_pandas_loaded():
+            # pandas' isin goes by hash and never asks a variable, so only its result can be caught.
+            warn(
+                f"this rule is just {relation}, and says nothing of any variable. If it comes from "
+                "pandas' isin, write .map(lambda x: x.isin(labels)); if it is data, write bool(...)"
+            )
         group, loss = all_of(relation), self._loss(cost)
         if graded and loss is not INFINITY:
             self.penalty(group.violation(), cost, name=name)

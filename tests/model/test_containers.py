@@ -252,6 +252,8 @@ def test_what_is_refused(call, message):
     ("call", "plain", "message"),
     [
         ("ocsp.all_of(~pd.Series(x).isin([1]))", "x[0] >= 0", "just True and False"),
+        ("p.hard(pd.Series(x).isin([1]).sum() <= 1)", "p.hard(True)", "rule is just True"),
+        ("p.soft(pd.Series(x).isin([1]).any(), 2)", "p.soft(False, 2)", "rule is just False"),
         ("ocsp.total({x[0]: 3, x[1]: 4})", "x[0] + x[1]", "its values are ignored"),
         ("x[0].isin({0: True, 1: False})", "x[0] < 2", "those that map to False"),
         ("ocsp.predicate({x[0], x[1]}, lambda a, b: a != b)", "x[0] != x[1]", MAY_MATTER),
