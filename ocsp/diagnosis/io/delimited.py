@@ -21,19 +21,20 @@ def delimited_sheet(source: Source, finder: HeaderFinder) -> Sheet:
 
 
 def best_delimiter(source: Source, text: str, finder: HeaderFinder) -> str:
-    """The one that shows most signals, with readings below them if any does."""
+    """The one that shows most signals, with readings below them if any does, and most of those."""
 
-    def merit(delimiter: str) -> tuple[bool, float]:
+    def merit(delimiter: str) -> tuple[bool, float, int]:
         rows = first_rows(source, lines_in(text), delimiter, MOST_REMARKS + ROWS_BEFORE_HEADER)
         if delimiter == " " and rows[1:] and sum(len(row.cells) > 1 for row in rows) < 2:
-            return False, 0  # the spaces are within the headings
+            return False, 0, 0  # the spaces are within the headings
         table = finder.table(without_comments(rows, delimiter, finder))
         if not table:
-            return False, 0
+            return False, 0, 0
         named = _merit(table[0], finder, delimiter)
-        if named >= 1 and any(finder.has_readings(table[0], r) for r in table[1:][:_ROWS_TRIED]):
-            return True, named
-        return False, max(_merit(row, finder, delimiter) for row in finder.candidates(table))
+        readable = sum(finder.has_readings(table[0], row) for row in table[1:][:_ROWS_TRIED])
+        if named >= 1 and readable:
+            return True, named, readable
+        return False, max(_merit(row, finder, delimiter) for row in finder.candidates(table)), 0
 
     present = [each for each in DELIMITERS if each in text or each == ","]
     return max(present, key=merit) if present[1:] else ","

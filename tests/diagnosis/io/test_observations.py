@@ -101,6 +101,12 @@ def test_readings_that_look_like_names_are_no_header(write, text):
     assert read_observations(write("a.csv", text), system) == [{"1": 1}, {"1": 0}]
 
 
+@pytest.mark.filterwarnings("ignore:.*ignoring the columns")
+def test_one_row_that_reads_without_the_delimiter_does_not_hide_it(write):
+    path = write("a.csv", "#\tc\n1\t0\n\t1\n")
+    assert read_observations(path, read_system(POLYCELL)) == [{"c": 0}, {"c": 1}]
+
+
 def test_a_log_that_unpacks_too_far_can_be_unpacked_first(write, monkeypatch):
     monkeypatch.setattr("ocsp.formats.source._ALWAYS_UNPACKED", 10**5)
     path = write("a.csv.gz", gzip.compress(b"c\n" + b"1\n" * 10**6))
