@@ -102,7 +102,7 @@ def as_table(
         given = cells_of(given, [v.name for v in scope], skips_gaps=default is not None)
         has_plain_keys = False
     if isinstance(given, Mapping):
-        tuples = [(key,) for key in given] if has_plain_keys else given
+        tuples = [(key,) for key in given] if has_plain_keys else list(given)
         unlisted = bottom if default is None else default
         levels, codes = palette(map(validate, [unlisted, *given.values()]))
         return listed_table(shape, as_rows(scope, tuples), codes[1:], levels)

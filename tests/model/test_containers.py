@@ -281,6 +281,21 @@ def test_what_may_be_meant_otherwise_is_warned_of(call, plain, message):
         assert meaning(call) == meaning(plain)
 
 
+def test_false_may_be_a_cost():
+    class Kept(ocsp.Valuation):
+        bottom = True
+
+        def combine(self, one, other):
+            return one and other
+
+        def key(self, cost):
+            return not cost
+
+    problem = ocsp.Problem(valuation=Kept())
+    problem.costs(problem.array("x", 2, range(2)), {(0, 1): False})
+    assert [ocsp.check(problem, row).cost for row in [(0, 1), (1, 1)]] == [False, True]
+
+
 def test_named_labels():
     problem = ocsp.Problem()
     after = problem.array("after", 3, ["off", "b", "c"])
