@@ -59,14 +59,13 @@ VARIANTS = listed('C@ = {type = "t", inputs = "a", output = "y@", parameters.k =
         (doubling(12, fan_in=500), 53, "2,000,000 components and connections"),
         (doubling(14, "P" * 5000), 48, "characters in their paths"),
         (model("o <= k" + " + x" * 5000) + VARIANTS, 11, "once for each set of parameters"),
-        (model("x > 0", listed('inputs.p@ = "n"', 3000), list(range(3000))), 4, "their labels"),
+        (model("x > 0", listed('inputs.p@ = "n"', 2500), list(range(2500))), 4, "their labels"),
         (model("x > 0", listed("state.s@ = [0]\nmodes.m@ = {}", 800)), 4, "labels and state"),
         (model("o <= x" + " * x" * 200), 8, "products are too large"),
         (model("o <= " + listed("(x + @) ** 30", 40, " + ")), 8, "products are too large"),
         (model("o <= x" + " * 1e99" * 20), 8, "more than 4096 bits"),
         (model("o <= x" + " / 1e99" * 20), 8, "more than 4096 bits"),
         (model("o <= " + "9" * 5000), 8, "too many digits"),
-        (model(f"({'1 if x else ' * 200} 0) in ({'1, ' * 99})", labels=[0, 1]), 8, "multiply out"),
         (model("o <= k", "state.k = [0, 1]"), 4, "both a state variable and a parameter"),
         ("a = {b = 1,\nc = 2}", 1, "must stay on one line"),
         ("a = {b = 1, }", 1, "no comma before"),
@@ -79,6 +78,13 @@ def test_refusals(write, text, line, cause):
     with pytest.raises(ocsp.FormatError, match=cause) as caught:
         read_system(write("m.toml", text))
     assert caught.value.line == line
+
+
+def test_choices_that_multiply_out(write, monkeypatch):
+    monkeypatch.setattr("ocsp.diagnosis.model.texts._MOST_EXTRA_COMPARISONS", 0)
+    text = model(f"({'1 if x else ' * 20} 0) in ({'1, ' * 20})", labels=[0, 1])
+    with pytest.raises(ocsp.FormatError, match=r":8: .*multiply out"):
+        read_system(write("m.toml", text))
 
 
 @pytest.mark.parametrize("quotes", ['"', "'", '"""', "'''"])

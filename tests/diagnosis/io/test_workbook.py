@@ -6,8 +6,9 @@ import pytest
 
 import ocsp
 from ocsp.diagnosis import ComponentType, Mode, Range, System, read_observations, read_spectrum
+from ocsp.diagnosis.io import workbook
 from ocsp.diagnosis.io.observations import read_observations_within, read_rows
-from ocsp.diagnosis.io.xlsx import worksheet
+from ocsp.formats.source import Source
 from ocsp.runtime.run import TIME_LIMIT, Run
 
 SYSTEM = System(inputs=["a", "b"])
@@ -162,10 +163,11 @@ def test_hidden_rows_and_columns_are_read_with_a_warning(book):
 
 def test_cells_in_the_far_corner_cost_no_more_than_others(book):
     stray = '<c r="XFD1"><v>1</v></c>'
-    path = book(sheet(["a"], *[[1, stray]] * 2000, f'<row r="1048576">{cell(0)}</row>'))
+    path = book(sheet(["a"], *[[1, stray]] * 20, f'<row r="1048576">{cell(0)}</row>'))
     with pytest.warns(ocsp.FormatWarning, match=r"column 16384 \(no heading\)"):
-        assert read(path) == [{"a": 1}] * 2000 + [{"a": 0}]
-    with pytest.raises(ocsp.FormatError, match="1,046,574 blank rows come before this one"):
+        assert read(path) == [{"a": 1}] * 20 + [{"a": 0}]
+    assert max(len(row.cells) for row in workbook.best_sheet(Source(str(path), b""), len).rows) < 9
+    with pytest.raises(ocsp.FormatError, match="1,048,554 blank rows come before this one"):
         read(path, sequence=True)
 
 
@@ -192,10 +194,12 @@ def test_entities_are_refused(book):
         read(book(sheet(["&e;"], [1]), prologue='<!DOCTYPE root [<!ENTITY e "a">]>'))
 
 
-def test_a_few_cells_cannot_span_a_huge_table(book):
-    side = int(worksheet.MOST_CELLS**0.5) + 1
-    with pytest.raises(ocsp.FormatError, match="span more than 25,000,000 cells"):
-        read(book(sheet([1] * side, *[[1]] * side)))
+def test_a_few_cells_cannot_span_a_huge_table(book, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_CELLS", 400)
+    corner = sheet([1] * 15, *[[1]] * 15)
+    for sheets in ([sheet([1] * 20, *[[1]] * 20)], [corner, corner]):
+        with pytest.raises(ocsp.FormatError, match="the rows and columns in use span more than"):
+            read(book(*sheets))
 
 
 def test_a_stopped_run_ends_the_reading(book):
