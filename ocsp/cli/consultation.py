@@ -131,7 +131,7 @@ def _lines(findings: Findings) -> Iterator[str]:
         named = suspects[: _SUSPECTS if findings.is_brief else None]
         yield from listed("suspects", map(" ".join, named), len(suspects))
         yield from field("out of", *report.normalised_over.split())
-        if findings.may_count:
+        if report._uncounted:
             yield from field("ties", "estimated; --ties spends longer on counting them")
         if not report.complete and not report.stopped:
             yield from field("list", "cut short: they are too many to write; see --top")

@@ -83,8 +83,6 @@ class Findings:
     is_brief: bool = False
     probed: bool = False
     probe: Probe | None = None
-    may_count: bool = False
-    """Whether only the budget kept the ties from being counted."""
 
     def document(self) -> dict[str, Any]:
         document = report_document(self.report)
@@ -161,10 +159,7 @@ class Question:
         )
         if not isinstance(report.diagnoses, tuple):
             report = self._spelled_out(report, Supervisor(Run(), self.time_left(since), stop))
-        is_budgeted = not (ties or report.stopped or diagnoser._description.is_stochastic)
-        findings = Findings(
-            report, is_brief=self.is_brief, may_count=is_budgeted and report.estimated
-        )
+        findings = Findings(report, is_brief=self.is_brief)
         values: list[dict[str, Label]] = []  # filled in place, so that a limit loses nothing
         conflicts: list[tuple[str, ...]] = []
         try:

@@ -183,8 +183,8 @@ class Diagnoser:
             by: As for `diagnoses`.
             minimal: As for `diagnoses`.
             fewest: List only those with the least number of faults.
-            ties: Count all that tie with the last one listed, even if that takes far longer than
-                the search. Otherwise they are counted within a budget in proportion to it.
+            ties: Spend up to some tens of seconds on counting all that tie with the last one
+                listed. Otherwise they are counted within a budget in proportion to the search.
 
         Returns:
             A report, whose probabilities also count those ties, and are `estimated` if they were
@@ -261,11 +261,23 @@ class Diagnoser:
         if not isinstance(leading, Report):
             request = request_for(optional_count("leading", leading), "probability", True)
             leading = self._report(replace(request, weighed=0), supervisor, may_stop=False)
+        leading = self._with_ties(leading, supervisor)
         if self._description.is_stochastic:
             choose = partial(weighed_probe, self._description, (self._stated or [{}])[-1])
         else:
             choose = partial(best_probe, self._evidence)
         return supervisor.call(partial(choose, leading, prices, supervisor.run))
+
+    def _with_ties(self, report: Report, supervisor: Supervisor) -> Report:
+        """Count the ties that a report on these observations has only estimated.
+
+        A few stand-ins may all behave alike, and it would then seem that nothing tells ties apart.
+        """
+        if report._uncounted:
+            request, observations = report._uncounted
+            if observations == list(self._evidence.observations):
+                return self._report(replace(request, ties=True), supervisor, may_stop=False)
+        return report
 
     def _report(self, request: Request, supervisor: Supervisor, may_stop: bool = True) -> Report:
         start, evidence, run = perf_counter(), self._evidence, supervisor.run
@@ -289,13 +301,17 @@ class Diagnoser:
             if not may_stop:
                 raise
             stopped = limit.reason if isinstance(limit, LimitReached) else INTERRUPT
+        report = search.report()
+        is_budgeted = isinstance(search, Leading) and not (request.ties or stopped)
+        may_count = is_budgeted and report.estimated
         return replace(
-            search.report(),
+            report,
             clash=self._naming.readings(clashing[0], evidence.observations) if clashing else None,
             stopped=stopped,
             seconds=perf_counter() - start,
             stats=dict(run.stats),
             _hierarchy=self._description.hierarchy,
+            _uncounted=(request, list(evidence.observations)) if may_count else None,
         )
 
     def _discrepancies(self) -> tuple[int, dict[str, list[Label]]]:

@@ -5,10 +5,12 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import islice
 from typing import Any
 
+from ocsp.diagnosis.model.description import Observation
 from ocsp.diagnosis.model.diagnoses import Diagnosis, Reading
 from ocsp.diagnosis.model.group import Group, LazyDiagnoses
 from ocsp.diagnosis.model.hierarchy import Hierarchy, Level
 from ocsp.diagnosis.model.rollup import RollUp
+from ocsp.diagnosis.model.standing import Request
 from ocsp.model.expressions import Label
 from ocsp.model.printing import printable
 from ocsp.model.results import Status
@@ -74,6 +76,8 @@ class Report(Printable):
     _runners_up: Sequence[Diagnosis] = field(default=(), repr=False)
     _is_whole: bool = field(default=False, compare=False)
     """Whether the probabilities are over all diagnoses of the kind, listed or not."""
+    _uncounted: tuple[Request, Sequence[Observation]] | None = field(default=None, compare=False)
+    """What was asked, and about what, if only the budget kept the ties from being counted."""
 
     @property
     def suspects(self) -> dict[str, float]:

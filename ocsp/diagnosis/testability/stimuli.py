@@ -89,10 +89,10 @@ def next_input(
     report = leading if isinstance(leading, Report) else diagnoser.diagnose(leading, ties=True)
     if report.stopped and report is not leading:
         raise LimitReached(report.stopped)
-    diagnoses, is_sample = report._representatives(_MOST_TIED)
+    supervisor = diagnoser._supervisor()
+    diagnoses, is_sample = diagnoser._with_ties(report, supervisor)._representatives(_MOST_TIED)
     if len(diagnoses) < 2:
         return None
-    supervisor = diagnoser._supervisor()
 
     def work() -> Stimulus | None:
         with closing(comparer_for(description, supervisor.run)) as comparer:

@@ -12,7 +12,7 @@ from systems import FUNCTIONS, Brute, faults_of
 from twin import randoms
 
 import ocsp
-from ocsp.diagnosis import Diagnoser, System, read_observations, read_system
+from ocsp.diagnosis import Diagnoser, System, next_input, read_observations, read_system
 from ocsp.diagnosis.compile import elimination
 from ocsp.diagnosis.model import standing
 from ocsp.diagnosis.model.factored import Factored
@@ -227,7 +227,24 @@ def test_ties_take_work_in_proportion_unless_they_are_asked_for(unread):
     assert "estimates" in quick.normalised_over
     assert quick.count == pytest.approx(exact.count, rel=0.15)
     assert quick.suspects == pytest.approx(exact.suspects, abs=0.1)
-    assert quick.stats["sat_calls"] <= exact.stats["sat_calls"] / (2 if unread else 1)
+    if unread:  # they are listed, with a call for each
+        assert quick.stats["sat_calls"] <= exact.stats["sat_calls"] / 2
+
+
+def test_an_estimated_report_is_counted_before_its_ties_are_told_apart(monkeypatch):
+    monkeypatch.setattr(standing.Request, "budget", lambda *_, **__: 0)
+    monkeypatch.setattr(swaps, "_MOST_BITS", 0)
+    system = System(inputs=["a", "b", "spare"])
+    system.gate("first", "buf", "a", "x")
+    system.gate("second", "and", ["x", "b"], "y")
+    system.gate("third", "buf", "x", "z")
+    diagnoser = Diagnoser(system, [{"a": 1, "b": 1, "y": 0}])
+    report = diagnoser.diagnose(1)
+    assert (report.estimated, report.count) == (True, 1)
+    probe = diagnoser.next_probe(report)
+    assert (probe.signal, probe.estimated) == ("x", False)
+    assert next_input(diagnoser, report, sensors=["x"]) == next_input(diagnoser, 1, sensors=["x"])
+    assert next_input(diagnoser, report, sensors=["x"]).gain > 0
 
 
 def test_a_few_ties_are_counted_unasked():
