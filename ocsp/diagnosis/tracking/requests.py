@@ -31,8 +31,10 @@ def start_values(system: System, description: SystemDescription, start: object) 
         labels |= system._power_up
     elif start is not None:
         having = [name for name in delays if find_value(domains[signals[name]], start) is not None]
-        if not having:
+        if not having and not (isinstance(start, str) and start == DECLARED):
             raise InputError(f"no state of this system can start as {shown(start)}")
+        if not having and all(label is None for label in labels.values()):
+            raise InputError("this model declares no initial values")
         labels |= dict.fromkeys(having, start)
     values = {signals[s]: observed_value(s, domains[signals[s]], v) for s, v in labels.items()}
     return {signal: value for signal, value in values.items() if value is not None}

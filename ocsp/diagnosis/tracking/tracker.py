@@ -50,7 +50,8 @@ class Tracker:
         system: What is observed.
         log: The steps so far.
         start: The state in step 0, as far as the first row does not give it: labels by signal, one
-            label for all, or "declared" for a netlist's own values. It overrides the model's.
+            label for all, or "declared" for the system's own initial values. Those of a model
+            hold unless this overrides them, and those of a netlist only if they are asked for.
         window: Keep only this many of the latest steps, and at times twice as many. Time and memory
             for each step are then bounded, and a report says whether it is approximate.
         time_limit: Seconds for each question, and for each `step`.

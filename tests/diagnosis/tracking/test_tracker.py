@@ -156,6 +156,18 @@ def test_a_numeric_condition_through_a_window():
     assert best.onsets == {"bank.upper": 3, "bank.lower": 3}
 
 
+def test_a_model_may_be_told_to_start_as_declared(write):
+    def is_healthy(initial):
+        model = f'inputs = ["a"]\n[delays]\nq = {{ from = "a"{initial} }}\n'
+        model += '[components]\ng = { type = "buf", inputs = ["q"], output = "y" }'
+        system = read_system(write("m.toml", model))
+        return Tracker(system, [{"a": 0, "y": 1}], start="declared").diagnose().healthy
+
+    assert (is_healthy(", initial = 0"), is_healthy(", initial = 1")) == (False, True)
+    with pytest.raises(ocsp.InputError, match="declares no initial values"):
+        is_healthy("")
+
+
 def test_the_start(write):
     system = read_system(write("a.bench", "INPUT(a)\nq = DFF1(a)\nr = DFF(q)\ny = AND(q, r)"))
 
