@@ -67,7 +67,8 @@ def _line(findings: TrackingFindings) -> str:
     parts = [f"{report._share(d.probability):>6}  {d}" for d in report.diagnoses[:1]]
     parts += [_UNEXPLAINED] * (report.status == "infeasible")
     others = report.count + report.runners_up - 1
-    parts += [f"{others} more"] * (others > 0)
+    at_least = "" if report._is_whole else "at least "
+    parts += [f"{at_least}{others} more"] * (others > 0)
     parts += ["there may be more"] * (others == 0 and not report.exhaustive)
     parts += ["approximate"] * report.approximate
     parts += [" ".join(f"{s}={v}" for s, v in values.items()) for values in findings.values[:1]]

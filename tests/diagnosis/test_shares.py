@@ -89,3 +89,14 @@ def test_a_stream_with_a_list_of_one(cli, write):
     chances = [answer["diagnoses"][0]["probability"] for answer in answers]
     assert chances == pytest.approx([0.6] * 7, abs=0.001)
     assert {answer["runners_up"] for answer in answers} == {1}
+
+
+@pytest.mark.parametrize(("length", "others"), [(3, "; 2 more"), (13, "; at least 9 more")])
+def test_a_line_of_a_stream_says_whether_it_counts_all_others(cli, write, length, others):
+    gates = (
+        f'g{n} = {{ type = "buf", inputs = ["x{n}"], output = "x{n + 1}", probability = {p} }}'
+        for n, p in enumerate(0.001 * weight for weight in range(1, length + 1))
+    )
+    model = write("m.toml", "\n".join(['inputs = ["x0"]', "[components]", *gates]))
+    row = json.dumps({"x0": 0, f"x{length}": 1}).encode()
+    assert others in cli("diagnose", model, "-", "--sequence", "--top", 1, stdin=row).stdout
