@@ -52,6 +52,8 @@ def write(
         raise InputError("these formats add costs up, which this valuation does not")
     if map is not None and os.path.realpath(map) == os.path.realpath(path):
         raise InputError("the map needs a file of its own")
+    if problem.store.truncation:
+        raise InputError("these formats cannot hold unbounded integers; declare bounds for them")
     lines, mapping = writer(problem, scale_of(problem), encoding)
     with ExitStack() as stack:
         if map is not None:

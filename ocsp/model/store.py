@@ -30,6 +30,8 @@ class Store:
         self.hint: dict[int, int] = {}
         """Values that the file suggests to start from, by the variable's index."""
         self.truncation: Truncation | None = None
+        self.premises: tuple[str, ...] = ()
+        """The constraints from which a reader derived domains. Without them, those are wider."""
         self._forget()
 
     def _forget(self) -> None:
@@ -43,10 +45,12 @@ class Store:
     def __getstate__(self) -> tuple[Any, ...]:
         """All parts are packed together, which keeps what they share."""
         packed = Packed.of([*self.parts, *self.statements])
-        return self.variables, self.sizes, packed, self.decisions, self.hint, self.truncation
+        notes = self.hint, self.truncation, self.premises
+        return self.variables, self.sizes, packed, self.decisions, notes
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.variables, self.sizes, packed, self.decisions, self.hint, self.truncation = state
+        self.variables, self.sizes, packed, self.decisions, notes = state
+        self.hint, self.truncation, self.premises = notes
         stated = packed.unpack()
         self.parts = [each for each in stated if not isinstance(each, Statement)]
         self.statements = stated[len(self.parts) :]
@@ -61,7 +65,9 @@ class Store:
             list(self.parts if parts is None else parts),
             {**self.decisions},
         )
-        copy.hint, copy.truncation = self.hint, self.truncation
+        copy.hint, copy.truncation, copy.premises = self.hint, self.truncation, self.premises
+        if self.truncation and parts is not None:  # other costs may prefer a lost solution
+            copy.truncation = self.truncation._replace(keeps_optimum=False)
         return copy
 
     def add_variable(self, name: str, domain: Sequence[Any]) -> Variable:

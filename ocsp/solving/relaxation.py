@@ -10,6 +10,7 @@ from ocsp.model.numbers import as_infinity
 from ocsp.model.plain import require_certain
 from ocsp.model.problem import Problem
 from ocsp.model.results import Result
+from ocsp.model.truncation import Truncation
 from ocsp.model.valuations import INFINITY, Cost, Weighted
 from ocsp.runtime.run import Run
 from ocsp.solving.assumptions import Assumed
@@ -52,7 +53,11 @@ def relax(
         for name in checked:
             if name not in known:
                 raise InputError(unknown_name("hard constraint", name, known))
-        return relaxed(loaded, checked)
+        softened = relaxed(loaded, checked)
+        if loaded.store.premises:
+            # Dropping a constraint may admit values outside the domains that it implied.
+            softened.store.truncation = Truncation(keeps_optimum=False, parts=0)
+        return softened
 
     return Job(load, Options.of(options), assume=assume).result()
 

@@ -1,4 +1,4 @@
-"""What may be claimed of a problem whose unbounded integers were cut off at a finite range."""
+"""What may be claimed of a problem whose unbounded integers were given finite domains."""
 
 from collections.abc import Generator, Iterable
 from dataclasses import replace
@@ -21,8 +21,13 @@ def has_its_optimum(problem: Problem) -> bool:
 def qualified(result: Result, problem: Problem, wanted: int | None) -> Result:
     """The result, less the proofs that hold only within the range.
 
+    A conflict may rest on a derived domain, so it gains the constraints that those came from.
+
     `wanted` is the length of the list that was asked for, if any.
     """
+    if (premises := problem.store.premises) and result.conflict is not None:
+        conflict = tuple(dict.fromkeys((*premises, *result.conflict)))
+        result = replace(result, conflict=conflict, conflict_minimal=False, correction=None)
     if problem.store.truncation is None:
         return result
     if result.best and has_its_optimum(problem):

@@ -42,19 +42,29 @@ def test_bounds_that_follow_lose_no_solution(constraints, count, read):
     assert len(list(ocsp.solutions(read(constraints)))) == count
 
 
-@pytest.mark.parametrize("name", [n for n, (s, _) in BUILTINS.items() if set(s) <= set("ic")])
+@pytest.mark.parametrize("name", [n for n, (s, _) in BUILTINS.items() if set(s) <= set("icIC")])
 def test_no_rule_excludes_a_solution(name):
-    """Each argument is given bounds on one side, both or none, around a true solution."""
+    """Each variable is given bounds on one side, both or none, around a true solution."""
     rng, (signature, definition) = random.Random(name), BUILTINS[name]
-    draws = ([rng.randint(-6, 6) for _ in signature] for _ in range(10**5))
-    for values in islice((each for each in draws if holds(definition, *each)), 60):
-        text = "".join(f"var int: x{place};" for place in range(len(values)))
+
+    def drawn(letter):
+        return [drawn("i"), drawn("i")] if letter.isupper() else rng.randint(-4, 4)
+
+    def written(letter, value):
+        if letter.isupper():
+            return f"[{','.join(written(letter.lower(), each) for each in value)}]"
+        values.extend([value] * (letter == "i"))
+        return f"x{len(values) - 1}" if letter == "i" else str(value)
+
+    draws = (list(map(drawn, signature)) for _ in range(10**5))
+    for arguments in islice((each for each in draws if holds(definition, *each)), 40):
+        values = []
+        text = f"constraint {name}({','.join(map(written, signature, arguments))});"
         for place, value in enumerate(values):
             low, high = value - rng.randrange(3), value + rng.randrange(3)
             text += f"constraint int_le({low}, x{place});" * rng.randrange(2)
             text += f"constraint int_le(x{place}, {high});" * rng.randrange(2)
-        given = (f"x{n}" if letter == "i" else str(values[n]) for n, letter in enumerate(signature))
-        text += f"constraint {name}({','.join(given)}); solve satisfy;"
+        text = "".join(f"var int: x{n};" for n in range(len(values))) + text + "solve satisfy;"
         bound_integers(model := parse(Source("m", text.encode())), (), Run())
         assert all(value in v.domain[0] for value, v in zip(values, model.variables)), text
 
@@ -99,3 +109,31 @@ def test_a_cost_that_is_added_later_may_prefer_what_was_cut_off(read):
     assert ocsp.solve(problem).status == "optimal"
     problem.maximize(problem["x"])
     assert ocsp.solve(problem).status == "feasible"
+
+
+def test_a_conflict_includes_the_constraints_that_gave_the_domains(read):
+    problem = read("int_le(0, x); int_le(x, 1); int_ne(x, 0); int_ne(x, 1)", names="x")
+    result = ocsp.solve(problem)
+    assert (sorted(result.conflict), result.correction) == (["c1", "c2", "c3", "c4"], None)
+    assert {"c1", "c2"} <= set(ocsp.solve(read("int_le(5, x); int_le(x, 4)", names="x")).conflict)
+
+
+def test_dropping_constraints_within_derived_domains_is_not_optimal(read):
+    rows = "int_le(0, x); int_le(x, 1)" + "; int_ne(x, 0); int_ne(x, 1)" * 2
+    result = ocsp.relax(read(rows, names="x"))
+    assert (result.status, result.stopped) == ("feasible", "integer range")
+
+
+def test_a_variable_that_was_cut_off_starts_near_zero_and_is_not_written(read, tmp_path):
+    problem = read("int_le(3, x); int_le(y, x)")
+    assert ocsp.solve(problem).assignment == {"x": 3, "y": 0}
+    with pytest.raises(ocsp.InputError, match="cannot hold unbounded integers"):
+        ocsp.write(problem, tmp_path / "m.opb")
+
+
+def test_another_objective_or_a_relaxation_may_prefer_what_was_cut_off(read):
+    problem = read("int_le(0, x)", "minimize x", names="x")
+    assert ocsp.Solver(problem).solve().status == "optimal"
+    assert ocsp.Solver(problem).solve(maximize=problem["x"]).status == "feasible"
+    beyond = read("int_lin_eq_reif([1000000, -1], [1000000, x], 0, true)", names="x")
+    assert ocsp.relax(beyond).status == "feasible"

@@ -48,7 +48,7 @@ class _Translation:
         self._integers = _Integers()
         self._truths: dict[Any, Condition] = {False: False, True: True}
         self._term_of: dict[str, Callable[[Any], Any]] = {
-            **dict.fromkeys("ivIVW", self._integers.__getitem__),
+            **dict.fromkeys("ivwIVW", self._integers.__getitem__),
             **dict.fromkeys("bB", self._truths.__getitem__),
         }
         """By the letter of a signature. Constants need no translation."""
@@ -57,7 +57,7 @@ class _Translation:
 
     def problem(self) -> Problem:
         model, definitions, store = self._model, self._definitions, self._problem.store
-        cut, keeps_optimum = bound_integers(model, definitions.calls, self._run)
+        cut, keeps_optimum, premises = bound_integers(model, definitions.calls, self._run)
         for variable in model.variables:
             if variable not in definitions.substituted:
                 self._declare(variable)
@@ -65,15 +65,20 @@ class _Translation:
             self._substitute(variable)
         self._keep_within_domains([v for v in definitions.substituted if type(v) is Var])
         used = {definitions.numbers[variable] for variable in definitions.substituted}
+        derived_from = []
         for number, call in enumerate(model.constraints, 1):
             if number not in used:
-                self._require(self._applied(call), call, number)
+                self._state(name := self._name(call, number), self._applied(call))
+                if number in premises:
+                    derived_from.append(name)
+        store.premises = tuple(derived_from)
         if model.objective is not None:
             self._optimize(model.objective)
         for constraint in self._constraints:
             store.add(constraint)
         if cut:
             store.truncation = Truncation(keeps_optimum, len(store.parts))
+            self._start_near_zero(cut)
             self._warn_of(cut, keeps_optimum)
         return self._problem
 
@@ -93,13 +98,14 @@ class _Translation:
 
     def _integer_variable(self, declared: Var) -> Variable:
         members, add = _domain(declared), self._problem.store.add_variable
+        count = sum(each.stop - each.start for each in members)
+        if len(members) > 1 and count <= _LISTED_PER_RANGE * len(members):
+            return add(declared.name, tuple(number for each in members for number in each))
         hull = range(members[0].start, members[-1].stop) if members else range(1)
         if hull.stop - hull.start > _MOST_VALUES:
-            self._model.fail(declared.place, f"{declared.name} has more than 2^62 values")
+            self._model.fail(declared.place, f"{declared.name} spans more than 2^62 values")
         if len(members) == 1:
             return add(declared.name, hull)
-        if 0 < sum(map(len, members)) <= _LISTED_PER_RANGE * len(members):
-            return add(declared.name, tuple(number for each in members for number in each))
         variable = add(declared.name, hull)
         self._state(f"domain of {declared.name}", inside(variable, members))
         return variable
@@ -108,7 +114,7 @@ class _Translation:
         call = self._definitions.calls[variable]
         value, defined = self._applied(call, for_value=True)
         if defined:
-            self._require(all_of(defined), call, self._definitions.numbers[variable])
+            self._state(self._name(call, self._definitions.numbers[variable]), all_of(defined))
         if isinstance(variable, BoolVar):
             self._truths[variable] = value
         self._integers[variable] = _as_integer(value)
@@ -135,25 +141,25 @@ class _Translation:
         signature, apply, value, result = self._predicates[predicate, len(arguments)]
         if for_value:
             assert value, "only functions define variables"
-            inputs = slice(-1) if result else slice(1, None)
+            inputs = slice(1, None) if result == 0 else slice(-1)
             signature, arguments, apply = signature[inputs], arguments[inputs], value
         translated = []
         for letter, argument in zip(signature, arguments):
             if term_of := self._term_of.get(letter):
-                argument = list(map(term_of, argument)) if letter < "a" else term_of(argument)
+                argument = list(map(term_of, argument)) if letter.isupper() else term_of(argument)
             translated.append(argument)
         try:
             return apply(*translated)
         except InputError as error:
             self._model.fail(place, f"{predicate}: {error}")
 
-    def _require(self, condition: Condition, call: Call, number: int) -> None:
+    def _name(self, call: Call, number: int) -> str:
         name = f"c{number}"
         if call.name:  # one line of a model may compile into many constraints
             is_taken = call.name in self._given_names or call.name[1:].isdecimal()
             self._given_names.add(call.name)
             name = f"{call.name} ({name})" if is_taken else call.name
-        self._state(name, condition)
+        return name
 
     def _state(self, name: str, condition: Condition) -> None:
         if condition is not True:
@@ -167,6 +173,13 @@ class _Translation:
             amount, _ = self._applied(definitions.calls[objective], for_value=True)
         add = self._problem.reward if self._model.maximize else self._problem.penalty
         add(_as_integer(amount), name=fresh_name("objective", self._given_names.__contains__))
+
+    def _start_near_zero(self, cut: Sequence[Var]) -> None:
+        """The ends of a range that we chose would make for absurd answers."""
+        for variable in map(self._integers.__getitem__, cut):
+            if isinstance(variable, Variable) and isinstance(domain := variable.domain, range):
+                nearest = min(max(-domain.start, 0), len(domain) - 1)
+                self._problem.store.hint.setdefault(variable.index, nearest)
 
     def _warn_of(self, cut: Sequence[Var], keeps_optimum: bool) -> None:
         """A cut that keeps the optimum matters only if nothing is found, which `solve` reports."""

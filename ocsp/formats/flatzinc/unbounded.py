@@ -7,7 +7,7 @@ problem has a `Truncation`, which keeps `solve` from claiming what the cut may h
 import math
 from collections import deque
 from collections.abc import Container, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ocsp.formats.flatzinc.builtins import SYNONYMS
 from ocsp.formats.flatzinc.items import Call, Model, Var, int_set
@@ -21,16 +21,20 @@ _REACH = 2**31 - 1  # how far from 0 an integer is taken to go, unless the model
 _FARTHEST = 2**60  # a domain has at most 2**62 values
 
 
-def bound_integers(model: Model, defined: Container[Var], run: Run) -> tuple[list[Var], bool]:
-    """Give each unbounded variable a domain.
+class Bounding(NamedTuple):
+    cut: Sequence[Var] = ()
+    """The variables that were cut off."""
+    keeps_optimum: bool = True
+    """Whether some optimum is sure to be left, if any solution is."""
+    premises: Container[int] = ()
+    """The numbers, from 1, of the constraints that bounded a variable."""
 
-    Returns:
-        The variables that were cut off, and whether some optimum is sure to be left if any solution
-        is.
-    """
+
+def bound_integers(model: Model, defined: Container[Var], run: Run) -> Bounding:
+    """Give each unbounded variable a domain."""
     unbounded = [variable for variable in model.variables if variable.domain is None]
     if not unbounded:
-        return [], True
+        return Bounding()
     box = _Box(unbounded, model.constraints, run)
     cut = box.open()
     if cut and isinstance(goal := model.objective, Var) and goal.domain is None:
@@ -40,9 +44,9 @@ def bound_integers(model: Model, defined: Container[Var], run: Run) -> tuple[lis
     box.cut_off([each for each in box.open() if each not in defined], box.reach)
     box.cut_off(box.open(), _FARTHEST)
     for variable in unbounded:
-        low, high = box.bounds(variable)
-        variable.domain = () if box.is_empty else int_set([(int(low), int(high))])
-    return cut, keeps_optimum
+        # If the constraints contradict each other, they do so on any domain.
+        variable.domain = int_set([(0, 0) if box.is_empty else box.bounds(variable)])
+    return Bounding(cut, keeps_optimum, box.premises)
 
 
 class _Box:
@@ -55,19 +59,20 @@ class _Box:
         self._run = run
         self._bounds = dict.fromkeys(unbounded, (-math.inf, math.inf))
         self._users: dict[Var, list[int]] = {variable: [] for variable in unbounded}
-        self._calls: list[Call] = []
+        self._constraints = constraints
+        self._pending: deque[int] = deque()
+        self.premises: set[int] = set()
         self.is_empty = False
         self.reach = _REACH
-        for call in constraints:
+        for number, call in enumerate(constraints, 1):
             run.check()
             operands = call.operands()
             if scope := self._users.keys() & operands:
                 for variable in scope:
-                    self._users[variable].append(len(self._calls))
-                self._calls.append(call)
+                    self._users[variable].append(number)
+                self._pending.append(number)
                 ends = (end for each in operands for end in self.bounds(each) if type(end) is int)
                 self.reach = min(max(self.reach, 2 * max(map(abs, ends), default=0)), _FARTHEST)
-        self._pending = deque(range(len(self._calls)))
         self._queued = set(self._pending)
         self._propagate()
 
@@ -98,11 +103,13 @@ class _Box:
         while self._pending and not self.is_empty:
             self._run.check()
             self._queued.remove(number := self._pending.popleft())
-            for operand, low, high in self._limits(self._calls[number]):
-                if isinstance(operand, Var) and operand.domain is None:
-                    self._narrow(operand, low, high)
+            for operand, low, high in self._limits(self._constraints[number - 1]):
+                is_open = isinstance(operand, Var) and operand.domain is None
+                if is_open and self._narrow(operand, low, high):
+                    self.premises.add(number)
 
-    def _narrow(self, variable: Var, low: float, high: float) -> None:
+    def _narrow(self, variable: Var, low: float, high: float) -> bool:
+        """Returns whether a bound has moved."""
         before = self._bounds[variable]
         low = max(before[0], min(low, _FARTHEST) if low >= -_FARTHEST else -math.inf)
         high = min(before[1], max(high, -_FARTHEST) if high <= _FARTHEST else math.inf)
@@ -111,6 +118,7 @@ class _Box:
         if before[0] == -math.inf < low or before[1] == math.inf > high:
             self._pending += (woken := sorted(set(self._users[variable]) - self._queued))
             self._queued.update(woken)
+        return (low, high) != before
 
     def _limits(self, call: Call) -> Iterator[Limit]:
         """What a constraint implies. Only those that bound something are known here."""
@@ -139,7 +147,7 @@ class _Box:
                 yield from self._division(dividend, divisor, result, name == "int_mod")
             case "int_pow", base, exponent, result:
                 times = max(min(self.bounds(exponent)[1], GREATEST_EXPONENT), 0)
-                size = max(self._size(base), 1) ** times
+                size = max(self._size(base), 1) ** times if times else 1
                 yield result, 0 if self.bounds(base)[0] >= 0 else -size, size
             case "set_in", term, members:
                 yield term, *self.bounds(members)
