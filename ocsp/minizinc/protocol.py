@@ -13,7 +13,7 @@ from ocsp.formats.source import Path, load
 from ocsp.model.errors import LimitReached
 from ocsp.model.problem import Problem
 from ocsp.model.results import Progress, Result, Solution, Status
-from ocsp.runtime.run import Run
+from ocsp.runtime.run import TIME_LIMIT, Run
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving import listing
 from ocsp.solving.job import Job
@@ -88,6 +88,8 @@ class Session:
             with closing(listing.supervised(problem, None, over, options)) as solutions:
                 for solution in islice(solutions, wanted):
                     self._show(model, solution)
+                    if self._options.after(self._seconds).time_limit == 0:
+                        raise LimitReached(TIME_LIMIT)  # the list's own clock stops while we write
         except LimitReached as limit:
             self.stopped = limit.reason
             return False

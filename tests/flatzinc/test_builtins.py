@@ -146,6 +146,22 @@ def test_definitions_that_build_on_each_other_keep_their_meaning(name, write):
         compare(draw, "xyp", write, as_json=number % 2)
 
 
+@pytest.mark.parametrize("number", range(8 * DRAWS))
+def test_an_objective_has_its_optimum_however_it_is_defined(number, write):
+    draw = Draw(number)
+    pick = draw.random.choice
+    draw.domains.pop("z"), draw.domains.pop("q")
+    for name in (pick(list(BUILTINS)), pick(["int_lin_eq", "int_times", "int_div"])):
+        draw.add(name, None, defines=True)
+    goal = [name for name, own in draw.domains.items() if own != (False, True)][-1]
+    text = draw.text(pick([[goal], "xyp"])).replace(
+        "satisfy", f"{pick(['min', 'max'])}imize {goal}"
+    )
+    text = pick([text, text.replace(f":: defines_var({goal})", "")])
+    best = (max if "maximize" in text else min)(draw.solutions([goal]), default=[None])[0]
+    assert ocsp.solve(write("m.fzn", text), explain=False).cost == best, text
+
+
 @pytest.mark.parametrize(
     ("constraint", "results"),
     [

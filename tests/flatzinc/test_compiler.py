@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -190,12 +191,12 @@ GLOBALS = [
     (
         "let { var set of 1..3: s } in card(s) = a /\\ b in s /\\ not (c in s)",
         lambda a, b, c: b not in (0, c) and 1 <= a <= 3 - (c > 0),
-        "bool",
+        "array_var_bool_element",
     ),
     (
         "inverse([a, b, c], [b, c, a])",
         lambda *x: all(1 <= n <= 3 and (x[1], x[2], x[0])[n - 1] == i for i, n in enumerate(x, 1)),
-        "int_eq",
+        "int_eq_reif",
     ),
 ]
 # The compiler takes far longer to start than to compile, so one model holds several cases.
@@ -221,10 +222,11 @@ def model_of(cases):
 
 
 def compare(cases, path):
-    flat, problem = path.read_text(), ocsp.read(path)
+    calls = Counter(re.findall(r'(?:constraint |"id" : ")(\w+)', path.read_text()))
+    problem = ocsp.read(path)
     named = {variable.name for variable in problem.variables}
     for number, (text, definition, constraint) in enumerate(cases):
-        assert constraint in flat, text
+        assert calls[constraint] >= sum(each[2] == constraint for each in cases), text
         # The compiler drops a variable that it has fixed, or found equal to another.
         places = [place for place, name in enumerate("abc") if f"{name}{number}" in named]
         names = [f"{'abc'[place]}{number}" for place in places]

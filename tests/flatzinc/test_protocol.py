@@ -117,3 +117,12 @@ def test_bad_input_is_one_line_on_standard_error(write):
 def test_the_configuration_is_where_the_command_says_and_has_our_version(cli):
     assert cli("minizinc").stdout.strip() == str(FOLDER)
     assert json.loads((FOLDER / "ocsp.msc").read_text())["version"] == ocsp.__version__
+
+
+def test_the_time_spent_on_writing_counts(write, monkeypatch):
+    written = []
+    monkeypatch.setattr(Session, "_seconds", property(lambda _: 600.0 * written.count(NEXT)))
+    Session(Options(time_limit=1000), written.extend).run(
+        write("m.fzn", THREE + "solve satisfy;"), None, False
+    )
+    assert (written.count(NEXT), written[-1]) == (2, NEXT)

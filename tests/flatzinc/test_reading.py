@@ -168,7 +168,7 @@ def test_an_empty_domain_leaves_no_solution(declaration, write):
         ("array [1..1] of var int: a :: output_array([1..2]) = [x];", "index sets for 2"),
         ("array [1..9999999] of var bool: a;", "over the limit"),
         ("array [1..99999999999] of var bool: a;", "over the limit"),
-        (f"var 0..{2**63}: wide;", "more than 2\\^62 values"),
+        (f"var 0..{2**63}: wide;", "spans more than 2\\^62 values"),
         ("solve minimize x; solve maximize x;", "a second solve item"),
     ],
 )
@@ -211,3 +211,23 @@ def test_a_wide_domain_keeps_its_holes(write):
     goal = {"method": "minimize", "objective": "x"}
     document = {"variables": variables, "constraints": constraints, "solve": goal}
     assert ocsp.solve(write("m.fzn", json.dumps(document))).cost == 7
+
+
+def test_repeated_squares_do_not_make_huge_bounds(write):
+    text = "".join(f"var 0..9: x{n};" for n in range(41))
+    text += "".join(
+        f"constraint int_times(x{n}, x{n}, x{n + 1}) :: defines_var(x{n + 1});" for n in range(40)
+    )
+    assert ocsp.solve(write("m.fzn", f"{text} solve maximize x0;")).cost == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("var -2..2: x; constraint set_in(x, 1..infinity)", 2),
+        ("var 1..3: x; var 1..3: y; constraint fzn_alldifferent_except([x, y], 2..1000000)", 8),
+        (f"var {{0, {2**62 + 1}}}: x", 2),
+    ],
+)
+def test_vast_sets_cost_nothing_where_few_of_their_members_matter(text, count, write):
+    assert len(list(ocsp.solutions(ocsp.read(write("m.fzn", f"{text}; solve satisfy;"))))) == count

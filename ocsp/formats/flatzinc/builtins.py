@@ -39,7 +39,7 @@ class Builtin(NamedTuple):
     value: Callable[..., Value] | None = None
     """For a function: its result, given the other arguments."""
     result: int = -1
-    """The place of the result among the arguments."""
+    """The place of the result among the arguments: the last, or 0 for the first."""
 
 
 def partial_function(signature: str, value: Callable[..., Value], result: int = -1) -> Builtin:

@@ -14,6 +14,8 @@ from ocsp.model.errors import InputError
 from ocsp.model.graph import walk
 from ocsp.runtime.run import Run
 
+# A variable has its declared domain, but the bounds of an expression are squared by each product.
+_HIGHEST_DEGREE = 4
 _BY_VALUE = frozenset("vVW")  # letters of signatures
 _SYMMETRIC = ("int_eq", "bool_eq", "bool_not", "bool_xor")
 
@@ -88,20 +90,26 @@ class Definitions:
         operands.remove(variable)
         return operands
 
-    def _in_order(self, variables: Iterable[Var], run: Run) -> dict[Var, None]:
-        """A variable that is needed before its own definition lies on a cycle, and so is kept."""
+    def _in_order(self, variables: Iterable[Var], run: Run) -> dict[Var, int]:
+        """With a bound on the degree of each. Those on a cycle or of high degree are left out."""
         candidates = dict.fromkeys(variables)
         needs: dict[Var, list[Var]] = {}
         for variable in candidates:
             run.check()
             needs[variable] = list(filter(candidates.__contains__, self._inputs(variable)))
-        ordered: dict[Var, None] = {}
-        cyclic: set[Var] = set()
+        degrees: dict[Var, int] = {}
+        kept: set[Var] = set()
         for variable in walk(candidates, needs.__getitem__):
-            cyclic.update(filterfalse(ordered.__contains__, needs[variable]))
-            if variable not in cyclic:
-                ordered[variable] = None
-        return ordered
+            degree = 1
+            if needed := needs[variable]:
+                # One that is needed before its own definition lies on a cycle.
+                kept.update(filterfalse(degrees.__contains__, needed))
+                degree = max(degrees.get(each, 1) for each in needed)
+            if self.calls[variable].predicate == "int_times":
+                degree *= 2
+            if variable not in kept and degree <= _HIGHEST_DEGREE:
+                degrees[variable] = degree
+        return degrees
 
 
 def _solved_for(variable: Var, equation: Call) -> Call:

@@ -16,7 +16,7 @@ from ocsp.formats.flatzinc.items import IntSet, int_set
 from ocsp.model.adapters import cardinality, not_negative, table, variables_for
 from ocsp.model.circuits import circuit
 from ocsp.model.errors import InputError
-from ocsp.model.expressions import Condition, Relation, all_of, any_of, total
+from ocsp.model.expressions import Condition, Relation, all_of, any_of, maximum, minimum, total
 from ocsp.model.ordering import lex_order
 from ocsp.model.partial import bounds, clamped, within
 from ocsp.model.patterns import all_different, regular
@@ -56,6 +56,9 @@ def _all_different(terms: Sequence[Any], excepted: IntSet = ()) -> Condition:
     taken = [term for term in terms if isinstance(term, int) and not inside(term, excepted)]
     if len(set(taken)) < len(taken):
         return False
+    if excepted:
+        low, high = minimum(0, *free).bounds[0], maximum(0, *free).bounds[1]
+        excepted = int_set((max(each.start, low), min(each.stop - 1, high)) for each in excepted)
     if sum(each.stop - each.start for each in excepted) > _MOST_EXCEPTED:
         raise InputError(f"it excepts more than {_MOST_EXCEPTED} values")
     differ = all_different(free, excepted=[number for each in excepted for number in each])

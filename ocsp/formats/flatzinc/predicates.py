@@ -6,7 +6,7 @@ A signature has a letter for each argument. Its capital stands for an array of s
 - `i` is an integer. A Boolean passes for one.
 - `v` is an integer whose single values matter, as those of an index do. Engines reason about
   values best on a variable, so no definition is substituted for it.
-- `W` is like `V`, but takes definitions such as `x + 1`, which only rename a variable's values.
+- `w` is like `v`, but takes a definition such as `x + 1`, which only renames a variable's values.
 """
 
 from typing import Any
@@ -58,7 +58,7 @@ class Predicates(dict[tuple[str, int], Builtin]):
         builtin = self[call.predicate, len(call.arguments)]
         for letter, argument in zip(builtin.signature, call.arguments):
             if type(argument) is list:
-                fits = letter < "a" and _ELEMENT_TYPES[letter].issuperset(map(type, argument))
+                fits = letter.isupper() and _ELEMENT_TYPES[letter].issuperset(map(type, argument))
             else:
                 fits = type(argument) in _TYPES.get(letter, ())
             if not fits:

@@ -110,7 +110,10 @@ class _Parser:
             text = _COMMENT_OR_STRING.sub(self._set_aside, text)
         # With x[3] written as x@3, brackets are never nested.
         self._items = _SUBSCRIPT.sub(r"@\1", text).split(";")
-        self._scope = _Scope({"true": True, "false": False})
+        # Integers have 64 bits, and a set such as 1..infinity is written as it is.
+        self._scope = _Scope(
+            {"true": True, "false": False, "infinity": 2**63, "-infinity": -(2**63)}
+        )
         self._model = Model(self._fail)
         self._has_goal = False
 

@@ -1,4 +1,5 @@
 include "ocsp_predicates.mzn";
 
 predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: rows) =
-    ocsp_table(x, array1d(rows));
+    if length(x) = 0 then true
+    else ocsp_table(x, array1d(rows)) endif;
