@@ -16,7 +16,7 @@ from ocsp.model.errors import shown
 _DEEPEST = 150
 # Macros and repeated includes may make so many characters, and so many more for each in a file.
 _BASE_ALLOWANCE, _GROWTH = 2_000_000, 100
-_COST_OF_USE = 30  # in characters, so that empty macros are not free
+_COST_OF_USE = 100  # in characters, so that empty macros are not free
 
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
 _BLOCK_COMMENT = r"/\*.*?(?:\*/|\Z)"
@@ -254,7 +254,7 @@ class _Preprocessor:
         if path not in self._files:
             self._files[path] = _text_of(load(path, self._source.limits, self._source.run))
             self._allowance += _GROWTH * len(self._files[path])
-        self._spend(len(self._files[path]) + 10 * _COST_OF_USE)  # finding a file is slow
+        self._spend(len(self._files[path]) + 3 * _COST_OF_USE)  # finding a file is slow
         return _on_one_line(self.expanded(_Cursor(self._files[path], path, cursor.depth + 1)))
 
     def _spend(self, characters: int) -> None:
