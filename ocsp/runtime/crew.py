@@ -2,8 +2,8 @@
 
 Engines look at their `Run` every few milliseconds, and end by themselves. A pass over a large
 model may not look for seconds. So a thread that goes on computing gets `Abandoned` raised in it,
-wherever it is. State that outlives a call must therefore be dropped on any exception but
-`LimitReached`, as it must be on a `MemoryError` anyway.
+between any two steps of our own code. State that outlives a call must therefore be valid after
+each step, or be dropped on any exception but `LimitReached`.
 """
 
 import ctypes
@@ -12,6 +12,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from itertools import compress
+from operator import is_, methodcaller
 
 WORKER = "ocsp"
 """The name of the threads that do the work."""
@@ -22,10 +24,13 @@ _NAP = 0.005  # seconds
 
 # An exception from nowhere could leave a lock held or a process behind, or pass through HiGHS.
 _SHIELDED = (
+    "ocsp.runtime.bounds",
     "ocsp.runtime.crew",
     "ocsp.runtime.run",
     "ocsp.runtime.scheduler",
     "ocsp.runtime.supervisor",
+    "ocsp.solving.incumbent",
+    "ocsp.tables.views",
     "ocsp.linear.highs",
     "ocsp.cluster",
 )
@@ -109,5 +114,8 @@ class _Member(threading.Thread):
         module = frame.f_globals.get("__name__", "") if frame else ""
         if not module.startswith("ocsp.") or module.startswith(_SHIELDED) or self.done.is_set():
             return False
+        # It may move on whenever we run a line of Python. So one native call looks and raises.
+        looks = map(methodcaller("get", self.ident), iter(sys._current_frames, None))
+        unmoved = compress([ctypes.c_ulong(self.ident)], map(is_, [frame], looks))
         raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
-        return bool(raise_in(ctypes.c_ulong(self.ident), ctypes.py_object(Abandoned)))
+        return any(map(raise_in, unmoved, [ctypes.py_object(Abandoned)]))

@@ -93,10 +93,10 @@ class Scheduler:
                 self._stop()
         with self._changed:
             task.is_done, task.has_core = True, False
+            self._changed.notify_all()  # at once, since the calls below may raise `Abandoned`
             is_over = self._bounds.closed or not any(each.proves for each in self._engines())
             if not is_over and not task.stopped:
                 self._give_out_cores()
-            self._changed.notify_all()
         if is_over:
             self._stop()
 

@@ -1,9 +1,13 @@
 """No thread goes on computing after the call that started it."""
 
+import re
+import sys
 import threading
 import time
 from contextlib import suppress
 from itertools import count, repeat
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from linear.test_engine import market_split
@@ -14,7 +18,9 @@ from ocsp.experiments.instances import max_csp
 from ocsp.linear import cutting, highs
 from ocsp.model.graph import walk
 from ocsp.runtime import crew
+from ocsp.runtime.bounds import Bounds
 from ocsp.runtime.run import Run
+from ocsp.runtime.scheduler import Scheduler
 from ocsp.runtime.settings import Settings
 from ocsp.runtime.supervisor import Supervisor
 from ocsp.solving.portfolio import ENGINES
@@ -177,3 +183,61 @@ def test_a_solver_is_right_after_being_abandoned_anywhere():
         if next(calls) <= last:
             break
     assert last > 1000
+
+
+def test_every_module_with_a_lock_is_shielded():
+    root = Path(ocsp.__file__).parent
+    locking = [
+        ".".join(path.relative_to(root.parent).with_suffix("").parts)
+        for path in root.rglob("*.py")
+        if re.search(r"threading\.(R?Lock|Condition|Semaphore)", path.read_text("utf-8"))
+    ]
+    assert "ocsp.runtime.bounds" in locking
+    assert [module for module in locking if not module.startswith(crew._SHIELDED)] == []
+
+
+def test_a_thread_that_has_just_left_our_code_is_spared(monkeypatch):
+    team, finished, current_frames = crew.Crew(), [], sys._current_frames
+    entered, release = threading.Event(), threading.Event()
+
+    def foreign(_):
+        entered.set()
+        release.wait()
+        finished.append(True)
+        return ()
+
+    def as_a_moment_ago():
+        monkeypatch.setattr(sys, "_current_frames", current_frames)
+        frame = current_frames()[member.ident]
+        while not frame.f_globals["__name__"].startswith("ocsp."):
+            frame = frame.f_back
+        return {member.ident: frame}
+
+    team.start(lambda: walk([0], foreign))
+    entered.wait()
+    (member,) = team._members
+    monkeypatch.setattr(sys, "_current_frames", as_a_moment_ago)
+    is_raised = member.abandon()
+    release.set()
+    assert (team.wait(60), is_raised, finished) == (True, False, [True])
+
+
+def test_the_scheduler_hears_of_an_engine_that_is_abandoned_as_it_leaves(monkeypatch):
+    engines = [SimpleNamespace(search=lambda *_: None) for _ in range(2)]
+    scheduler, team = Scheduler(engines, Bounds(), Run(), cores=1), crew.Crew()
+    last, changed, waiting = scheduler._tasks[1], scheduler._changed, threading.Event()
+    scheduler._stop()
+
+    def wait_for_it():
+        with changed:
+            waiting.set()
+            changed.wait_for(lambda: last.is_done)
+
+    def abandoned(_):
+        raise crew.Abandoned
+
+    monkeypatch.setattr(Bounds, "closed", property(abandoned))
+    team.start(wait_for_it)
+    waiting.wait()
+    team.start(lambda: scheduler._perform(last))
+    assert team.wait(20)
