@@ -49,6 +49,8 @@ def prepare_ours(solver: str, path: Path, limit: float) -> Callable[[], Record]:
 def prepare_cpsat(solver: str, path: Path, limit: float) -> Callable[[], Record]:
     from challenge import for_cpsat  # not at the top: OR-Tools and ocsp's HiGHS clash in a process
 
+    # A first call pays for loading the library's pages, and a fork would have more of them to load.
+    solve_cpsat(for_cpsat.CpModel(), limit, CPSAT_WORKERS[solver])
     model = for_cpsat.CpModel()
     if path.suffix == ".fzn":
         stated = flatzinc.read(path)

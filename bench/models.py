@@ -16,6 +16,8 @@ from records import Journal, Record
 from report import report
 from verdicts import Violation
 
+CPSAT_IMPORTS = "ortools.sat.python.cp_model", "ocsp"  # the classical models import ocsp too
+
 
 class ModelRace(Race):
     def __init__(self, case: Case, limit: float) -> None:
@@ -25,9 +27,14 @@ class ModelRace(Race):
     def file_for(self, solver: str) -> Path:
         return self._case.file_for(solver)
 
+    def _expected(self, solver: str) -> float:
+        """Workers beyond the cores slow each other down, so the fewer go first."""
+        return CPSAT_WORKERS[solver]
+
     def _measure(self, solver: str, given: Path, allowed: float) -> Record:
         case, arguments, wait = self._case, [solver, given, self._limit], self._wait(allowed)
-        record = attempt("model_trial.py", arguments, self._limit, wait, checkout_of(solver))
+        checkout, imported = checkout_of(solver), () if is_ours(solver) else CPSAT_IMPORTS
+        record = attempt("model_trial.py", arguments, self._limit, wait, checkout, imported)
         cost, answer = record.pop("cost", None), record.pop("answer", None)
         if cost is not None and (fault := self._fault(solver, answer, case.sign * cost)):
             cost, record = None, record | {"proven": False, "error": fault}

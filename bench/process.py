@@ -10,31 +10,41 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
+from forking import Fork
 from records import Record
 
 OVERRUN = 2.0  # seconds past the limit in which a solver may hand in its answer
-_OUTCOME = "outcome.json"
+_WRITING = 30.0  # seconds in which to write down an answer, once the clock has stopped
+_OUTCOME, _STOPPED = "outcome.json", "stopped"
 
 
 def attempt(
-    script: str, arguments: list[object], limit: float, wait: float, checkout: Path | None = None
+    script: str,
+    arguments: list[object],
+    limit: float,
+    wait: float,
+    checkout: Path | None = None,
+    imported: Sequence[str] = (),
 ) -> Record:
-    """Run a script of this folder, and kill it `wait` seconds after its clock has started."""
-    command = [sys.executable, Path(__file__).with_name(script), *map(str, arguments)]
-    environment = os.environ | ({"PYTHONPATH": str(checkout)} if checkout else {})
+    """Run a script of this folder, and kill it if its clock runs for more than `wait` seconds.
+
+    With `imported`, it runs in a fork of a process that has imported those modules already.
+    """
+    command = [str(Path(__file__).with_name(script)), *map(str, arguments)]
     outcome = {"seconds": wait, "cpu": wait, "megabytes": 0, "proven": False, "limit": limit}
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-        pipes = {"stdout": subprocess.PIPE, "stderr": log, "start_new_session": True}
-        with subprocess.Popen(command, cwd=folder, env=environment, **pipes) as process:
+    with tempfile.TemporaryDirectory() as folder:
+        (log := Path(folder, "log")).touch()
+        start = partial(Fork, imported) if imported else partial(_spawn, checkout)
+        with start(command, folder, log) as process:
             try:
                 process.stdout.readline()
-                if status := process.wait(wait):
-                    log.seek(0)
-                    said = log.read().decode(errors="replace").strip().splitlines()
+                if status := _status(process, wait, Path(folder, _STOPPED)):
+                    said = log.read_text(errors="replace").strip().splitlines()
                     outcome["error"] = said[-1] if said else f"exit status {status}"
             except subprocess.TimeoutExpired:
                 outcome["megabytes"] = _peak_megabytes(process.pid)
@@ -44,6 +54,23 @@ def attempt(
         with suppress(FileNotFoundError, ValueError):
             outcome |= json.loads(Path(folder, _OUTCOME).read_text())
     return outcome | {"proven": outcome["proven"] and outcome["seconds"] <= limit}
+
+
+def _spawn(checkout: Path | None, command: list[str], folder: str, log: Path) -> subprocess.Popen:
+    environment = os.environ | ({"PYTHONPATH": str(checkout)} if checkout else {})
+    with log.open("wb") as errors:
+        pipes = {"stdout": subprocess.PIPE, "stderr": errors, "start_new_session": True}
+        return subprocess.Popen([sys.executable, *command], cwd=folder, env=environment, **pipes)
+
+
+def _status(process: subprocess.Popen | Fork, wait: float, stopped: Path) -> int:
+    """An answer that came in time is not lost because it takes long to write down."""
+    try:
+        return process.wait(wait)
+    except subprocess.TimeoutExpired:
+        if not stopped.exists():
+            raise
+    return process.wait(_WRITING)
 
 
 def serve(
@@ -58,6 +85,7 @@ def serve(
     start, cpu = time.perf_counter(), time.process_time()
     outcome = run()
     seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+    Path(_STOPPED).touch()
     helpers = resource.getrusage(resource.RUSAGE_CHILDREN)
     usage = {
         "seconds": seconds,

@@ -1,7 +1,9 @@
 """The benchmark of general models: its readers, its models for ocsp, and its checks."""
 
-import importlib
+import importlib.util
 import shutil
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
 
@@ -65,6 +67,24 @@ def test_a_classical_model_and_its_checker_agree(bench, tmp_path, family):
     assert abs(outcome["cost"]) == classic.objective(outcome["answer"]) == optimum
     with pytest.raises(bench("verdicts").Violation):
         classic.objective(broken)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the benchmarks run on Linux")
+def test_cpsat_agrees_with_the_checkers_and_its_crash_is_recorded(bench, tmp_path):
+    if not importlib.util.find_spec("ortools"):
+        pytest.skip("needs OR-Tools")
+    files = {f"{family}/tiny": CLASSICS[family][:2] for family in ("fjsp", "mknap", "vrptw")}
+    files["mknap/vast"] = f"2 1 0\n1 1\n{2**62} {2**62}\n1\n", 0
+    for name, (text, _) in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    rows = "".join(f"{name}\t0\tno\n" for name in files)
+    (tmp_path / "optima.tsv").write_text(f"name\tbest\tproven\n{rows}")
+    command = [sys.executable, BENCH / "models.py", "--classics", ".", "--solvers", "cpsat"]
+    subprocess.run([*command, "--time-limit", "60", "--output", "out"], cwd=tmp_path, check=True)
+    *solved, crashed = (runs["cpsat"] for runs in bench("records").load(tmp_path / "out").values())
+    assert [(each["proven"], each["cost"]) for each in solved] == [(True, n) for n in (4, -9, 68)]
+    assert crashed["error"].startswith("CP-SAT refuses the model")
 
 
 @pytest.mark.parametrize(
