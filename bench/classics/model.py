@@ -72,7 +72,7 @@ def flags(model: CpModel, count: int) -> list[Any]:
 
 
 def choice(model: CpModel, count: int) -> list[Any]:
-    """A Boolean for each option, of which one is true. CP-SAT's manual prefers it to an integer."""
+    """A Boolean for each option, of which one is true."""
     options = flags(model, count)
     model.add_exactly_one(options)
     return options

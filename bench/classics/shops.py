@@ -56,13 +56,14 @@ class Shop(Classic):
                     size = model.new_int_var(min(durations), max(durations), "")
                     ready = model.new_int_var(0, self.horizon, "")
                     model.new_interval_var(start, size, ready, "")
-                    for duration, used in zip(durations, uses):
+                    for (machine, duration), used in zip(operation.items(), uses):
                         model.add(size == duration).only_enforce_if(used)
+                        task = model.new_optional_fixed_size_interval_var(start, duration, used, "")
+                        queues[machine].append(task)
                 else:
-                    uses, ready = [True], start + sum(durations)
-                for (machine, duration), used in zip(operation.items(), uses):
-                    interval = model.new_optional_fixed_size_interval_var(start, duration, used, "")
-                    queues[machine].append(interval)
+                    ((machine, duration),) = operation.items()
+                    uses, ready = [1], start + duration
+                    queues[machine].append(model.new_fixed_size_interval_var(start, duration, ""))
                 schedule[j].append([start, weighted(operation, uses)])
             completions.append(ready)
         for queue in queues.values():
