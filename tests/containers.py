@@ -10,12 +10,6 @@ MAY_MATTER = "may matter, and a set has none; write a list"
 HEADINGS = "a DataFrame stands for its headings"
 
 
-def objection(message):
-    """The tests turn warnings into exceptions."""
-    kind = UserWarning if message in (MAY_MATTER, HEADINGS) else ocsp.InputError
-    return pytest.raises(kind, match=message)
-
-
 def _series(items):
     """Its labels are not its positions, as after rows have been filtered out."""
     return pd.Series(items, range(10, 10 + len(items)), dtype=object)
@@ -33,15 +27,24 @@ KINDS = {
 
 
 def cases(of_values, of_labels):
-    """Each call with each kind, and its error or warning if it has one.
+    """Each call with its kinds, and for each kind its error or warning if it has one.
 
     None marks a kind that stands for something else there, and is tested apart.
     """
     tables = [(of_values, KINDS), (of_labels, KINDS | {"dict": dict.fromkeys})]
     return [
-        pytest.param(call, make, refusals.get(kind), id=f"{call}-{kind}")
+        pytest.param(call, kinds, objections, id=call)
         for calls, kinds in tables
-        for call, refusals in calls.items()
-        for kind, make in kinds.items()
-        if refusals.get(kind, "") is not None
+        for call, objections in calls.items()
     ]
+
+
+def compare_with_list(meaning, call, kinds, objections):
+    for kind, make in kinds.items():
+        if kind not in objections:
+            assert meaning(call, make) == meaning(call), kind
+        elif message := objections[kind]:
+            # The tests turn warnings into exceptions.
+            error = UserWarning if message in (MAY_MATTER, HEADINGS) else ocsp.InputError
+            with pytest.raises(error, match=message):
+                meaning(call, make)

@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 import pytest
-from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, objection
+from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, compare_with_list
 
 import ocsp
 from ocsp import diagnosis
@@ -78,13 +78,9 @@ OF_LABELS = {
 }
 
 
-@pytest.mark.parametrize(("call", "make", "refusal"), cases(OF_VALUES, OF_LABELS))
-def test_a_collection_means_what_its_list_does(call, make, refusal):
-    if refusal:
-        with objection(refusal):
-            meaning(call, make)
-    else:
-        assert meaning(call, make) == meaning(call)
+@pytest.mark.parametrize(("call", "kinds", "objections"), cases(OF_VALUES, OF_LABELS))
+def test_a_collection_means_what_its_list_does(call, kinds, objections):
+    compare_with_list(meaning, call, kinds, objections)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, objection
+from containers import HEADINGS, KINDS, MAY_MATTER, ORDER, cases, compare_with_list
 
 import ocsp
 
@@ -142,13 +142,9 @@ def meaning(call, c=list):
     return [ocsp.check(p, row).cost for row in rows] if given is None else given
 
 
-@pytest.mark.parametrize(("call", "make", "refusal"), cases(OF_VALUES, OF_LABELS))
-def test_a_collection_means_what_its_list_does(call, make, refusal):
-    if refusal:
-        with objection(refusal):
-            meaning(call, make)
-    else:
-        assert meaning(call, make) == meaning(call)
+@pytest.mark.parametrize(("call", "kinds", "objections"), cases(OF_VALUES, OF_LABELS))
+def test_a_collection_means_what_its_list_does(call, kinds, objections):
+    compare_with_list(meaning, call, kinds, objections)
 
 
 @pytest.mark.parametrize(("call", "expected"), EMPTY.items(), ids=list(EMPTY))
