@@ -1,7 +1,8 @@
 """Running `python -m ocsp` in a fork of a process that has imported `ocsp.cli` and nothing more.
 
 Those imports take longer than most commands do. All that follows them is as in a new process: the
-imports that a command makes on use, its signals, its exit status and its shutdown.
+imports that a command makes on use, its signals, its exit status and its shutdown. But all forks
+hash strings alike, so a test that two runs agree must set PYTHONHASHSEED, which starts each anew.
 """
 
 import os
