@@ -11,6 +11,9 @@ Each side runs in a process of its own, and is timed from opening the files to t
 On dxc, "top1" is `diagnose(1)`, which also counts ties within a budget. With `--also`, "first" is
 `next(diagnoses())` and "ties" is `diagnose(1, ties=True)`. The budget was tuned on half of the
 circuits, and the other half is reported apart.
+
+On dxc, each side has `--limit` seconds of the processor for each circuit. If one runs out, the
+circuit is left out of the totals of all sides, which then name it and the sides that ran out.
 """
 
 import argparse
@@ -20,6 +23,7 @@ import os
 import random
 import re
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -30,6 +34,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 TUNED = {"74182", "74181", "c499", "c880", "c1908", "c3540", "c5315"}
 
@@ -113,14 +118,26 @@ SIDES: dict[str, Callable[[], Timed]] = {
 }
 
 
-def measure(side: str, netlist: str, log: str) -> None:
+def measure(side: str, netlist: str, log: str, limit: str) -> None:
     warnings.simplefilter("ignore")
     run = SIDES[side]()
+    signal.setitimer(signal.ITIMER_PROF, float(limit))  # ends the process, even in native code
     wall, cpu = time.perf_counter(), time.process_time()
     answers, exact = run(Path(netlist), Path(log), Path(netlist).parent.name == "dxc")
+    signal.setitimer(signal.ITIMER_PROF, 0)
     seconds = {"wall": time.perf_counter() - wall, "cpu": time.process_time() - cpu}
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(json.dumps({"answers": answers, "exact": exact, "megabytes": megabytes} | seconds))
+
+
+def measured(side: str, files: Sequence[Path], limit: float) -> dict[str, Any] | None:
+    """What `measure` prints in a new process, or None at the limit. A limit of 0 is none."""
+    command = [sys.executable, __file__, "--measure", side, *map(str, files), str(limit)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+    if done.returncode == -signal.SIGPROF:
+        return None
+    done.check_returncode()
+    return dict(json.loads(done.stdout))
 
 
 def with_gaps(log: Path, folder: Path) -> Path:
@@ -135,36 +152,47 @@ def with_gaps(log: Path, folder: Path) -> Path:
     return copy
 
 
-def compare(task: str, sides: Sequence[str], clock: str, only: str | None, folder: Path) -> bool:
-    """Whether all answers are right: the published ones or, with gaps, those of RC2."""
+def compare(task: str, options: argparse.Namespace, folder: Path) -> bool:
+    """Whether no answer is wrong, by the published ones or, with gaps, by those of RC2."""
     data, family = Path(os.environ["OCSP_DATA"]), "mobs" if task == "mobs" else "dxc"
+    sides = ["ocsp", "rc2"] if task == "mobs" else ["top1", *options.also, "rc2"]
+    clock, limit = "cpu" if options.cpu else "wall", 0 if task == "mobs" else options.limit
     with (data / "diagnoses.tsv").open() as lines:
         cases = [r for r in csv.DictReader(lines, delimiter="\t") if r["file"].startswith(family)]
     totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    right = True
+    right, left_out = True, []
     for case in cases:
         log = data / case["file"]
         part = "all" if task == "mobs" else "tuned" if log.stem in TUNED else "held-out"
-        if only and part not in (only, "all"):
+        if options.only and part not in (options.only, "all"):
             continue
         files = [log.with_suffix(".bench"), with_gaps(log, folder) if task == "partial" else log]
-        command = [sys.executable, __file__, "--measure"]
-        results = {s: json.loads(subprocess.check_output([*command, s, *files])) for s in sides}
+        results = {side: result for side in sides if (result := measured(side, files, limit))}
+        late = [side for side in sides if side not in results]
         published = list(map(int, case["answer"].split()))
-        expected = results["rc2"]["answers"] if task == "partial" else published
+        expected = results.get("rc2", {}).get("answers") if task == "partial" else published
         print(f"{task:<8}{case['file']:<26}", end="")
         for side, result in results.items():
-            right &= (agrees := result["answers"] == expected)
-            print(f"  {side} {result[clock]:7.3f}{'' if agrees else ' WRONG'}", end="")
-            for total in (totals[name, side] for name in dict.fromkeys([part, only or "all"])):
-                total.update(seconds=result[clock], exact=result["exact"], rows=len(expected))
-                total["megabytes"] = max(total["megabytes"], result["megabytes"])
-        print(flush=True)
+            right &= not (is_wrong := expected not in (None, result["answers"]))
+            verdict = " WRONG" if is_wrong else "" if expected else " unchecked"
+            print(f"  {side} {result[clock]:7.3f}{verdict}", end="")
+        print("".join(f"  {side} over {limit:g} s" for side in late), flush=True)
+        if late:
+            left_out.append(
+                f"{log.stem} ({part}), where {' and '.join(late)} took over {limit:g} s"
+            )
+            continue
+        for name, (side, result) in product({part, options.only or "all"}, results.items()):
+            total = totals[name, side]
+            total.update(seconds=result[clock], exact=result["exact"], rows=len(published))
+            total["megabytes"] = max(total["megabytes"], result["megabytes"])
     for (part, side), total in sorted(totals.items()):
         ratio = total["seconds"] / totals[part, "rc2"]["seconds"]
         exact = f", {total['exact']} of {total['rows']} counted exactly" * bool(total["exact"])
         figures = f"{total['seconds']:.2f} s, {total['megabytes']:.0f} MB, ratio {ratio:.2f}"
         print(f"{task}, {part}: {side} {figures}{exact}")
+    for circuit in left_out:
+        print(f"{task}: these totals leave out {circuit}")
     return right
 
 
@@ -174,12 +202,11 @@ def main() -> bool:
     parser.add_argument("--only", choices=["tuned", "held-out"], help="half of the dxc circuits")
     parser.add_argument("--also", nargs="+", choices=["first", "ties"], default=[], help="on dxc")
     parser.add_argument("--cpu", action="store_true", help="count processor time, not wall time")
+    parser.add_argument("--limit", type=float, default=20, help="seconds a circuit; 0 for none")
     options, right = parser.parse_args(), True
     with tempfile.TemporaryDirectory() as folder:
         for task in options.tasks:
-            sides = ["ocsp", "rc2"] if task == "mobs" else ["top1", *options.also, "rc2"]
-            clock = "cpu" if options.cpu else "wall"
-            right &= compare(task, sides, clock, options.only, Path(folder))
+            right &= compare(task, options, Path(folder))
     return right
 
 
