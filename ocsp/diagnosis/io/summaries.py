@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import dropwhile, takewhile
 
 from ocsp.diagnosis.io.columns import Columns
 from ocsp.diagnosis.io.sheets import SheetRow
@@ -11,6 +10,7 @@ from ocsp.model.errors import shown
 _TOTALS = {"total", "totals", "grand total", "sum"}
 _MEANS = {"average", "avg", "mean"}
 _OTHERS = {"min", "minimum", "max", "maximum", "median", "std", "stdev", "count"}
+_STATISTICS = _TOTALS | _MEANS | _OTHERS
 _ROUNDING = 0.02  # relative
 
 
@@ -21,21 +21,19 @@ def without_summary(
 
     A caption alone does not decide, since a test case may be called "sum" or "average".
     """
-    if not columns.places:
+    if not columns.places or columns.places[0] == 0:  # no room for a caption
         return rows, []
 
     def caption(row: SheetRow) -> str:
         return next(filter(None, row.cells[: columns.places[0]]), "").lower().rstrip(":")
 
-    def is_statistic(row: SheetRow) -> bool:
-        return any(caption(row) in words for words in (_TOTALS, _MEANS, _OTHERS))
-
-    def may_follow_table(row: SheetRow) -> bool:
-        return is_statistic(row) or not any(_cell(row, place) for place in columns.places)
-
-    ending = list(takewhile(may_follow_table, reversed(rows)))[::-1]
-    summary = list(dropwhile(lambda row: not is_statistic(row), ending))
-    above = rows[: len(rows) - len(summary)]
+    start = len(rows)
+    for at in reversed(range(len(rows))):
+        if caption(rows[at]) in _STATISTICS:
+            start = at
+        elif any(_cell(rows[at], place) for place in columns.places):  # a closing note has none
+            break
+    above, summary = rows[:start], rows[start:]
     sums = [row for row in summary if caption(row) in _TOTALS | _MEANS]
     if not above or not sums:
         return rows, []
