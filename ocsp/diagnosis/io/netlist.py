@@ -117,8 +117,9 @@ class Netlist:
     def unread(self) -> dict[str, int]:
         """The signals that logic sets and that nothing reads, each with the line that sets it."""
         reads = self._reads()
-        setters = [*(cell for cell in self._cells if not cell.is_optional), *self._registers]
-        return {each.output: each.line for each in setters if each.output not in reads}
+        lines = {cell.output: cell.line for cell in self._cells if not cell.is_optional}
+        lines |= {register.output: register.line for register in self._registers}
+        return {signal: line for signal, line in lines.items() if signal not in reads}
 
     def combined(self, kind: str, literals: Sequence[int]) -> int:
         return combined(self.formulas, kind, literals)
