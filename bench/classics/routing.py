@@ -62,7 +62,7 @@ class Routing(Classic):
 
         def along(node: int, value: Callable[[int, int], Any]) -> Any:
             """The value of the arc that leaves the node, given that of any pair of places."""
-            options = [value(places[node], places[head]) for head in heads[node]]
+            options = {head: value(places[node], places[head]) for head in heads[node]}
             return ocsp.lookup(successors[node], options)
 
         def accumulate(name: str, dimension: Dimension) -> None:
