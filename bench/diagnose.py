@@ -1,6 +1,7 @@
 """Diagnosis beside tuned RC2 on the plain encoding: `python bench/diagnose.py whole partial mobs`.
 
 Each side runs in a process of its own, and is timed from opening the files to the last answer.
+Two run at a time, unless `--jobs` says otherwise.
 
 | Task | What is found |
 |---|---|
@@ -31,6 +32,7 @@ import time
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -152,7 +154,7 @@ def with_gaps(log: Path, folder: Path) -> Path:
     return copy
 
 
-def compare(task: str, options: argparse.Namespace, folder: Path) -> bool:
+def compare(task: str, options: argparse.Namespace, folder: Path, pool: Executor) -> bool:
     """Whether no answer is wrong, by the published ones or, with gaps, by those of RC2."""
     data, family = Path(os.environ["OCSP_DATA"]), "mobs" if task == "mobs" else "dxc"
     sides = ["ocsp", "rc2"] if task == "mobs" else ["top1", *options.also, "rc2"]
@@ -160,14 +162,17 @@ def compare(task: str, options: argparse.Namespace, folder: Path) -> bool:
     with (data / "diagnoses.tsv").open() as lines:
         cases = [r for r in csv.DictReader(lines, delimiter="\t") if r["file"].startswith(family)]
     totals: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    right, left_out = True, []
+    right, left_out, started = True, [], []
     for case in cases:
         log = data / case["file"]
         part = "all" if task == "mobs" else "tuned" if log.stem in TUNED else "held-out"
         if options.only and part not in (options.only, "all"):
             continue
         files = [log.with_suffix(".bench"), with_gaps(log, folder) if task == "partial" else log]
-        results = {side: result for side in sides if (result := measured(side, files, limit))}
+        runs = {side: pool.submit(measured, side, files, limit) for side in sides}
+        started.append((case, log, part, runs))
+    for case, log, part, runs in started:
+        results = {side: result for side in sides if (result := runs[side].result())}
         late = [side for side in sides if side not in results]
         published = list(map(int, case["answer"].split()))
         expected = results.get("rc2", {}).get("answers") if task == "partial" else published
@@ -202,11 +207,12 @@ def main() -> bool:
     parser.add_argument("--only", choices=["tuned", "held-out"], help="half of the dxc circuits")
     parser.add_argument("--also", nargs="+", choices=["first", "ties"], default=[], help="on dxc")
     parser.add_argument("--cpu", action="store_true", help="count processor time, not wall time")
-    parser.add_argument("--limit", type=float, default=20, help="seconds a circuit; 0 for none")
+    parser.add_argument("--limit", type=float, default=25, help="seconds a circuit; 0 for none")
+    parser.add_argument("--jobs", type=int, default=2, help="processes at a time")
     options, right = parser.parse_args(), True
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
         for task in options.tasks:
-            right &= compare(task, options, Path(folder))
+            right &= compare(task, options, Path(folder), pool)
     return right
 
 
