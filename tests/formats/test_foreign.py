@@ -30,7 +30,7 @@ KINDS = [
     ("mps", "NAME diet\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n", "MPS"),
     ("xml", '<instance format="XCSP3" type="COP"></instance>', "XCSP"),
     ("xml", "<systems/>", "XML"),
-    ("mzn", "% queens\nint: n = 4;\nsolve satisfy;\n", "MiniZinc"),
+    ("mzn", '% queens\ninclude "globals.mzn";\nint: n = 4;\n', "MiniZinc"),
     ("smt2", "; test\n(set-logic QF_LIA)\n(check-sat)\n", "SMT-LIB"),
     ("qdimacs", "p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "QDIMACS"),
     ("col", "c triangle\np edge 3 1\ne 1 2\n", "DIMACS graph"),
