@@ -162,6 +162,7 @@ def test_an_empty_domain_leaves_no_solution(declaration, write):
         ("constraint int_lin_le([1], [x, 1);", "a bracket or a comma is out of place"),
         ("constraint ocsp_table([x, x], [1, 2, 3]);", "3 numbers make no rows"),
         ("constraint int_le(x, 2) :: domain constraint int_le(3, x);", "is a ; missing"),
+        ("constraint int_le(x, 0) int: n = 3;", "is no type; is a ; missing"),
         ("constraint x + 1 < 3;", "is this a MiniZinc model"),
         ("array [1..2] of int: a = [1];", "an array of 2 elements"),
         ("array [1..1] of int: a = [1]; constraint int_le(a[2], x);", "a has no element 2"),

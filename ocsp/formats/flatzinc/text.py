@@ -32,6 +32,7 @@ _CONSTRAINT = re.compile(rf"\s*+constraint\s++(\w++)\s*+\(([^()]*+)\){_NOTES}")
 _DECLARATION = re.compile(
     rf"\s*+(?:array\s*+\[([^\]]*+)\]\s*+of\s*+)?(var\b)?([^:]*+):\s*+(\w++){_NOTES}(?:=([^=:]++))?"
 )
+_PARAMETER_TYPE = re.compile(r"\s*+(?:set\s++of\s*+)?(?:bool|int|float|[-+\d{][^()]*+)\s*+")
 _SOLVE = re.compile(r"(?s)\s*+solve\b(.*?)\b(?:satisfy\s*+|(min|max)imize\b([^()]++))")
 _PREDICATE = re.compile(r"\s*+predicate\s++\w++\s*+\([^()]*+\)\s*+")
 
@@ -174,6 +175,8 @@ class _Parser:
     ) -> None:
         if name in self._scope:
             raise InputError(f"{name} is declared twice")
+        if not var and not _PARAMETER_TYPE.fullmatch(kind):
+            raise InputError(f"{shown(kind.strip())} is no type; is a ; missing?")
         if not var and not given:
             raise InputError(f"the parameter {name} has no value")
         value: Any = self._one(given) if given else None
