@@ -56,11 +56,6 @@ def function(signature: str, value: Callable[..., Any], result: int = -1) -> Bui
     return partial_function(signature, lambda *inputs: (value(*inputs), ()), result)
 
 
-def relation(condition: Condition) -> Relation:
-    """`as_relation`, but quick where there is nothing to do."""
-    return condition if isinstance(condition, Relation) else as_relation(condition)
-
-
 def negated(condition: Condition) -> Condition:
     return condition.negated() if isinstance(condition, Relation) else not condition
 
@@ -69,7 +64,7 @@ def iff(one: Condition, other: Condition) -> Condition:
     if isinstance(other, Relation):
         one, other = other, one
     if isinstance(other, Relation):
-        return relation(one).iff(other)
+        return as_relation(one).iff(other)
     return one if other else negated(one)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ocsp.formats.flatzinc.builtins import Builtin, inside, negated, relation
+from ocsp.formats.flatzinc.builtins import Builtin, inside, negated
 from ocsp.formats.flatzinc.items import IntSet, int_set
 from ocsp.model.adapters import cardinality, not_negative, table, variables_for
 from ocsp.model.circuits import circuit
@@ -103,7 +103,7 @@ def _tasks(
     """The tasks, and the conditions that their durations are not negative."""
     _require_alike(starts, durations, present)
     lengths = list(map(not_negative, durations))
-    tasks = list(map(Task, starts, (length for length, _ in lengths), map(relation, present)))
+    tasks = list(map(Task, starts, (length for length, _ in lengths), present))
     return tasks, [condition for _, conditions in lengths for condition in conditions]
 
 

@@ -7,7 +7,7 @@ c1, c2 and so on by its place in the file, unless the model names it.
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ocsp.formats.flatzinc.builtins import inside, relation
+from ocsp.formats.flatzinc.builtins import inside
 from ocsp.formats.flatzinc.definitions import Definitions
 from ocsp.formats.flatzinc.items import BoolVar, Call, IntSet, Model, Var
 from ocsp.formats.flatzinc.predicates import Predicates
@@ -15,7 +15,7 @@ from ocsp.formats.flatzinc.unbounded import bound_integers
 from ocsp.formats.source import Source
 from ocsp.model.constraints import Constraint
 from ocsp.model.errors import InputError
-from ocsp.model.expressions import Condition, Linear, Member, Variable, all_of, total
+from ocsp.model.expressions import Condition, Linear, Member, Variable, all_of, as_relation, total
 from ocsp.model.problem import Problem
 from ocsp.model.store import fresh_name
 from ocsp.model.sums import bounds_of
@@ -163,7 +163,7 @@ class _Translation:
 
     def _state(self, name: str, condition: Condition) -> None:
         if condition is not True:
-            self._constraints.append(Constraint(name, relation(condition), INFINITY))
+            self._constraints.append(Constraint(name, as_relation(condition), INFINITY))
 
     def _optimize(self, objective: Var | int) -> None:
         """Engines bound a sum by its terms, so they get the definition even of a kept variable."""
