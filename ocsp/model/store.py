@@ -46,11 +46,11 @@ class Store:
         """All parts are packed together, which keeps what they share."""
         packed = Packed.of([*self.parts, *self.statements])
         notes = self.hint, self.truncation, self.premises
-        return self.variables, self.sizes, packed, self.decisions, notes
+        return self.variables, self.sizes, packed, self.decisions, *notes
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.variables, self.sizes, packed, self.decisions, notes = state
-        self.hint, self.truncation, self.premises = notes
+        self.variables, self.sizes, packed, self.decisions, *notes = state
+        self.hint, self.truncation, self.premises = notes or ({}, None, ())  # 0.1.0 had none
         stated = packed.unpack()
         self.parts = [each for each in stated if not isinstance(each, Statement)]
         self.statements = stated[len(self.parts) :]

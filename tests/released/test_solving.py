@@ -3,6 +3,7 @@
 Where several answers would be right, only what they share is asserted.
 """
 
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -192,3 +193,12 @@ def test_cpmpy(monkeypatch):
     assert solver.solve()
     assert (solver.objective_value(), solver.status().exitstatus.name) == (7, "OPTIMAL")
     assert isinstance(solver.native_model, ocsp.Problem)
+
+
+def test_a_problem_that_was_pickled_without_a_readers_notes_opens(monkeypatch):
+    """Version 0.1.0 stored the first four fields of a store."""
+    problem = ocsp.Problem()
+    problem.minimize(problem.integer("x", 3, 9))
+    state = problem.store.__getstate__()[:4]
+    monkeypatch.setattr(type(problem.store), "__getstate__", lambda _: state)
+    assert ocsp.solve(pickle.loads(pickle.dumps(problem))).cost == 3
